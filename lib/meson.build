@@ -1,0 +1,3 @@
+lib_sources = files('loader.c', 'matrix.c')
+
+subdir('sparse')

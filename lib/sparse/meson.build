@@ -1,0 +1,2 @@
+lib_sparse_sources = files()
+lib_sparse_dependencies = []

@@ -1,0 +1,28 @@
+project('nnqp', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2', 'b_ndebug=if-release'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_DEFAULT_SOURCE', '-D_POSIX_C_SOURCE=200809L',
+  '-DNNQP_VERSION_TEXT="@0@"'.format(meson.project_version()),
+  # The error-free sums and products of the check need every rounding to happen as written.
+  '-ffp-contract=off', '-fno-math-errno', '-fvisibility=hidden',
+  cc.get_supported_arguments('-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla'),
+  language: 'c')
+
+# Headers are included by their path from here: "lib/matrix.h".
+root = include_directories('.')
+libm = cc.find_library('m', required: false)
+threads = dependency('threads')
+dl = dependency('dl')
+
+subdir('lib')
+subdir('src')
+subdir('formats')
+subdir('cli')
+if not get_option('tests').disabled()
+  subdir('tests')
+endif

@@ -1,0 +1,1 @@
+src_diagnose_sources = files()

@@ -1,0 +1,1 @@
+src_sparse_sources = files()
