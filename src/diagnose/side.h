@@ -18,4 +18,24 @@ static inline double *side_bound(const nnqp_problem *problem, constraint_side si
     return (side.upper ? problem->ub : problem->lb) + side.index;
 }
 
+/* The constraints are numbered from 0: the rows, then the variables' ranges. */
+static inline int constraint_count(const nnqp_problem *problem)
+{
+    return problem->A.rows + problem->n;
+}
+
+static inline constraint_side side_of(const nnqp_problem *problem, int constraint, bool upper)
+{
+    const bool is_row = constraint < problem->A.rows;
+    return (constraint_side){is_row, upper, is_row ? constraint : constraint - problem->A.rows};
+}
+
+/* The coefficients that the side bounds. Those of a variable point into `side`. */
+static inline matrix_row side_row(const nnqp_problem *problem, const constraint_side *side)
+{
+    static const double one = 1;
+    return side->is_row ? matrix_get_row(&problem->A, side->index)
+                        : (matrix_row){1, &side->index, &one};
+}
+
 #endif
