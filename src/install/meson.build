@@ -1,0 +1,11 @@
+# Only what nnqp.h marks NNQP_API is visible; everything is compiled hidden.
+shared_nnqp = shared_library('nnqp',
+  link_whole: core_library, dependencies: core_dependencies,
+  version: meson.project_version(), soversion: '0', install: true)
+
+install_headers('../nnqp.h')
+
+import('pkgconfig').generate(
+  name: 'nnqp',
+  description: 'Convex quadratic programs and constrained least squares',
+  libraries: ['-L${libdir}', '-lnnqp'])
