@@ -6,7 +6,7 @@ project('nnqp', 'c',
 
 cc = meson.get_compiler('c')
 add_project_arguments(
-  '-D_DEFAULT_SOURCE', '-D_POSIX_C_SOURCE=200809L',
+  '-D_GNU_SOURCE',
   '-DNNQP_VERSION_TEXT="@0@"'.format(meson.project_version()),
   # The error-free sums and products of the check need every rounding to happen as written.
   '-ffp-contract=off', '-fno-math-errno', '-fvisibility=hidden',
@@ -23,6 +23,8 @@ subdir('lib')
 subdir('src')
 subdir('formats')
 subdir('cli')
+subdir('src/install')
+subdir('docs')
 if not get_option('tests').disabled()
   subdir('tests')
 endif

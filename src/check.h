@@ -4,11 +4,16 @@
 #ifndef SRC_CHECK_H
 #define SRC_CHECK_H
 
-#include "src/problem.h"
+#include "src/evaluate.h"
 #include "src/run.h"
 
 /* Scratch for problems of one size, which also holds what the last certify_optimal computed. */
-typedef struct checker checker;
+typedef struct checker {
+    evaluation at;
+    /* The largest residual as a share of its own size, with no absolute tolerance: what is left
+     * when units are taken out. */
+    double backward_error;
+} checker;
 
 checker *checker_create(const nnqp_problem *problem); /* NULL when memory is short */
 void checker_free(checker *c);
@@ -29,6 +34,13 @@ bool certify_unbounded(checker *c, const nnqp_problem *problem, tolerances eps, 
 
 /* Test that v'Pv < -DATA_ROUNDING |v|'|P||v| for v = `direction`. */
 bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r);
+
+/* Whichever of the four tests that claim. */
+bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,
+                   result *r);
+
+/* The part of certify_unbounded that concerns the direction of a QP. */
+bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v);
 
 /* A sum in a certificate counts as zero below this share of its terms. The certificate is then
  * exact for data that differs from the user's in the fourteenth digit. */

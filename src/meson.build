@@ -1,11 +1,19 @@
 subdir('sparse')
 subdir('diagnose')
 
-src_sources = files('failure.c', 'problem.c', 'result.c', 'run.c', 'symmetry.c')
+src_sources = files(
+  'check.c', 'choose.c', 'driver.c', 'evaluate.c', 'failure.c', 'form_nullspace.c', 'form_slack.c',
+  'problem.c', 'problem_build.c', 'result.c', 'route.c', 'run.c', 'solver.c', 'symmetry.c',
+  'dense/certificate.c', 'dense/engine.c', 'dense/gather.c', 'dense/hessian.c', 'dense/metric.c',
+  'dense/round.c', 'dense/solve.c')
+
+if src_sparse_sources.length() == 0
+  src_sources += files('no_sparse.c')
+endif
 
 core_dependencies = [libm, threads, dl, lib_sparse_dependencies]
 core_library = static_library('nnqp_core',
   lib_sources, lib_sparse_sources, src_sources, src_sparse_sources, src_diagnose_sources,
-  include_directories: root, dependencies: core_dependencies, pic: true)
+  objects: vector_kernels, include_directories: root, dependencies: core_dependencies, pic: true)
 core = declare_dependency(
   link_with: core_library, include_directories: root, dependencies: core_dependencies)

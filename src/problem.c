@@ -84,7 +84,7 @@ static bool is_upper_bound(nnqp_vector which)
     return which == NNQP_U || which == NNQP_UB;
 }
 
-static const char *entry_fault(nnqp_vector which, double value)
+const char *vector_entry_fault(nnqp_vector which, double value)
 {
     if (isnan(value))
         return "is not a number";
@@ -101,11 +101,41 @@ static const char *entry_fault(nnqp_vector which, double value)
 nnqp_code vector_validate(nnqp_vector which, const double *values, size_t length, failure *why)
 {
     for (size_t i = 0; i < length; i++) {
-        const char *fault = entry_fault(which, values[i]);
+        const char *fault = vector_entry_fault(which, values[i]);
         if (fault)
             return FAIL_INVALID(why, "entry %zu of %s %s", i + 1, vector_names[which], fault);
     }
     return NNQP_OK;
+}
+
+double **problem_array(nnqp_problem *problem, nnqp_vector which)
+{
+    double **const arrays[] = {[NNQP_Q] = &problem->q,
+                               [NNQP_D] = &problem->d,
+                               [NNQP_L] = &problem->l,
+                               [NNQP_U] = &problem->u,
+                               [NNQP_LB] = &problem->lb,
+                               [NNQP_UB] = &problem->ub,
+                               [NNQP_WEIGHTS] = &problem->weights,
+                               [NNQP_SOFT] = &problem->soft};
+    return arrays[which];
+}
+
+nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const double *values,
+                          int length, failure *why)
+{
+    const int wanted = problem_vector_length(problem, which);
+    if (wanted < 0)
+        return FAIL_INVALID(why, "there is no vector %d", (int)which);
+    const bool of_fit = which == NNQP_D || which == NNQP_WEIGHTS || which == NNQP_RIDGE;
+    const bool of_qp = which == NNQP_Q || which == NNQP_R;
+    if (problem->least_squares ? of_qp : of_fit)
+        return FAIL_INVALID(why, "a %s cost has no %s", of_qp ? "least-squares" : "quadratic",
+                            vector_names[which]);
+    if (length != wanted || (length > 0 && !values))
+        return FAIL_INVALID(why, "%s needs %d entries, not %d", vector_names[which], wanted,
+                            values ? length : 0);
+    return vector_validate(which, values, (size_t)length, why);
 }
 
 void vector_normalise(nnqp_vector which, double *values, size_t length)
@@ -127,24 +157,13 @@ double *vector_filled(size_t length, double value)
 
 static nnqp_code finish_vectors(nnqp_problem *p, failure *why)
 {
-    double *r = &p->r, *ridge = &p->ridge;
-    const struct {
-        double **values;
-        double absent; /* NAN: stays NULL */
-    } slots[] = {
-        [NNQP_Q] = {&p->q, 0},
-        [NNQP_D] = {&p->d, 0},
-        [NNQP_L] = {&p->l, -INFINITY},
-        [NNQP_U] = {&p->u, INFINITY},
-        [NNQP_LB] = {&p->lb, -INFINITY},
-        [NNQP_UB] = {&p->ub, INFINITY},
-        [NNQP_R] = {&r, NAN},
-        [NNQP_WEIGHTS] = {&p->weights, NAN},
-        [NNQP_RIDGE] = {&ridge, NAN},
-        [NNQP_SOFT] = {&p->soft, NAN},
-    };
+    /* What an absent vector is filled with; one of NAN stays absent. */
+    static const double absent[] = {
+        [NNQP_L] = -INFINITY, [NNQP_U] = INFINITY,  [NNQP_LB] = -INFINITY,
+        [NNQP_UB] = INFINITY, [NNQP_WEIGHTS] = NAN, [NNQP_SOFT] = NAN};
     for (nnqp_vector which = NNQP_Q; which <= NNQP_SOFT; which++) {
-        double **values = slots[which].values;
+        double *scalar = which == NNQP_R ? &p->r : which == NNQP_RIDGE ? &p->ridge : NULL;
+        double **values = scalar ? &scalar : problem_array(p, which);
         size_t length = (size_t)problem_vector_length(p, which);
         if (which == NNQP_D)
             length *= (size_t)p->d_columns;
@@ -152,8 +171,8 @@ static nnqp_code finish_vectors(nnqp_problem *p, failure *why)
             if (vector_validate(which, *values, length, why) != NNQP_OK)
                 return NNQP_INVALID;
             vector_normalise(which, *values, length);
-        } else if (!isnan(slots[which].absent)) {
-            *values = vector_filled(length, slots[which].absent);
+        } else if (!isnan(absent[which])) {
+            *values = vector_filled(length, absent[which]);
             if (!*values)
                 return FAIL_MEMORY(why);
         }

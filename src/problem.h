@@ -53,6 +53,16 @@ __attribute__((format(printf, 2, 3))) bool problem_warn(nnqp_problem *problem, c
 
 int problem_vector_length(const nnqp_problem *problem, nnqp_vector which);
 
+/* Where the problem keeps that vector; not for r and ridge. */
+double **problem_array(nnqp_problem *problem, nnqp_vector which);
+
+/* Whether the problem has that vector, and these values may replace it. */
+nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const double *values,
+                          int length, failure *why);
+
+/* What is wrong with `value` as an entry of that vector, as in "is negative"; NULL if nothing. */
+const char *vector_entry_fault(nnqp_vector which, double value);
+
 /* Whether `values` may stand in that vector. */
 nnqp_code vector_validate(nnqp_vector which, const double *values, size_t length, failure *why);
 

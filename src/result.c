@@ -35,6 +35,11 @@ void result_free(result *r)
     *r = (result){0};
 }
 
+void result_clear_point(result *r)
+{
+    memset(r->x, 0, (2 * (size_t)r->n + (size_t)r->m) * sizeof *r->x);
+}
+
 void result_copy(result *to, const result *from)
 {
     double *block = to->x;

@@ -46,6 +46,9 @@ typedef struct {
 bool result_create(result *out, int n, int m);
 void result_free(result *r);
 
+/* Set x, y and z to zero. */
+void result_clear_point(result *r);
+
 /* Copy everything between results of one size. */
 void result_copy(result *to, const result *from);
 

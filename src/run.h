@@ -39,6 +39,17 @@ typedef struct {
     bool stopped; /* a limit was reached or the observer said so; stays set */
 } run;
 
+typedef struct {
+    nnqp_form form;
+    nnqp_engine engine;
+    const char *reason; /* static text */
+    double condition;   /* an estimate for the scaled C or P: infinite if singular, NAN if none */
+} plan;
+
+/* From nothing; from the point in the result; from the engine's own last solve, which the result
+ * also holds. */
+typedef enum { START_COLD, START_GIVEN, START_LAST } start_kind;
+
 typedef enum { PHASE_GUESS, PHASE_NNLS, PHASE_PROXIMAL } phase;
 
 settings settings_default(void);

@@ -14,13 +14,6 @@ const result *solver_result(const nnqp_solver *solver);
 /* The problem with this solver's updates in place of its vectors. */
 const nnqp_problem *solver_problem(const nnqp_solver *solver);
 
-typedef struct {
-    nnqp_form form;
-    nnqp_engine engine;
-    const char *reason; /* static text */
-    double condition;   /* an estimate for the scaled C or P, or NAN if none was made */
-} plan;
-
 /* Set up without solving, and say what a solve would begin with. */
 nnqp_code solver_plan(nnqp_solver *solver, plan *out);
 

@@ -1,0 +1,167 @@
+/* Cholesky, QR and triangular solves, blocked so that nearly all their work is matrix products. */
+#include "lib/dense/linalg.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LEAF_ROWS = 8, SMALL_ORDER = 16 };
+
+/* Blocks are taken in order. The one that ends at `row` completes a group of LEAF_ROWS 2^j rows,
+ * which then updates as many rows after it: the recursive halving, without the recursion. */
+static int group_ending_at(int row)
+{
+    return row & -row;
+}
+
+static int smaller(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+/* Rows `row` onwards of x, less U' times the group of rows that ends there. */
+static product group_update(int n, int row, const double *u, int cols, double *x, size_t ld)
+{
+    const int size = group_ending_at(row);
+    const size_t top = (size_t)(row - size) * ld;
+    return (product){.m = smaller(size, n - row),
+                     .n = cols,
+                     .k = size,
+                     .alpha = -1,
+                     .a = u + top + row,
+                     .a_row = 1,
+                     .a_col = ld,
+                     .b = x + top,
+                     .ldb = ld,
+                     .c = x + (size_t)row * ld,
+                     .ldc = ld,
+                     .accumulate = true};
+}
+
+typedef struct {
+    const linalg *la;
+    int n;
+    const double *u;
+    double *x;
+    size_t ld;
+} solve_job;
+
+static void solve_columns(void *context, int left, int right)
+{
+    const solve_job *job = context;
+    const linalg alone = {job->la->k, NULL, job->la->lapack};
+    const size_t ld = job->ld;
+    for (int row = 0; row < job->n; row += LEAF_ROWS) {
+        if (row > 0) {
+            const product p = group_update(job->n, row, job->u, right - left, job->x + left, ld);
+            linalg_gemm(&alone, &p);
+        }
+        alone.k->substitute(smaller(LEAF_ROWS, job->n - row), job->u + (size_t)row * (ld + 1),
+                            right - left, job->x + (size_t)row * ld + left, ld);
+    }
+}
+
+void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols, double *x,
+                             size_t ld)
+{
+    linalg_for_rows(la, cols, (double)n * n / 16, solve_columns, &(solve_job){la, n, u, x, ld});
+}
+
+static void update_after_group(const linalg *la, int n, int row, double *r, double *s, size_t ld,
+                               bool factored)
+{
+    product p = group_update(n, row, r, row, s, ld);
+    p.shape = PRODUCT_B_LOWER;
+    p.offset = row - p.k;
+    linalg_gemm(la, &p);
+    if (!factored) {
+        p = group_update(n, row, r, n - row, r + row, ld);
+        p.shape = PRODUCT_C_UPPER;
+        linalg_gemm(la, &p);
+    }
+}
+
+typedef struct {
+    const kernels *k;
+    int n;
+    double *t, *s;
+    size_t ld;
+} square_job;
+
+static void set_identity(void *context, int first, int last)
+{
+    const square_job *job = context;
+    memset(job->s + (size_t)first * job->ld, 0, (size_t)(last - first) * job->ld * sizeof(double));
+    for (int i = first; i < last; i++)
+        job->s[(size_t)i * (job->ld + 1)] = 1;
+}
+
+static void transpose_into(void *context, int first, int last)
+{
+    const square_job *job = context;
+    const panel columns = {job->n, last - first, job->s + first, job->ld, false};
+    job->k->transpose(&columns, job->t + (size_t)first * job->ld, job->ld);
+}
+
+/* Eliminating on (H, I) gives (R, R^-T), with the stability of substitution. */
+int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, size_t ld,
+                          bool factored)
+{
+    square_job job = {la->k, n, t, scratch, ld};
+    linalg_for_rows(la, n, n, set_identity, &job);
+    const int leaf = n <= SMALL_ORDER ? n : LEAF_ROWS;
+    for (int row = 0; row < n; row += leaf) {
+        if (row > 0)
+            update_after_group(la, n, row, t, scratch, ld, factored);
+        const int last = smaller(row + leaf, n);
+        const int failed = la->k->eliminate(n, row, last, t, scratch, ld, factored);
+        if (failed == last)
+            continue;
+        for (int i = row; i < failed; i++)
+            la->k->axpy(i + 1, -t[(size_t)i * ld + (size_t)failed], scratch + (size_t)i * ld,
+                        scratch + (size_t)failed * ld);
+        return failed;
+    }
+    linalg_for_rows(la, n, n, transpose_into, &job);
+    return n;
+}
+
+/* One Householder reflection, I - tau (1; v)(1; v)', clears column j of B into R. */
+static void reflect(const kernels *k, int n, int j, double *r, int rows, double *b, size_t ld,
+                    double *work)
+{
+    double v[QR_WORK_ROWS], squares = 0;
+    for (int i = 0; i < rows; i++) {
+        v[i] = b[(size_t)i * ld + (size_t)j];
+        squares += v[i] * v[i];
+    }
+    if (squares == 0)
+        return;
+    double *top = r + (size_t)j * (ld + 1);
+    const double diagonal = -copysign(sqrt(*top * *top + squares), *top);
+    const double tau = (diagonal - *top) / diagonal;
+    k->scale(rows, 1 / (*top - diagonal), v, v);
+    *top = diagonal;
+
+    const panel rest = {rows, n - j - 1, b + j + 1, ld, false};
+    memcpy(work, top + 1, (size_t)rest.cols * sizeof *work);
+    k->combine(&rest, 1, v, work);
+    k->axpy(rest.cols, -tau, work, top + 1);
+    for (int i = 0; i < rows; i++)
+        k->axpy(rest.cols, -tau * v[i], work, b + (size_t)i * ld + j + 1);
+}
+
+void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
+                      double *work)
+{
+    if (la->lapack.tuned) {
+        const int block = smaller(QR_WORK_ROWS / 2, n), stride = (int)ld, trapezoid = 0;
+        int info;
+        la->lapack.dtplqt(&n, &rows, &trapezoid, &block, r, &stride, b, &stride, work, &block,
+                          work + (size_t)block * ld, &info);
+        return;
+    }
+    for (int top = 0; top < rows; top += QR_WORK_ROWS)
+        for (int j = 0; j < n; j++)
+            reflect(la->k, n, j, r, smaller(QR_WORK_ROWS, rows - top), b + (size_t)top * ld, ld,
+                    work);
+}

@@ -1,0 +1,41 @@
+/* Dense linear algebra on the best kernels, a pool of threads, and BLAS where it pays. */
+#ifndef LIB_DENSE_LINALG_H
+#define LIB_DENSE_LINALG_H
+
+#include "lib/dense/lapack.h"
+#include "lib/dense/pool.h"
+#include "lib/kernels/kernels.h"
+
+typedef struct {
+    const kernels *k;
+    pool *pool;
+    lapack lapack; /* all NULL unless linalg_prepare loaded it */
+} linalg;
+
+/* Load BLAS if work of this many floating-point operations repays the loading. */
+void linalg_prepare(linalg *la, double operations);
+
+void linalg_gemm(const linalg *la, const product *p);
+
+/* Call `task` on ranges of the rows that together cover them, on several threads if the rows,
+ * of `width` entries each, are enough work. */
+typedef void (*row_task)(void *context, int first, int last);
+void linalg_for_rows(const linalg *la, int rows, double width, row_task task, void *context);
+
+/* X = U^-T X, for U of order n with ones on its diagonal, and X of `cols` columns. */
+void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols, double *x,
+                             size_t ld);
+
+/* Factor H = R'R, whose upper triangle `t` holds (or, if `factored`, take R from there), and
+ * overwrite t with T = R^-1. `scratch` is n by ld. Returns n; or the first row i whose pivot is
+ * not positive, and then row i of `scratch` is a v with v'Hv <= 0. */
+int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, size_t ld,
+                          bool factored);
+
+/* Replace the upper triangular R by that of the QR factorisation of (R; B), destroying B.
+ * Both have n columns; `work` has QR_WORK_ROWS rows like theirs. */
+enum { QR_WORK_ROWS = 64 };
+void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
+                      double *work);
+
+#endif

@@ -1,0 +1,62 @@
+/* The kernels for AVX2 with FMA. */
+#include "lib/kernels/kernels.h"
+
+#include <immintrin.h>
+#include <math.h>
+
+enum { LANES = 4, TILE_ROWS = 4 };
+typedef __m256d vec;
+typedef __m256i lane_mask;
+
+#define vec_all _mm256_set1_pd
+#define vec_load _mm256_loadu_pd
+#define vec_store _mm256_storeu_pd
+#define vec_load_some _mm256_maskload_pd
+#define vec_store_some _mm256_maskstore_pd
+#define vec_abs(v) _mm256_andnot_pd(vec_all(-0.0), (v))
+#define vec_sqrt _mm256_sqrt_pd
+#define vec_max _mm256_max_pd
+#define vec_fma _mm256_fmadd_pd
+#define vec_product_error _mm256_fmsub_pd
+
+static inline lane_mask first_lanes(int count)
+{
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0));
+}
+
+static inline real vec_sum(vec v)
+{
+    const __m128d half = _mm256_castpd256_pd128(v) + _mm256_extractf128_pd(v, 1);
+    return half[0] + half[1];
+}
+
+static inline real vec_largest(vec v)
+{
+    const __m128d half = _mm_max_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
+    return half[0] > half[1] ? half[0] : half[1];
+}
+
+static inline int vec_find(vec v, real x)
+{
+    return __builtin_ffs(_mm256_movemask_pd(_mm256_cmp_pd(v, vec_all(x), _CMP_EQ_OQ))) - 1;
+}
+
+static inline void vec_sum4(const vec v[4], real *out)
+{
+    const vec a = _mm256_hadd_pd(v[0], v[1]), b = _mm256_hadd_pd(v[2], v[3]);
+    vec_store(out, _mm256_permute2f128_pd(a, b, 0x21) + _mm256_blend_pd(a, b, 0xc));
+}
+
+static inline void vec_transpose(vec v[LANES])
+{
+    const vec even[2] = {_mm256_unpacklo_pd(v[0], v[1]), _mm256_unpacklo_pd(v[2], v[3])};
+    const vec odd[2] = {_mm256_unpackhi_pd(v[0], v[1]), _mm256_unpackhi_pd(v[2], v[3])};
+    v[0] = _mm256_permute2f128_pd(even[0], even[1], 0x20);
+    v[1] = _mm256_permute2f128_pd(odd[0], odd[1], 0x20);
+    v[2] = _mm256_permute2f128_pd(even[0], even[1], 0x31);
+    v[3] = _mm256_permute2f128_pd(odd[0], odd[1], 0x31);
+}
+
+#define KERNELS kernels_avx2
+#define KERNELS_NAME "avx2"
+#include "lib/kernels/table_body.h"

@@ -1,0 +1,99 @@
+/* The inner loops, written once (the *_body.h files) and compiled for each instruction set.
+ * Dense matrices are stored by rows, `ld` entries apart. Nothing needs alignment or padding. */
+#ifndef LIB_KERNELS_KERNELS_H
+#define LIB_KERNELS_KERNELS_H
+
+#include "lib/matrix.h"
+
+/* A dense matrix. With `upper`, what is stored below the diagonal is zero, and may be skipped. */
+typedef struct {
+    int rows, cols;
+    const real *values;
+    size_t ld;
+    bool upper;
+} panel;
+
+/* Constraints low <= value <= high, each excused up to its tolerance. */
+typedef struct {
+    int count;
+    real *value, *low, *high, *tolerance, *weight;
+    real *score; /* weight times the violation beyond the tolerance */
+} price_list;
+
+/* Entries of c below the diagonal are not wanted and may be overwritten; or b is zero below, or
+ * above, its diagonal. */
+typedef enum { PRODUCT_FULL, PRODUCT_C_UPPER, PRODUCT_B_UPPER, PRODUCT_B_LOWER } product_shape;
+
+/* c (m by n) = alpha a b, plus c if `accumulate`. Entry (i, p) of a is a[i a_row + p a_col].
+ * The diagonal that `shape` speaks of is column = row + offset. */
+typedef struct {
+    int m, n, k;
+    real alpha;
+    const real *a;
+    size_t a_row, a_col;
+    const real *b;
+    size_t ldb;
+    real *c;
+    size_t ldc;
+    bool accumulate;
+    product_shape shape;
+    int offset;
+} product;
+
+/* An unevaluated sum of two vectors, for about twice the precision. */
+typedef struct {
+    real *high, *low;
+} wide_vector;
+
+typedef struct {
+    const char *name;
+
+    real (*dot)(int n, const real *x, const real *y);
+    void (*scale)(int n, real alpha, const real *x, real *y); /* y = alpha x */
+    void (*axpy)(int n, real alpha, const real *x, real *y);  /* y += alpha x */
+    void (*inverse_roots)(int n, real *x); /* x = 1/sqrt(x), kept finite and positive */
+    /* (x, y) = (g0 x + g1 y, g2 x + g3 y) */
+    void (*rotate)(int n, const real g[4], real *x, real *y);
+
+    void (*multiply)(const panel *a, const real *x, real *y);                 /* y = A x */
+    void (*combine)(const panel *a, real alpha, const real *x, real *y);      /* y += alpha A'x */
+    void (*multiply_squares)(const panel *a, const real *x, real *y);         /* y = (A.^2) x */
+    void (*solve_upper)(int n, const real *u, size_t ld, real *x);            /* x = U^-1 x */
+    void (*solve_upper_transposed)(int n, const real *u, size_t ld, real *x); /* x = U^-T x */
+
+    /* Fill the scores; return where the largest is, or -1 if none is positive. */
+    int (*price)(const price_list *list);
+
+    /* Rows first to last - 1 of R'R = H and of S = R^-T, once the rows before them have been
+     * eliminated. `r` holds the upper triangle of H and gets R's (or, if `factored`, already holds
+     * R's); `s` starts as the identity. Returns the first row whose pivot is not positive, or
+     * `last`. */
+    int (*eliminate)(int n, int first, int last, real *r, real *s, size_t ld, bool factored);
+
+#ifndef NNQP_EMBEDDED
+    void (*gemm)(const product *p);
+    /* X = U^-T X, for a few rows of X */
+    void (*substitute)(int n, const real *u, int cols, real *x, size_t ld);
+    void (*transpose)(const panel *a, real *out, size_t ld);
+
+    /* For rows first to last - 1: y = A x and size = |A||x|. */
+    void (*multiply_sized)(const matrix *a, int first, int last, const real *x, real *y,
+                           real *size);
+    /* For those rows: y += A'x and size += |A|' x_size. */
+    void (*combine_sized)(const matrix *a, int first, int last, const real *x, const real *x_size,
+                          real *y, real *size);
+    /* The same products with every rounding error kept. x_low may be NULL. */
+    void (*multiply_wide)(const matrix *a, int first, int last, const real *x, const real *x_low,
+                          wide_vector y);
+    void (*combine_wide)(const matrix *a, int first, int last, const real *x, const real *x_low,
+                         wide_vector y);
+#endif
+} kernels;
+
+extern const kernels kernels_portable;
+
+/* The sets that this processor runs, from the portable one (level 0) up; then NULL. */
+const kernels *kernels_at(int level);
+const kernels *kernels_best(void);
+
+#endif

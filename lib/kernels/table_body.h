@@ -1,0 +1,51 @@
+/* One set of kernels. The including file defines KERNELS and KERNELS_NAME, the types vec and
+ * lane_mask, LANES, TILE_ROWS, and the vec_* operations; +, - and * apply to a vec as they are. */
+
+/* For helpers whose constant arguments must fold away. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+static inline int smaller(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+static inline int larger(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+#include "lib/kernels/vector_body.h"
+
+#include "lib/kernels/triangle_body.h"
+
+#ifndef NNQP_EMBEDDED
+#include "lib/wide.h"
+
+#include "lib/kernels/gemm_body.h"
+#include "lib/kernels/residual_body.h"
+#endif
+
+const kernels KERNELS = {
+    .name = KERNELS_NAME,
+    .dot = dot,
+    .scale = scale,
+    .axpy = axpy,
+    .inverse_roots = inverse_roots,
+    .rotate = rotate,
+    .multiply = multiply,
+    .combine = combine,
+    .multiply_squares = multiply_squares,
+    .solve_upper = solve_upper,
+    .solve_upper_transposed = solve_upper_transposed,
+    .price = price,
+    .eliminate = eliminate,
+#ifndef NNQP_EMBEDDED
+    .gemm = gemm,
+    .substitute = substitute,
+    .transpose = transpose,
+    .multiply_sized = multiply_sized,
+    .combine_sized = combine_sized,
+    .multiply_wide = multiply_wide,
+    .combine_wide = combine_wide,
+#endif
+};

@@ -1,0 +1,175 @@
+/* Vector and matrix-vector kernels. See table_body.h. */
+
+static real dot(int n, const real *x, const real *y)
+{
+    vec even = vec_all(0), odd = vec_all(0);
+    int j = 0;
+    for (; j + 2 * LANES <= n; j += 2 * LANES) {
+        even = vec_fma(vec_load(x + j), vec_load(y + j), even);
+        odd = vec_fma(vec_load(x + j + LANES), vec_load(y + j + LANES), odd);
+    }
+    for (; j < n; j += LANES) {
+        const lane_mask some = first_lanes(n - j);
+        even = vec_fma(vec_load_some(x + j, some), vec_load_some(y + j, some), even);
+    }
+    return vec_sum(even + odd);
+}
+
+static void scale(int n, real alpha, const real *x, real *y)
+{
+    const vec a = vec_all(alpha);
+    int j = 0;
+    for (; j + LANES < n; j += LANES)
+        vec_store(y + j, a * vec_load(x + j));
+    const lane_mask some = first_lanes(n - j);
+    vec_store_some(y + j, some, a * vec_load_some(x + j, some));
+}
+
+static void axpy(int n, real alpha, const real *x, real *y)
+{
+    const vec a = vec_all(alpha);
+    int j = 0;
+    for (; j + LANES < n; j += LANES)
+        vec_store(y + j, vec_fma(a, vec_load(x + j), vec_load(y + j)));
+    const lane_mask some = first_lanes(n - j);
+    vec_store_some(y + j, some, vec_fma(a, vec_load_some(x + j, some), vec_load_some(y + j, some)));
+}
+
+static void inverse_roots(int n, real *x)
+{
+    const vec least = vec_all(REAL_MIN);
+    for (int j = 0; j < n; j += LANES) {
+        const lane_mask some = first_lanes(n - j);
+        const vec root = vec_sqrt(vec_max(vec_load_some(x + j, some), least));
+        vec_store_some(x + j, some, vec_max(vec_all(1) / root, least));
+    }
+}
+
+static void rotate(int n, const real g[4], real *x, real *y)
+{
+    const vec g0 = vec_all(g[0]), g1 = vec_all(g[1]), g2 = vec_all(g[2]), g3 = vec_all(g[3]);
+    int j = 0;
+    for (; j + LANES < n; j += LANES) {
+        const vec a = vec_load(x + j), b = vec_load(y + j);
+        vec_store(x + j, vec_fma(g0, a, g1 * b));
+        vec_store(y + j, vec_fma(g2, a, g3 * b));
+    }
+    const lane_mask some = first_lanes(n - j);
+    const vec a = vec_load_some(x + j, some), b = vec_load_some(y + j, some);
+    vec_store_some(x + j, some, vec_fma(g0, a, g1 * b));
+    vec_store_some(y + j, some, vec_fma(g2, a, g3 * b));
+}
+
+typedef enum { ENTRIES, SQUARES, MAGNITUDES } entry_map;
+
+SPECIALISED vec add_term(entry_map map, vec a, vec x, vec sum)
+{
+    if (map == MAGNITUDES)
+        return vec_fma(vec_abs(a), vec_abs(x), sum);
+    if (map == SQUARES)
+        return vec_fma(a * a, x, sum);
+    return vec_fma(a, x, sum);
+}
+
+/* Four dot products over columns first to last - 1, which share the loads of x. */
+SPECIALISED void dot4(entry_map map, const real *const row[4], int first, int last, const real *x,
+                      real *out)
+{
+    vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
+    int j = first;
+    for (; j + LANES < last; j += LANES) {
+        const vec xj = vec_load(x + j);
+        for (int r = 0; r < 4; r++)
+            sum[r] = add_term(map, vec_load(row[r] + j), xj, sum[r]);
+    }
+    const lane_mask some = first_lanes(last - j);
+    const vec xj = vec_load_some(x + j, some);
+    for (int r = 0; r < 4; r++)
+        sum[r] = add_term(map, vec_load_some(row[r] + j, some), xj, sum[r]);
+    vec_sum4(sum, out);
+}
+
+SPECIALISED void multiply_mapped(entry_map map, const panel *a, const real *x, real *y)
+{
+    const int rows = a->rows, cols = a->cols, skip = a->upper ? ~(LANES - 1) : 0;
+    const size_t ld = a->ld;
+    const real *const values = a->values;
+    if (rows >= 4) {
+        for (int next = 0; next < rows; next += 4) {
+            const int i = smaller(next, rows - 4); /* the last four overlap those before */
+            const real *top = values + (size_t)i * ld;
+            const real *const row[4] = {top, top + ld, top + 2 * ld, top + 3 * ld};
+            dot4(map, row, i & skip, cols, x, y + i);
+        }
+    } else if (rows > 0) {
+        const real *last = values + (size_t)(rows - 1) * ld;
+        const real *const row[4] = {values, rows > 1 ? values + ld : last, last, last};
+        real out[4];
+        dot4(map, row, 0, cols, x, out);
+        y[0] = out[0];
+        y[rows / 2] = out[1];
+        y[rows - 1] = out[2];
+    }
+}
+
+static void multiply(const panel *a, const real *x, real *y)
+{
+    multiply_mapped(ENTRIES, a, x, y);
+}
+
+static void multiply_squares(const panel *a, const real *x, real *y)
+{
+    multiply_mapped(SQUARES, a, x, y);
+}
+
+/* y += alpha A'x on columns first to last - 1, for few enough rows that all stream at once. */
+SPECIALISED void combine_strip(entry_map map, int rows, const real *a, size_t ld, int first,
+                               int last, real alpha, const real *x, size_t x_step, real *y)
+{
+    for (int j = first; j < last; j += 2 * LANES) {
+        const lane_mask left = first_lanes(last - j), right = first_lanes(last - j - LANES);
+        vec sum[2] = {vec_all(0), vec_all(0)};
+        const real *row = a + j;
+        for (int i = 0; i < rows; i++, row += ld) {
+            const vec xi = vec_all(x[(size_t)i * x_step]);
+            sum[0] = add_term(map, vec_load_some(row, left), xi, sum[0]);
+            sum[1] = add_term(map, vec_load_some(row + LANES, right), xi, sum[1]);
+        }
+        real *out = y + j;
+        vec_store_some(out, left, vec_fma(vec_all(alpha), sum[0], vec_load_some(out, left)));
+        out += LANES;
+        vec_store_some(out, right, vec_fma(vec_all(alpha), sum[1], vec_load_some(out, right)));
+    }
+}
+
+enum { STRIP_ROWS = 16 };
+
+static void combine(const panel *a, real alpha, const real *x, real *y)
+{
+    for (int i = 0; i < a->rows; i += STRIP_ROWS)
+        combine_strip(ENTRIES, smaller(STRIP_ROWS, a->rows - i), a->values + (size_t)i * a->ld,
+                      a->ld, a->upper ? i : 0, a->cols, alpha, x + i, 1, y);
+}
+
+static int price(const price_list *list)
+{
+    const price_list p = *list;
+    vec top = vec_all(0);
+    for (int i = 0; i < p.count; i += LANES) {
+        const lane_mask some = first_lanes(p.count - i);
+        const vec value = vec_load_some(p.value + i, some);
+        const vec violation = vec_max(value - vec_load_some(p.high + i, some),
+                                      vec_load_some(p.low + i, some) - value);
+        const vec score =
+            (violation - vec_load_some(p.tolerance + i, some)) * vec_load_some(p.weight + i, some);
+        vec_store_some(p.score + i, some, score);
+        top = vec_max(score, top); /* in this order a NaN is passed over */
+    }
+    const real largest = vec_largest(top);
+    for (int i = 0; largest > 0 && i < p.count; i += LANES) {
+        const int lane = vec_find(vec_load_some(p.score + i, first_lanes(p.count - i)), largest);
+        if (lane >= 0)
+            return i + lane;
+    }
+    return -1;
+}

@@ -1,0 +1,259 @@
+#include "lib/nnls/block.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A smaller pivot (a squared sine) would cost the factor of M M' too many digits. */
+#define SMALLEST_PIVOT 1e-9
+
+/* With fewer violated constraints than FEWEST, classic steps are as quick. */
+enum { FEWEST = 2, MOST_FAILURES = 3 };
+
+static int block_size(int n)
+{
+    const int size = (n / 5 + 7) / 8 * 8;
+    return size < 8 ? 8 : size > 384 ? 384 : size;
+}
+
+void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
+{
+    *b = (block){.la = la, .most = block_size(n)};
+    const size_t panel_size = (size_t)b->most * ((size_t)n + 8);
+    b->candidates = arena_take(memory, (size_t)m + (size_t)n, sizeof *b->candidates);
+    b->origin = arena_take(memory, (size_t)n, sizeof(double));
+    b->gathered = arena_take(memory, panel_size, sizeof(double));
+    b->formed = arena_take(memory, panel_size, sizeof(double));
+}
+
+void block_begin(block *b)
+{
+    b->anchored = false;
+    b->failures = 0;
+}
+
+static panel member_rows(const nnls *e, int first, int last)
+{
+    return (panel){last - first, e->n, gram_row(&e->factor, first), e->factor.ld, false};
+}
+
+static void find_excess_at_origin(const block *b, nnls *e, int first, int last)
+{
+    const panel rows = member_rows(e, first, last);
+    e->k->multiply(&rows, b->origin, e->residual + first);
+    for (int i = first; i < last; i++)
+        e->residual[i] -= nnls_bound(e, &e->members[i]);
+}
+
+static void anchor(block *b, nnls *e)
+{
+    if (b->anchored)
+        return;
+    const panel rows = member_rows(e, 0, e->factor.count);
+    memcpy(b->origin, e->w, (size_t)e->n * sizeof *e->w);
+    e->k->combine(&rows, 1, e->lambda, b->origin);
+    find_excess_at_origin(b, e, 0, e->factor.count);
+    b->anchored = true;
+}
+
+static bool is_dense_row(const nnls *e, int constraint)
+{
+    return constraint < e->m && !e->A.start && !e->diagonal;
+}
+
+/* The rows of M for the candidates, after the members' own. */
+static void form_rows(block *b, nnls *e, const candidate *chosen, int count)
+{
+    const size_t ld = arena_round((size_t)e->n * sizeof(double)) / sizeof(double);
+    product p = {.n = e->n,
+                 .k = e->n,
+                 .alpha = 1,
+                 .a = b->gathered,
+                 .a_row = ld,
+                 .a_col = 1,
+                 .b = e->T,
+                 .ldb = e->factor.ld,
+                 .c = b->formed,
+                 .ldc = ld,
+                 .shape = PRODUCT_B_UPPER};
+    for (int i = 0; i < count; i++)
+        if (is_dense_row(e, chosen[i].constraint))
+            matrix_scatter_row(&e->A, chosen[i].constraint, b->gathered + (size_t)p.m++ * ld);
+    linalg_gemm(b->la, &p);
+    const double *formed = b->formed;
+    for (int i = 0; i < count; i++) {
+        const int position = e->factor.count + i;
+        double *row = gram_row(&e->factor, position);
+        const bool dense = is_dense_row(e, chosen[i].constraint);
+        if (!dense)
+            nnls_form_row(e, chosen[i].constraint, row);
+        nnls_enrol(e, position, chosen[i].constraint, chosen[i].upper, dense ? formed : row);
+        formed += dense ? ld : 0;
+    }
+}
+
+/* Theorem 2 for `count` rows at once: fill the new columns of L' beside the old rows, and leave
+ * the Schur complement of the old rows below them. */
+static void border_factor(block *b, gram *g, int count)
+{
+    const int old = g->count;
+    const size_t width = arena_round((size_t)count * sizeof(double)) / sizeof(double);
+    double *border = g->upper + old;
+    const panel added = {count, g->n, gram_row(g, old), g->ld, false};
+    g->k->transpose(&added, b->gathered, width);
+    product p = {.m = old + count,
+                 .n = count,
+                 .k = g->n,
+                 .alpha = 1,
+                 .a = g->rows,
+                 .a_row = g->ld,
+                 .a_col = 1,
+                 .b = b->gathered,
+                 .ldb = width,
+                 .c = border,
+                 .ldc = g->ld,
+                 .shape = PRODUCT_C_UPPER,
+                 .offset = -old};
+    linalg_gemm(b->la, &p);
+    linalg_solve_transposed(b->la, old, g->upper, count, border, g->ld);
+    for (size_t i = 0; i < (size_t)old; i++) {
+        g->k->scale(count, 1, border + i * g->ld, b->formed + i * width);
+        g->k->scale(count, 1 / g->pivot[i], border + i * g->ld, border + i * g->ld);
+    }
+    p = (product){.m = count,
+                  .n = count,
+                  .k = old,
+                  .alpha = -1,
+                  .a = border,
+                  .a_row = 1,
+                  .a_col = g->ld,
+                  .b = b->formed,
+                  .ldb = width,
+                  .c = border + (size_t)old * g->ld,
+                  .ldc = g->ld,
+                  .accumulate = true,
+                  .shape = PRODUCT_C_UPPER};
+    linalg_gemm(b->la, &p);
+}
+
+/* Factor the Schur complement. Rows with too small a pivot get none, and are listed in `refused`;
+ * returns how many. */
+static int factor_corner(gram *g, int count, int *refused)
+{
+    const int old = g->count;
+    int refusals = 0;
+    for (int i = old; i < old + count; i++) {
+        const panel above = {i - old, old + count - i, g->upper + (size_t)old * g->ld + i, g->ld,
+                             false};
+        for (int j = 0; j < above.rows; j++)
+            g->column[j] = above.values[(size_t)j * g->ld] * g->pivot[old + j];
+        double *row = g->upper + (size_t)i * (g->ld + 1);
+        g->k->combine(&above, -1, g->column, row);
+        const bool usable = *row > SMALLEST_PIVOT;
+        g->pivot[i] = usable ? *row : 0;
+        g->k->scale(above.cols, usable ? 1 / *row : 0, row, row);
+        if (!usable)
+            refused[refusals++] = i;
+    }
+    g->count += count;
+    return refusals;
+}
+
+/* Returns how many of the candidates became members. */
+static int take_in(block *b, nnls *e, const candidate *chosen, int count)
+{
+    form_rows(b, e, chosen, count);
+    find_excess_at_origin(b, e, e->factor.count, e->factor.count + count);
+    border_factor(b, &e->factor, count);
+    const int refusals = factor_corner(&e->factor, count, e->leaving);
+    nnls_remove(e, e->leaving, refusals);
+    return count - refusals;
+}
+
+static double dual_objective(const nnls *e)
+{
+    return e->k->dot(e->factor.count, e->lambda, e->residual) / 2;
+}
+
+/* Solve M M' lambda = the excesses at the origin, dropping the negative ones, until none is. */
+static void settle(block *b, nnls *e)
+{
+    int negative = 0;
+    do {
+        nnls_remove(e, e->leaving, negative);
+        memcpy(e->lambda, e->residual, (size_t)e->factor.count * sizeof *e->lambda);
+        gram_forward(&e->factor, 0, e->lambda);
+        gram_backward(&e->factor, e->lambda);
+        negative = 0;
+        for (int i = 0; i < e->factor.count; i++)
+            if (e->lambda[i] < 0 && !e->members[i].equality)
+                e->leaving[negative++] = i;
+    } while (negative > 0);
+    const panel rows = member_rows(e, 0, e->factor.count);
+    memcpy(e->w, b->origin, (size_t)e->n * sizeof *e->w);
+    e->k->combine(&rows, -1, e->lambda, e->w);
+}
+
+static int room(const block *b, const nnls *e)
+{
+    const int free_rows = e->n - e->factor.count;
+    return free_rows < b->most ? free_rows : b->most;
+}
+
+void block_seed(block *b, nnls *e, int count)
+{
+    anchor(b, e);
+    const double before = dual_objective(e);
+    for (int done = 0; done < count && room(b, e) > 0;) {
+        const int batch = count - done < room(b, e) ? count - done : room(b, e);
+        take_in(b, e, b->candidates + done, batch);
+        done += batch;
+    }
+    settle(b, e);
+    e->gain += dual_objective(e) - before;
+}
+
+/* Leave the `wanted` highest scores at the front, in decreasing order; returns how many. Those
+ * likeliest to be dropped again thus come last, where a removal is cheapest. */
+static int choose_candidates(block *b, const nnls *e, int wanted)
+{
+    const price_list *list = &e->list;
+    candidate *best = b->candidates;
+    const double floor = e->noise * sqrt(e->k->dot(e->n, e->w, e->w));
+    double least = floor;
+    int count = 0;
+    for (int i = 0; i < list->count; i++) {
+        const double score = list->score[i];
+        if (!(score > least))
+            continue;
+        int at = count < wanted ? count++ : count - 1;
+        for (; at > 0 && best[at - 1].score < score; at--)
+            best[at] = best[at - 1];
+        best[at] = (candidate){i, list->value[i] > list->high[i], score};
+        least = count == wanted ? best[count - 1].score : floor;
+    }
+    return count;
+}
+
+nnls_outcome block_step(block *b, nnls *e)
+{
+    const int worst = e->k->price(&e->list);
+    if (worst < 0)
+        return NNLS_SOLVED;
+    const bool allowed = b->failures < MOST_FAILURES && room(b, e) >= FEWEST;
+    const int count = allowed ? choose_candidates(b, e, room(b, e)) : 0;
+    if (count >= FEWEST) {
+        e->violation = nnls_violation(e, worst);
+        anchor(b, e);
+        const double before = dual_objective(e);
+        if (take_in(b, e, b->candidates, count) > 0) {
+            settle(b, e);
+            const double gain = dual_objective(e) - before;
+            e->gain += gain;
+            b->failures += !(gain > 0);
+            return NNLS_MOVED;
+        }
+        b->failures++;
+    }
+    b->anchored = false;
+    return nnls_step(e);
+}

@@ -1,0 +1,39 @@
+/* The block engine: the classic engine's problem and working set, changed many constraints at a
+ * time, so that the work is matrix products. A pass takes in the most violated constraints, then
+ * drops every member whose multiplier is negative until none is. That ends on a state from which
+ * the classic rule can go on, and it does whenever a pass fails to raise the dual objective or
+ * cannot add a row. The factor must not be the orthogonal kind. */
+#ifndef LIB_NNLS_BLOCK_H
+#define LIB_NNLS_BLOCK_H
+
+#include "lib/dense/linalg.h"
+#include "lib/nnls/classic.h"
+
+typedef struct {
+    int constraint;
+    bool upper;
+    double score;
+} candidate;
+
+typedef struct {
+    const linalg *la;
+    int most; /* constraints taken in at once */
+    candidate *candidates;
+    double *gathered, *formed;
+    double *origin; /* w with all multipliers zero */
+    bool anchored;  /* `origin` is set, and each member's residual is its excess there */
+    int failures;
+} block;
+
+void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m);
+
+/* Call after nnls_begin. */
+void block_begin(block *b);
+
+/* Take in the first `count` of b->candidates, then settle. */
+void block_seed(block *b, nnls *e, int count);
+
+/* Like nnls_step. */
+nnls_outcome block_step(block *b, nnls *e);
+
+#endif

@@ -1,0 +1,24 @@
+/* A guess at the active set by accelerated gradient projection on the dual (Remark 3). */
+#ifndef LIB_NNLS_GRADIENT_H
+#define LIB_NNLS_GRADIENT_H
+
+#include "lib/nnls/classic.h"
+
+typedef struct {
+    double *multiplier, *previous; /* m + n, signed by side */
+    double *origin, *force;        /* n */
+    double step, momentum;
+} gradient_guess;
+
+void gradient_lay_out(gradient_guess *g, arena *memory, int n, int m);
+
+/* Start from zero, just after nnls_begin on an empty working set. */
+void gradient_begin(gradient_guess *g, nnls *e);
+
+/* One iteration. Uses the engine's w, values and scores as scratch. */
+void gradient_iterate(gradient_guess *g, nnls *e);
+
+/* Give the engine its w back. The guess is the constraints whose multiplier is not zero. */
+void gradient_end(const gradient_guess *g, nnls *e);
+
+#endif

@@ -1,0 +1,263 @@
+#include "src/check.h"
+
+#include "lib/wide.h"
+
+#include <stdlib.h>
+
+/* The objective is summed in extended precision too if doubles leave it less certain than this. */
+#define OBJECTIVE_ACCURACY 1e-10
+
+/* The margin of a certificate must exceed what rounding its data could change. */
+#define MARGIN_ROUNDING (4 * DBL_EPSILON)
+
+checker *checker_create(const nnqp_problem *problem)
+{
+    evaluation sizing;
+    arena memory = {0};
+    evaluation_lay_out(&sizing, &memory, problem);
+    checker *c = malloc(sizeof *c + ARENA_ALIGNMENT + memory.used);
+    if (!c)
+        return NULL;
+    *c = (checker){.at.la.k = kernels_best()};
+    memory = arena_on(c + 1);
+    evaluation_lay_out(&c->at, &memory, problem);
+    return c;
+}
+
+void checker_free(checker *c)
+{
+    free(c);
+}
+
+static double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+/* The residuals of one kind, held against their tolerances. */
+typedef struct {
+    tolerances eps;
+    double rounding;
+    double largest, excess, backward_error;
+    bool doubtful; /* some residual may exceed its tolerance, for all that its rounding tells */
+} tally;
+
+static inline void hold(tally *t, double residual, double size, double doubt)
+{
+    const double allowed = t->eps.absolute + t->eps.relative * size;
+    t->doubtful |= !(residual + doubt <= allowed * (1 - 4 * DBL_EPSILON) && size <= DBL_MAX);
+    if (residual > 0) {
+        t->largest = larger(t->largest, residual);
+        t->excess = larger(t->excess, residual / allowed);
+        t->backward_error = larger(t->backward_error, residual / size);
+    }
+}
+
+/* The gap x'g + s, summed as x'(g + A'y + z) plus each multiplier times its row's slack. Those
+ * terms are small where the ones of x'g and s are large and cancel. */
+typedef struct {
+    double sum, terms, size, doubt;
+} gap_sum;
+
+/* Rows or bounds: low <= value + value_low <= high. */
+typedef struct {
+    int count;
+    const double *value, *value_low, *size, *low, *high, *multiplier;
+} constraint_block;
+
+static void hold_constraints(tally *total, gap_sum *gap, const constraint_block *b)
+{
+    tally t = *total;
+    for (int i = 0; i < b->count; i++) {
+        const double rest = b->value_low ? b->value_low[i] : 0, size = fabs(b->size[i]);
+        const double above = b->value[i] - b->high[i] + rest;
+        const double below = b->low[i] - b->value[i] - rest;
+        const double doubt = b->value_low ? t.rounding * size : 0;
+        if (above < -doubt && below < -doubt && b->multiplier[i] == 0)
+            continue;
+        hold(&t, larger(above, below), size, doubt);
+        const double y = b->multiplier[i];
+        if (y != 0) {
+            const double term = y * (y > 0 ? -above : below);
+            gap->sum += term;
+            gap->terms += fabs(term);
+            gap->size += fabs(y * (y > 0 ? b->high[i] : b->low[i]));
+            gap->doubt += fabs(y) * doubt;
+        }
+    }
+    *total = t;
+}
+
+static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const nnqp_problem *p,
+                             const result *r)
+{
+    hold_constraints(
+        t, gap,
+        &(constraint_block){p->A.rows, e->row.high, e->row.low, e->row_size, p->l, p->u, r->y});
+    hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, r->z});
+}
+
+/* Returns whether the claim surely holds. */
+static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
+{
+    const evaluation *e = &c->at;
+    evaluate(&c->at, p, &(point){r->x, NULL, r->y, r->z}, extended);
+    tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
+    gap_sum gap = {0};
+    hold_feasibility(&primal, &gap, e, p, r);
+    for (int j = 0; j < p->n; j++) {
+        const double doubt = e->rounding * e->dual_size[j], term = r->x[j] * e->dual.high[j];
+        hold(&dual, fabs(e->dual.high[j]), e->dual_size[j], doubt);
+        gap.sum += term;
+        gap.terms += fabs(term);
+        gap.size += fabs(r->x[j]) * e->cost_size[j];
+        gap.doubt += fabs(r->x[j]) * doubt;
+    }
+    gap.doubt += (2.0 * p->n + p->A.rows + 4) * DBL_EPSILON * gap.terms;
+    hold(&whole, fabs(gap.sum), gap.size, gap.doubt);
+
+    r->objective = p->maximise ? 0 - e->objective : e->objective;
+    r->residuals = (residuals){primal.largest, dual.largest, fabs(gap.sum)};
+    r->excess = isfinite(gap.sum + gap.size)
+                    ? larger(larger(primal.excess, dual.excess), whole.excess)
+                    : INFINITY;
+    c->backward_error =
+        larger(larger(primal.backward_error, dual.backward_error), whole.backward_error);
+    return !primal.doubtful && !dual.doubtful && !whole.doubtful && isfinite(e->objective);
+}
+
+bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
+{
+    bool holds = assess(c, problem, eps, r, false);
+    const double objective_doubt = DBL_EPSILON * c->at.objective_size;
+    if (!holds || objective_doubt > OBJECTIVE_ACCURACY * fabs(r->objective) + eps.absolute / 1e4)
+        holds = assess(c, problem, eps, r, true);
+    r->status = holds ? NNQP_OPTIMAL : NNQP_INACCURATE;
+    return holds;
+}
+
+/* Whether a sum that a certificate needs to be zero is so. */
+static bool vanishes(double sum, double size, double margin)
+{
+    return sum <= CERTIFICATE_ZERO * size && sum <= CERTIFICATE_MARGIN * margin;
+}
+
+/* A wide sum of products, and the sum of their sizes. */
+typedef struct {
+    double high, low, size;
+} margin_sum;
+
+static void add_to_margin(margin_sum *s, double a, double b)
+{
+    wide_add_product(a, b, 0, &s->high, &s->low);
+    s->size += fabs(a * b);
+}
+
+/* Minus the sum if it is clearly negative, else zero. */
+static double margin_of(const margin_sum *s, double rounding)
+{
+    const double margin = -(s->high + s->low);
+    return margin > rounding * s->size ? margin : 0;
+}
+
+static void add_support(margin_sum *s, int count, const double *y, const double *low,
+                        const double *high)
+{
+    for (int i = 0; i < count; i++)
+        if (y[i] != 0)
+            add_to_margin(s, y[i], y[i] > 0 ? high[i] : low[i]);
+}
+
+static bool bounds_cross(const nnqp_problem *p, const result *r)
+{
+    const int i = r->crossed_index;
+    if (r->crossed == CROSSED_ROW)
+        return i >= 0 && i < p->A.rows && p->l[i] > p->u[i];
+    return i >= 0 && i < p->n && p->lb[i] > p->ub[i];
+}
+
+static bool multipliers_contradict(checker *c, const nnqp_problem *p, const result *r)
+{
+    margin_sum support = {0};
+    add_support(&support, p->A.rows, r->certificate_y, p->l, p->u);
+    add_support(&support, p->n, r->certificate_z, p->lb, p->ub);
+    const double margin = margin_of(&support, MARGIN_ROUNDING);
+    evaluate_forces(&c->at, p, r->certificate_y, r->certificate_z);
+    bool holds = margin > 0;
+    for (int j = 0; j < p->n; j++)
+        holds = holds && vanishes(fabs(c->at.dual.high[j]), c->at.dual_size[j], margin);
+    return holds;
+}
+
+bool certify_infeasible(checker *c, const nnqp_problem *problem, result *r)
+{
+    const bool holds = r->crossed != CROSSED_NONE ? bounds_cross(problem, r)
+                                                  : multipliers_contradict(c, problem, r);
+    r->status = holds ? NNQP_INFEASIBLE : NNQP_INACCURATE;
+    return holds;
+}
+
+/* How fast a value that changes at this rate leaves its bounds behind. */
+static double escape(double rate, double low, double high)
+{
+    return (rate > 0 ? isfinite(high) : isfinite(low)) ? fabs(rate) : 0;
+}
+
+bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v)
+{
+    margin_sum slope = {0};
+    for (int j = 0; j < p->n; j++)
+        add_to_margin(&slope, p->q[j], v[j]);
+    const double margin = margin_of(&slope, CERTIFICATE_ZERO);
+    if (!(margin > 0))
+        return false;
+    const evaluation *e = &c->at;
+    evaluate_direction(&c->at, p, v);
+    bool holds = true;
+    for (int j = 0; j < p->n; j++)
+        holds = holds && escape(v[j], p->lb[j], p->ub[j]) == 0 &&
+                vanishes(fabs(e->dual.high[j]), e->dual_size[j], margin);
+    for (int i = 0; i < p->A.rows; i++)
+        holds = holds && vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], margin);
+    return holds;
+}
+
+bool certify_unbounded(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
+{
+    bool holds = !problem->least_squares && is_descent_ray(c, problem, r->direction);
+    if (holds) {
+        evaluate(&c->at, problem, &(point){r->x, NULL, r->y, r->z}, true);
+        tally primal = {.eps = eps, .rounding = c->at.rounding};
+        hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r);
+        holds = !primal.doubtful;
+    }
+    r->status = holds ? NNQP_UNBOUNDED : NNQP_INACCURATE;
+    return holds;
+}
+
+bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r)
+{
+    double curvature = 0, size = 0;
+    if (!problem->least_squares) {
+        evaluate_direction(&c->at, problem, r->direction);
+        for (int j = 0; j < problem->n; j++) {
+            curvature += r->direction[j] * c->at.dual.high[j];
+            size += fabs(r->direction[j]) * c->at.dual_size[j];
+        }
+    }
+    const bool holds = curvature < -DATA_ROUNDING * size;
+    r->status = holds ? NNQP_NONCONVEX : NNQP_INACCURATE;
+    return holds;
+}
+
+bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,
+                   result *r)
+{
+    if (claim == NNQP_OPTIMAL)
+        return certify_optimal(c, problem, eps, r);
+    if (claim == NNQP_INFEASIBLE)
+        return certify_infeasible(c, problem, r);
+    if (claim == NNQP_UNBOUNDED)
+        return certify_unbounded(c, problem, eps, r);
+    return certify_nonconvex(c, problem, r);
+}

@@ -1,0 +1,119 @@
+/* From what the engine stopped at, to a proof that the check accepts. */
+#include "src/dense/state.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Rows that contradict each other by less than this share of their bounds were most likely meant
+ * to agree, as when an equality is repeated with fewer digits. A solution is looked for first. */
+#define SLIGHT_CONFLICT 1e-10
+
+/* After refinement, entries below this share of the largest are rounding. */
+#define NOISE_ENTRY 1e-13
+
+enum { CERTIFICATE_REFINEMENTS = 2, RAY_REFINEMENTS = 4 };
+
+static void drop_noise(int count, double *v, const double *squared_scale)
+{
+    double largest = 0;
+    for (int i = 0; i < count; i++)
+        largest = fmax(largest, fabs(v[i]) * (squared_scale ? sqrt(squared_scale[i]) : 1));
+    for (int i = 0; i < count; i++)
+        if (fabs(v[i]) * (squared_scale ? sqrt(squared_scale[i]) : 1) <= NOISE_ENTRY * largest)
+            v[i] = 0;
+}
+
+/* Refine the null vector delta until its forces cancel in the user's own rows. */
+static void write_certificate(dense_job *job)
+{
+    nnls *s = &job->engine->nnls;
+    result *r = job->result;
+    const int last = s->factor.count - 1;
+    double *force = s->factor.scratch, *correction = s->h;
+    for (int pass = 0; pass < CERTIFICATE_REFINEMENTS; pass++) {
+        nnls_multipliers(s, s->delta, r->certificate_y, r->certificate_z);
+        evaluate_forces(&job->check->at, job->problem, r->certificate_y, r->certificate_z);
+        nnls_transform(s, job->check->at.dual.high, force);
+        gram_project(&s->factor, last, force, correction);
+        s->k->solve_upper(last, s->factor.upper, s->factor.ld, correction);
+        for (int i = 0; i < last; i++)
+            s->delta[i] =
+                (s->members[i].equality ? s->delta[i] : fmax(s->delta[i], 0)) - correction[i];
+    }
+    drop_noise(last + 1, s->delta, NULL);
+    nnls_multipliers(s, s->delta, r->certificate_y, r->certificate_z);
+}
+
+static double row_size_now(const dense_job *job, int constraint)
+{
+    const nnls *s = &job->engine->nnls;
+    const double *centre = job->engine->centre.high, *step = s->list.value + s->m;
+    if (constraint >= s->m)
+        return fabs(centre[constraint - s->m] + step[constraint - s->m]);
+    const matrix_row row = matrix_get_row(&s->A, constraint);
+    double size = 0;
+    for (int k = 0; k < row.count; k++)
+        size += fabs(row.values[k] * (centre[row_column(row, k)] + step[row_column(row, k)]));
+    return size;
+}
+
+bool resolve_conflict(dense_job *job)
+{
+    nnls *s = &job->engine->nnls;
+    for (int attempt = 0; attempt < 2; attempt++) {
+        write_certificate(job);
+        double bounds = 0, rows = 0;
+        for (int i = 0; i < s->factor.count; i++) {
+            const double share = fabs(s->delta[i] * s->members[i].scale);
+            bounds += share * fabs(stated_bound(job->problem, &s->members[i]));
+            rows += share > 0 ? share * row_size_now(job, s->members[i].constraint) : 0;
+        }
+        const double margin = s->residual[s->factor.count - 1];
+        if (margin > SLIGHT_CONFLICT * bounds &&
+            certify_infeasible(job->check, job->problem, job->result))
+            return true;
+        job->has_suspect = true;
+        if (margin <= SLIGHT_CONFLICT * bounds + NOISE_ENTRY * rows || attempt > 0)
+            break;
+        if (nnls_insist(s) == NNLS_MOVED)
+            return false;
+    }
+    nnls_waive(s);
+    return false;
+}
+
+/* One proximal step on v'Pv alone, with the members' rows held at zero. */
+static void refine_ray(dense_job *job, double *v)
+{
+    nnls *s = &job->engine->nnls;
+    const evaluation *at = &job->check->at;
+    evaluate_direction(&job->check->at, job->problem, v);
+    nnls_transform(s, at->dual.high, s->w);
+    for (int i = 0; i < s->factor.count; i++) {
+        const int c = s->members[i].constraint;
+        s->residual[i] = s->members[i].scale * (c < s->m ? at->row.high[c] : v[c - s->m]);
+    }
+    nnls_aim(s);
+    gram_combine(&s->factor, -1, s->delta, s->h, 0, s->w);
+    nnls_find_step(s);
+    s->k->axpy(s->n, -1, s->list.value + s->m, v);
+}
+
+bool find_ray(dense_job *job)
+{
+    const nnqp_problem *p = job->problem;
+    nnls *s = &job->engine->nnls;
+    double *v = job->result->direction, largest = 0;
+    for (int j = 0; j < p->n; j++)
+        largest = fmax(largest, fabs(s->list.value[s->m + j]));
+    s->k->scale(p->n, 1 / largest, s->list.value + s->m, v);
+    if (!(s->k->dot(p->n, p->q, v) < 0))
+        return false;
+    for (int pass = 0; pass < RAY_REFINEMENTS; pass++)
+        refine_ray(job, v);
+    drop_noise(p->n, v, job->engine->hessian.metric);
+    for (int j = 0; j < p->n; j++)
+        if (isfinite(v[j] > 0 ? p->ub[j] : p->lb[j]))
+            v[j] = 0;
+    return is_descent_ray(job->check, p, v);
+}

@@ -1,0 +1,241 @@
+/* The outer iterations: rounds from ever better centres until the check holds and x has settled. */
+#include "src/dense/state.h"
+
+#include <math.h>
+#include <string.h>
+
+/* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one
+ * the first point that passes the check will do. */
+#define THOROUGH_TOLERANCE 1e-8
+
+/* A QP needs no refinement if its condition times its backward error is below this. */
+#define FORWARD_ERROR 1e-10
+
+/* Proximal rounds end when x changes by less than this share, thorough or not. */
+#define SETTLED 1e-15
+#define ROUGHLY_SETTLED 1e-10
+
+/* Of one step's length to the one before: the shift is too large; the rounds are going nowhere. */
+#define SLOW 0.03
+#define STALLED 0.5
+
+/* A point that stalls is an optimum only if the last round lowered the cost by less than this
+ * share of q'x. On a ray the share is one over the number of rounds, and as x grows the relative
+ * tolerances would come to excuse anything. */
+#define SPENT 1e-6
+
+enum { MOST_ROUNDS = 60, MOST_FAILED_CHECKS = 3 };
+
+/* How the last round moved. */
+typedef struct {
+    double length;       /* |w| */
+    double ratio;        /* to the length before; 0 if there is none to compare with */
+    double step, extent; /* the largest entries of the step and of x, in the metric */
+} motion;
+
+static void measure(const dense_job *job, motion *m, bool comparable)
+{
+    const dense_engine *e = job->engine;
+    const nnls *s = &e->nnls;
+    const double length = sqrt(s->k->dot(s->n, s->w, s->w));
+    double step = 0, extent = 0;
+    for (int j = 0; j < s->n; j++) {
+        const double unit = sqrt(e->hessian.metric[j]);
+        step = fmax(step, fabs(s->list.value[s->m + j]) * unit);
+        extent = fmax(extent, fabs(job->result->x[j]) * unit);
+    }
+    *m = (motion){length, comparable && length > 0 ? length / m->length : 0, step, extent};
+}
+
+static bool is_thorough(const dense_job *job)
+{
+    return job->run->settings->eps.absolute <= THOROUGH_TOLERANCE;
+}
+
+static bool certify(dense_job *job)
+{
+    return certify_optimal(job->check, job->problem, job->run->settings->eps, job->result);
+}
+
+/* Fill in the point's residuals, and claim nothing for it. */
+static void concede(dense_job *job, nnqp_status status)
+{
+    certify(job);
+    job->result->status = status;
+}
+
+/* Returns whether the solve goes on. */
+static bool take_round(dense_job *job, round_kind kind, bool reseed)
+{
+    const round_end end = round_solve(job, kind, reseed);
+    if (end == ROUND_INFEASIBLE)
+        return false;
+    /* An unfinished round is infeasible, so an earlier one's point is the better. */
+    if (end == ROUND_SOLVED || kind != FROM_CENTRE)
+        round_commit(job);
+    if (end != ROUND_SOLVED)
+        concede(job, end == ROUND_STOPPED ? NNQP_LIMIT : NNQP_INACCURATE);
+    return end == ROUND_SOLVED;
+}
+
+static bool first_point_will_do(dense_job *job)
+{
+    if (!is_thorough(job))
+        return certify(job);
+    return !job->problem->least_squares && certify(job) &&
+           job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR;
+}
+
+/* Whether the error that the last round left is below x's last digit, or will not shrink. */
+static bool is_refined(const hessian *h, const motion *m)
+{
+    const double root = sqrt(h->condition);
+    const double rate =
+        fmax(m->ratio, DBL_EPSILON * (h->form == NNQP_FORM_QR ? root : root * root));
+    return m->ratio > STALLED || rate * root * m->length <= DBL_EPSILON / 16 * m->extent;
+}
+
+static void refine(dense_job *job)
+{
+    if (first_point_will_do(job))
+        return;
+    motion m = {0};
+    measure(job, &m, false);
+    for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
+        if (!take_round(job, FROM_CENTRE, nnls_is_worn(&job->engine->nnls)))
+            return;
+        measure(job, &m, true);
+        if (is_refined(&job->engine->hessian, &m) || !is_thorough(job)) {
+            if (certify(job))
+                return;
+            failed += is_refined(&job->engine->hessian, &m);
+        }
+    }
+    certify(job);
+}
+
+static bool is_spent(const dense_job *job, const motion *m)
+{
+    const nnqp_problem *p = job->problem;
+    double linear = 0;
+    for (int j = 0; j < p->n; j++)
+        linear += fabs(p->q[j] * job->result->x[j]);
+    return linear == 0 || m->length * m->length <= SPENT * linear;
+}
+
+/* Whether the gradient that the last round started from was all rounding. */
+static bool was_stationary(const dense_job *job)
+{
+    const evaluation *at = &job->check->at;
+    double residual = 0, size = 0;
+    for (int j = 0; j < job->problem->n; j++) {
+        const double unit = sqrt(job->engine->hessian.metric[j]);
+        residual = fmax(residual, fabs(at->dual.high[j]) / unit);
+        size = fmax(size, at->dual_size[j] / unit);
+    }
+    return residual <= 4 * DBL_EPSILON * size;
+}
+
+/* A ray makes the problem unbounded if it is feasible. The centre is far along the ray by now, so
+ * the feasible point is found afresh, near the origin. */
+static void follow_ray(dense_job *job)
+{
+    result *r = job->result;
+    if (!take_round(job, TOWARDS_FEASIBILITY, false))
+        return;
+    memset(r->y, 0, (size_t)r->m * sizeof *r->y);
+    memset(r->z, 0, (size_t)r->n * sizeof *r->z);
+    if (!certify_unbounded(job->check, job->problem, job->run->settings->eps, r))
+        concede(job, NNQP_INACCURATE);
+}
+
+static void record_round(dense_job *job, const motion *m)
+{
+    const double objective = job->problem->maximise ? -job->objective : job->objective;
+    run_record(job->run, PHASE_PROXIMAL, job->engine->nnls.factor.count, objective, NAN, m->length);
+}
+
+static void iterate_proximally(dense_job *job)
+{
+    dense_engine *e = job->engine;
+    const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
+    motion m = {0};
+    bool refactored = false, may_shrink = true;
+    int failed = 0;
+    for (int round = 1; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
+        if (run_must_stop(job->run)) {
+            concede(job, NNQP_LIMIT);
+            return;
+        }
+        if (!take_round(job, FROM_CENTRE, refactored || nnls_is_worn(&e->nnls)))
+            return;
+        measure(job, &m, round > 1 && !refactored);
+        record_round(job, &m);
+        const bool stalled = m.ratio > STALLED;
+        const bool ended = m.step <= settled * m.extent ||
+                           (stalled && is_spent(job, &m) && (!may_shrink || was_stationary(job)));
+        if (ended && certify(job))
+            return;
+        failed += ended;
+        if (!ended && stalled && !job->problem->least_squares && find_ray(job)) {
+            follow_ray(job);
+            return;
+        }
+        refactored = false;
+        if (!ended && m.ratio > SLOW && may_shrink)
+            refactored = may_shrink = hessian_shrink_shift(e, job->problem);
+        if (e->hessian.broken)
+            break;
+    }
+    if (failed == 0 && is_spent(job, &m))
+        certify(job);
+    else
+        concede(job, NNQP_INACCURATE);
+}
+
+static void solve_from(dense_job *job, start_kind start)
+{
+    dense_engine *e = job->engine;
+    result *r = job->result;
+    if (start == START_COLD)
+        nnls_clear(&e->nnls);
+    const bool reseed = start == START_GIVEN || nnls_is_worn(&e->nnls);
+    if (take_round(job, FROM_ORIGIN, reseed)) {
+        if (e->hessian.shift > 0)
+            iterate_proximally(job);
+        else
+            refine(job);
+    }
+    if (r->status == NNQP_INACCURATE && job->has_suspect)
+        certify_infeasible(job->check, job->problem, r);
+    if (r->status != NNQP_OPTIMAL)
+        nnls_clear(&e->nnls);
+}
+
+void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *check, run *now,
+                 start_kind start, result *r)
+{
+    dense_job job = {.engine = engine, .problem = problem, .check = check, .run = now, .result = r};
+    const hessian *h = &engine->hessian;
+    r->engine = engine->blocked ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
+    r->warning = h->warning;
+    if (h->nonconvex) {
+        memcpy(r->direction, h->metric, (size_t)r->n * sizeof *r->direction);
+        if (certify_nonconvex(check, problem, r))
+            return;
+    }
+    if (h->nonconvex || h->broken) {
+        result_clear_point(r);
+        concede(&job, NNQP_INACCURATE);
+        return;
+    }
+    solve_from(&job, start);
+    const bool cold_and_classic = start == START_COLD && !engine->blocked;
+    if (r->status == NNQP_INACCURATE && !cold_and_classic && !now->stopped) {
+        dense_use_blocks(engine, false);
+        r->engine = NNQP_ENGINE_CLASSIC;
+        hessian_restore_shift(engine, problem);
+        if (!h->broken)
+            solve_from(&job, START_COLD);
+    }
+}

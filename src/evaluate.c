@@ -1,0 +1,190 @@
+#include "src/evaluate.h"
+
+#include "lib/wide.h"
+
+#include <string.h>
+
+void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem)
+{
+    const size_t n = (size_t)problem->n, m = (size_t)problem->A.rows;
+    const size_t samples = (size_t)problem->C.rows;
+    e->row.high = arena_take(memory, m, sizeof(double));
+    e->row_size = arena_take(memory, m, sizeof(double));
+    e->dual.high = arena_take(memory, n, sizeof(double));
+    e->dual_size = arena_take(memory, n, sizeof(double));
+    e->cost_size = arena_take(memory, n, sizeof(double));
+    e->misfit.high = arena_take(memory, samples, sizeof(double));
+    e->misfit_size = arena_take(memory, samples, sizeof(double));
+    e->row.low = arena_take(memory, m, sizeof(double));
+    e->dual.low = arena_take(memory, n, sizeof(double));
+    e->scratch = arena_take(memory, n, sizeof(double));
+    e->misfit.low = arena_take(memory, samples, sizeof(double));
+}
+
+static void clear(double *values, int count)
+{
+    memset(values, 0, (size_t)count * sizeof *values);
+}
+
+static void clear_dual(evaluation *e, int n)
+{
+    clear(e->dual.high, n);
+    clear(e->dual.low, n);
+    clear(e->dual_size, n);
+}
+
+typedef struct {
+    const kernels *k;
+    const matrix *a;
+    const point *at;
+    bool extended;
+    wide_vector out;
+    double *size;
+} product_job;
+
+static void multiply_range(void *context, int first, int last)
+{
+    const product_job *job = context;
+    job->k->multiply_sized(job->a, first, last, job->at->x, job->out.high, job->size);
+    if (job->extended)
+        job->k->multiply_wide(job->a, first, last, job->at->x, job->at->x_low, job->out);
+    else
+        clear(job->out.low + first, last - first);
+}
+
+static void multiply(const evaluation *e, const matrix *a, const point *at, bool extended,
+                     wide_vector out, double *size)
+{
+    if (a->rows > 0)
+        linalg_for_rows(&e->la, a->rows, (double)matrix_stored(a) / a->rows, multiply_range,
+                        &(product_job){e->la.k, a, at, extended, out, size});
+}
+
+/* dual += A'x, and its size with it. */
+static void add_transposed(evaluation *e, const matrix *a, const double *x, const double *x_low,
+                           const double *x_size, bool extended)
+{
+    double *plain = extended ? e->scratch : e->dual.high;
+    if (extended)
+        clear(plain, a->cols);
+    e->la.k->combine_sized(a, 0, a->rows, x, x_size, plain, e->dual_size);
+    if (extended)
+        e->la.k->combine_wide(a, 0, a->rows, x, x_low, e->dual);
+}
+
+static void quadratic_gradient(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
+{
+    multiply(e, &p->P, at, extended, e->dual, e->dual_size);
+    double twice = 2 * p->r, twice_low = 0, size = 0;
+    for (int j = 0; j < p->n; j++) {
+        double *high = &e->dual.high[j], *low = &e->dual.low[j];
+        e->dual_size[j] += fabs(p->q[j]);
+        size += fabs(at->x[j]) * e->dual_size[j];
+        if (extended) {
+            wide_add(p->q[j], high, low);
+            wide_add_product(at->x[j], *high, *low, &twice, &twice_low);
+            wide_add_product(at->x[j], p->q[j], 0, &twice, &twice_low);
+        } else {
+            *high += p->q[j];
+            twice += at->x[j] * (*high + p->q[j]);
+        }
+    }
+    e->objective = (twice + twice_low) / 2;
+    e->objective_size = size;
+}
+
+/* misfit = W (Cx - d). */
+static void weigh_misfit(evaluation *e, const nnqp_problem *p, bool extended)
+{
+    const int rows = p->C.rows;
+    double *restrict high = e->misfit.high, *restrict low = e->misfit.low;
+    double *restrict size = e->misfit_size;
+    const double *restrict d = p->d;
+    for (int i = 0; i < rows; i++) {
+        double sum = high[i], error = low[i];
+        if (extended) {
+            wide_add(-d[i], &sum, &error);
+            wide_normalise(&sum, &error);
+        } else {
+            sum -= d[i];
+        }
+        high[i] = sum;
+        low[i] = error;
+        size[i] += fabs(d[i]);
+    }
+    double twice = p->weights ? 0 : e->la.k->dot(rows, high, high);
+    double twice_size = p->weights ? 0 : e->la.k->dot(rows, size, size);
+    for (int i = 0; p->weights && i < rows; i++) {
+        const double misfit = high[i], misfit_low = low[i];
+        high[i] = low[i] = 0;
+        wide_add_product(p->weights[i], misfit, misfit_low, &high[i], &low[i]);
+        twice_size += p->weights[i] * size[i] * size[i];
+        size[i] *= p->weights[i];
+        twice += high[i] * misfit;
+    }
+    e->objective = twice / 2;
+    e->objective_size = sqrt(twice) * sqrt(twice_size);
+}
+
+static void least_squares_gradient(evaluation *e, const nnqp_problem *p, const point *at,
+                                   bool extended)
+{
+    multiply(e, &p->C, at, extended, e->misfit, e->misfit_size);
+    weigh_misfit(e, p, extended);
+    clear_dual(e, p->n);
+    for (int j = 0; p->ridge > 0 && j < p->n; j++) {
+        wide_add_product(p->ridge, at->x[j], at->x_low ? at->x_low[j] : 0, &e->dual.high[j],
+                         &e->dual.low[j]);
+        e->dual_size[j] = fabs(e->dual.high[j]);
+        e->objective += at->x[j] * e->dual.high[j] / 2;
+    }
+    e->objective += p->r;
+    add_transposed(e, &p->C, e->misfit.high, e->misfit.low, e->misfit_size, extended);
+}
+
+static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
+{
+    add_transposed(e, &p->A, at->y, NULL, at->y, extended);
+    for (int j = 0; j < p->n; j++) {
+        double high = e->dual.high[j], low = e->dual.low[j];
+        wide_add(at->z[j], &high, &low);
+        e->dual.high[j] = high + low;
+        e->dual_size[j] += fabs(at->z[j]);
+    }
+}
+
+/* A sum of k terms errs by at most k eps/2 times their sizes, and its wide form by the square. */
+static double rounding_share(const nnqp_problem *p, bool extended)
+{
+    const double share = ((double)p->n + p->A.rows + p->C.rows + 8) * DBL_EPSILON / 2;
+    return extended ? 4 * share * share : share;
+}
+
+void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended)
+{
+    multiply(e, &problem->A, at, extended, e->row, e->row_size);
+    if (problem->least_squares)
+        least_squares_gradient(e, problem, at, extended);
+    else
+        quadratic_gradient(e, problem, at, extended);
+    memcpy(e->cost_size, e->dual_size, (size_t)problem->n * sizeof *e->cost_size);
+    add_forces(e, problem, at, extended);
+    e->rounding = rounding_share(problem, extended);
+}
+
+void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v)
+{
+    const point at = {.x = v};
+    multiply(e, &problem->A, &at, true, e->row, e->row_size);
+    multiply(e, &problem->P, &at, true, e->dual, e->dual_size);
+    for (int j = 0; j < problem->n; j++)
+        wide_normalise(&e->dual.high[j], &e->dual.low[j]);
+    for (int i = 0; i < problem->A.rows; i++)
+        wide_normalise(&e->row.high[i], &e->row.low[i]);
+}
+
+void evaluate_forces(evaluation *e, const nnqp_problem *problem, const double *y, const double *z)
+{
+    clear_dual(e, problem->n);
+    add_forces(e, problem, &(point){.y = y, .z = z}, true);
+}
