@@ -136,12 +136,6 @@ bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, re
     return holds;
 }
 
-/* Whether a sum that a certificate needs to be zero is so. */
-static bool vanishes(double sum, double size, double margin)
-{
-    return sum <= CERTIFICATE_ZERO * size && sum <= CERTIFICATE_MARGIN * margin;
-}
-
 /* A wide sum of products, and the sum of their sizes. */
 typedef struct {
     double high, low, size;
@@ -153,11 +147,16 @@ static void add_to_margin(margin_sum *s, double a, double b)
     s->size += fabs(a * b);
 }
 
-/* Minus the sum if it is clearly negative, else zero. */
-static double margin_of(const margin_sum *s, double rounding)
+static bool is_clearly_negative(const margin_sum *s, double rounding)
 {
-    const double margin = -(s->high + s->low);
-    return margin > rounding * s->size ? margin : 0;
+    return s->high + s->low < -rounding * s->size;
+}
+
+/* Whether a sum that a certificate needs to be zero is so. */
+static bool vanishes(double sum, double size, const margin_sum *proof)
+{
+    const double margin = -(proof->high + proof->low) * larger(1, size / proof->size);
+    return sum <= CERTIFICATE_ZERO * size && sum <= CERTIFICATE_MARGIN * margin;
 }
 
 static void add_support(margin_sum *s, int count, const double *y, const double *low,
@@ -181,11 +180,10 @@ static bool multipliers_contradict(checker *c, const nnqp_problem *p, const resu
     margin_sum support = {0};
     add_support(&support, p->A.rows, r->certificate_y, p->l, p->u);
     add_support(&support, p->n, r->certificate_z, p->lb, p->ub);
-    const double margin = margin_of(&support, MARGIN_ROUNDING);
     evaluate_forces(&c->at, p, r->certificate_y, r->certificate_z);
-    bool holds = margin > 0;
+    bool holds = is_clearly_negative(&support, MARGIN_ROUNDING);
     for (int j = 0; j < p->n; j++)
-        holds = holds && vanishes(fabs(c->at.dual.high[j]), c->at.dual_size[j], margin);
+        holds = holds && vanishes(fabs(c->at.dual.high[j]), c->at.dual_size[j], &support);
     return holds;
 }
 
@@ -208,17 +206,16 @@ bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v)
     margin_sum slope = {0};
     for (int j = 0; j < p->n; j++)
         add_to_margin(&slope, p->q[j], v[j]);
-    const double margin = margin_of(&slope, CERTIFICATE_ZERO);
-    if (!(margin > 0))
+    if (!is_clearly_negative(&slope, CERTIFICATE_ZERO))
         return false;
     const evaluation *e = &c->at;
     evaluate_direction(&c->at, p, v);
     bool holds = true;
     for (int j = 0; j < p->n; j++)
         holds = holds && escape(v[j], p->lb[j], p->ub[j]) == 0 &&
-                vanishes(fabs(e->dual.high[j]), e->dual_size[j], margin);
+                vanishes(fabs(e->dual.high[j]), e->dual_size[j], &slope);
     for (int i = 0; i < p->A.rows; i++)
-        holds = holds && vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], margin);
+        holds = holds && vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], &slope);
     return holds;
 }
 

@@ -47,7 +47,8 @@ bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v);
 #define CERTIFICATE_ZERO 1e-13
 
 /* What is left of such a sum is also this small beside the proof's own margin, so that nothing
- * within a million units of the origin escapes the proof. */
+ * within a million units of the origin escapes the proof. A variable's unit is 1, or the value at
+ * which its terms are as large as those of the margin, if that is less. */
 #define CERTIFICATE_MARGIN 1e-6
 
 /* Files often keep six digits, and a convex Hessian rounded so has curvature down to this. */
