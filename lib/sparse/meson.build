@@ -1,2 +1,4 @@
-lib_sparse_sources = files()
-lib_sparse_dependencies = []
+lib_sparse_sources = files(
+  'equilibrate.c', 'finish.c', 'gram.c', 'interior.c', 'kkt.c', 'ldl.c', 'ordering.c',
+  'supernodes.c', 'bundle.c', 'qp.c')
+lib_sparse_dependencies = [cc.find_library('amd', has_headers: 'suitesparse/amd.h')]

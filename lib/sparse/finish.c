@@ -1,0 +1,293 @@
+#include "lib/sparse/finish.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool finish_create(finish *out, kkt *system)
+{
+    const int size = system->qp->size;
+    *out = (finish){.qp = system->qp, .system = system};
+    out->hold = BUNDLE_ARRAY(&out->memory, signed char, size);
+    out->centre_hold = BUNDLE_ARRAY(&out->memory, signed char, size);
+    out->events = BUNDLE_SCRATCH(&out->memory, finish_event, size);
+    double **const arrays[] = {
+        &out->w,   &out->f,    &out->centre,     &out->centre_value, &out->offset,   &out->sizes,
+        &out->rhs, &out->step, &out->multiplier, &out->proximity,    &out->tolerance};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        *arrays[i] = BUNDLE_ARRAY(&out->memory, double, size);
+    return !out->memory.failed;
+}
+
+void finish_free(finish *a)
+{
+    bundle_free(&a->memory);
+    *a = (finish){0};
+}
+
+static double held_bound(const finish *a, int k)
+{
+    return a->hold[k] > 0 ? a->qp->upper[k] : a->qp->lower[k];
+}
+
+/* A node's value and multiplier at w, in the proximal problem. */
+static double value_of(const finish *a, int k)
+{
+    return k < a->qp->n ? a->w[k] : a->f[k] + a->proximity[k] * a->centre[k];
+}
+
+static double multiplier_of(const finish *a, int k)
+{
+    return k < a->qp->n ? -a->f[k] - a->proximity[k] * (a->w[k] - a->centre[k]) : a->w[k];
+}
+
+/* Put held variables on their bounds, clear the multipliers of loose rows, and evaluate. */
+static void assess(finish *a)
+{
+    const sparse_qp *qp = a->qp;
+    a->held = 0;
+    for (int k = 0; k < qp->size; k++) {
+        a->held += a->hold[k] != 0;
+        if (k < qp->n && a->hold[k])
+            a->w[k] = held_bound(a, k);
+        else if (k >= qp->n && !a->hold[k])
+            a->w[k] = 0;
+        a->offset[k] = k >= qp->n && a->hold[k] ? held_bound(a, k) : 0;
+    }
+    qp_evaluate(qp, a->w, a->offset, a->f, a->sizes);
+    pair residual = {0, 0}, scale = {1e-3 * qp->unit.primal, 1e-3 * qp->unit.dual};
+    double total = 0;
+    for (int k = 0; k < qp->size; k++) {
+        const bool variable = k < qp->n;
+        const double value = variable ? a->w[k] : a->f[k];
+        const double multiplier = variable ? -a->f[k] : a->w[k];
+        total += value + multiplier;
+        if (!a->hold[k])
+            residual.primal = larger(residual.primal, fabs(value - qp_clamp(qp, k, value)));
+        else if (!variable)
+            residual.primal = larger(residual.primal, fabs(value));
+        if (!qp_is_fixed(qp, k))
+            residual.dual =
+                larger(residual.dual, a->hold[k] ? -a->hold[k] * multiplier : fabs(multiplier));
+        if (variable != (a->hold[k] != 0)) {
+            scale.primal = larger(scale.primal, variable ? fabs(value) : a->sizes[k]);
+            scale.dual = larger(scale.dual, variable ? a->sizes[k] : fabs(multiplier));
+        }
+    }
+    a->residual = residual;
+    a->scale = scale;
+    a->error = isfinite(total) ? larger(residual.primal / scale.primal, residual.dual / scale.dual)
+                               : INFINITY;
+    a->evaluated = true;
+}
+
+/* Start a proximal problem about w. */
+static void recentre(finish *a)
+{
+    const sparse_qp *qp = a->qp;
+    memcpy(a->centre, a->w, (size_t)qp->size * sizeof *a->w);
+    memcpy(a->centre_hold, a->hold, (size_t)qp->size);
+    for (int k = 0; k < qp->size; k++) {
+        a->centre_value[k] = k < qp->n ? a->w[k] : a->f[k] + a->offset[k];
+        a->multiplier[k] = a->hold[k] * larger(a->hold[k] * multiplier_of(a, k), 0);
+    }
+    a->careful = false;
+    a->fewest_faults = qp->size + 1;
+    a->batch = 1;
+}
+
+void finish_begin(finish *a, const double *w)
+{
+    const sparse_qp *qp = a->qp;
+    for (int k = 0; k < qp->size; k++) {
+        if (qp_is_fixed(qp, k))
+            a->hold[k] = -1;
+        else if (isinf(held_bound(a, k)))
+            a->hold[k] = 0;
+    }
+    memcpy(a->w, w, (size_t)qp->size * sizeof *w);
+    memset(a->offset, 0, (size_t)qp->size * sizeof *a->offset);
+    qp_evaluate(qp, a->w, NULL, a->f, NULL);
+    a->evaluated = a->sharpened = false;
+    recentre(a);
+}
+
+void finish_sharpen(finish *a, const double *scale, double absolute, double relative)
+{
+    for (int k = 0; k < a->qp->size; k++) {
+        const bool variable = k < a->qp->n;
+        a->tolerance[k] = absolute * scale[k] + relative * a->sizes[k] + DBL_MIN;
+        const double ease =
+            a->tolerance[k] / (1e-15 * (variable ? a->scale.dual : a->scale.primal));
+        a->proximity[k] = (variable ? a->system->floor.primal : a->system->floor.dual) *
+                          lesser(larger(ease, 1e-4), 1e4);
+    }
+    a->sharpened = true;
+}
+
+/* Move w to the proximal problem's solution on the working set. Returns how far its values and
+ * multipliers may be off. */
+static pair solve_on_set(finish *a)
+{
+    const sparse_qp *qp = a->qp;
+    if (!a->evaluated)
+        assess(a);
+    double *shift = a->system->shift;
+    pair largest = {0, 0};
+    for (int k = 0; k < qp->size; k++) {
+        const bool variable = k < qp->n, in = variable != (a->hold[k] != 0);
+        const double weight = variable ? a->proximity[k] : -a->proximity[k];
+        shift[k] = in ? qp->diagonal[k] + weight : variable ? INFINITY : -INFINITY;
+        a->rhs[k] = in ? -a->f[k] - weight * (a->w[k] - a->centre[k]) : 0;
+        double *part = variable ? &largest.dual : &largest.primal;
+        *part = larger(*part, fabs(a->rhs[k]));
+    }
+    const double level = larger(largest.primal / a->scale.primal, largest.dual / a->scale.dual);
+    const double goal = larger(1e-6 * level, 1e-18);
+    kkt_factor(a->system);
+    kkt_allow(a->system, (pair){goal * a->scale.primal, goal * a->scale.dual});
+    for (int k = 0; a->sharpened && k < qp->size; k++)
+        a->system->allowed[k] = 1e-3 * a->tolerance[k];
+    const double reached = kkt_solve(a->system, a->rhs, a->step);
+    for (int k = 0; k < qp->size; k++)
+        a->w[k] += a->step[k];
+    const pair scale = a->scale;
+    assess(a);
+    const double noise = a->sharpened ? 1e-22 : larger(10 * goal * lesser(reached, 1e3), 1e-15);
+    return (pair){noise * lesser(scale.primal, a->scale.primal),
+                  noise * lesser(scale.dual, a->scale.dual)};
+}
+
+/* The held nodes whose multipliers have the wrong sign, and when each passes zero on the way from
+ * the last multipliers that had the right ones. */
+static int find_drops(const finish *a, double noise, finish_event *events)
+{
+    int count = 0;
+    for (int k = 0; k < a->qp->size; k++) {
+        if (!a->hold[k] || qp_is_fixed(a->qp, k))
+            continue;
+        const double before = a->hold[k] * a->multiplier[k];
+        const double after = a->hold[k] * multiplier_of(a, k);
+        if (after < -noise)
+            events[count++] = (finish_event){before / (before - after), k};
+    }
+    return count;
+}
+
+/* The loose nodes beyond a bound, and when each crosses it on the way from the centre. Those that
+ * the centre violates too come first, the worst of them foremost. */
+static int find_adds(const finish *a, double noise, finish_event *events)
+{
+    int count = 0;
+    for (int k = 0; k < a->qp->size; k++) {
+        if (a->hold[k])
+            continue;
+        const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
+        const double beyond = fabs(value - bound);
+        if (beyond <= noise)
+            continue;
+        const double inside = (value > bound ? 1 : -1) * (bound - a->centre_value[k]);
+        events[count++] = (finish_event){inside > 0 ? inside / (inside + beyond) : -beyond, k};
+    }
+    return count;
+}
+
+static void toggle(finish *a, const finish_event *events, int count)
+{
+    for (int e = 0; e < count; e++) {
+        const int k = events[e].node;
+        a->hold[k] = (signed char)(a->hold[k] ? 0 : value_of(a, k) > a->qp->upper[k] ? 1 : -1);
+        if (a->careful)
+            a->multiplier[k] = 0;
+    }
+    a->evaluated = false;
+}
+
+static int compare_events(const void *left, const void *right)
+{
+    const finish_event *a = left, *b = right;
+    return a->when != b->when ? (a->when > b->when) - (a->when < b->when) : a->node - b->node;
+}
+
+static void advance_multipliers(finish *a, double share)
+{
+    for (int k = 0; k < a->qp->size; k++) {
+        const double moved = a->multiplier[k] + share * (multiplier_of(a, k) - a->multiplier[k]);
+        a->multiplier[k] = a->hold[k] * larger(a->hold[k] * moved, 0);
+    }
+}
+
+/* Lawson and Hanson's rule: go as far as the multipliers keep their signs and drop the one that
+ * stops there; if none does, add. Adds come in batches, which grow while they cause no drops. */
+static void exchange_carefully(finish *a, int drops, int adds)
+{
+    const int count = drops > 0 ? drops : adds;
+    qsort(a->events, (size_t)count, sizeof *a->events, compare_events);
+    advance_multipliers(a, drops > 0 ? a->events[0].when : 1);
+    int taken = 1;
+    if (drops > 0) {
+        while (taken < count && a->events[taken].when == a->events[0].when)
+            taken++;
+    } else {
+        a->batch = a->dropped ? (a->batch + 1) / 2 : 2 * a->batch;
+        taken = a->batch = a->batch < count ? a->batch : count;
+    }
+    a->dropped = drops > 0;
+    toggle(a, a->events, taken);
+}
+
+/* Exchange every faulty node at once for as long as their number keeps falling. That can cycle, so
+ * when it stops falling, go back to the centre and take care. */
+static void exchange_boldly(finish *a, int faults)
+{
+    if (faults < a->fewest_faults) {
+        a->fewest_faults = faults;
+        a->patience = (int)2;
+    } else if (a->patience-- == 0) {
+        memcpy(a->hold, a->centre_hold, (size_t)a->qp->size);
+        memcpy(a->w, a->centre, (size_t)a->qp->size * sizeof *a->w);
+        a->careful = a->dropped = true;
+        faults = 0;
+    }
+    toggle(a, a->events, faults);
+}
+
+finish_outcome finish_step(finish *a)
+{
+    const pair noise = solve_on_set(a);
+    if (isinf(a->error))
+        return FINISH_BROKEN;
+    const int drops = find_drops(a, noise.dual, a->events);
+    const int adds = find_adds(a, noise.primal, a->events + drops);
+    if (drops + adds == 0) {
+        recentre(a);
+        return FINISH_SETTLED;
+    }
+    if (a->careful)
+        exchange_carefully(a, drops, adds);
+    else
+        exchange_boldly(a, drops + adds);
+    return FINISH_CHANGED;
+}
+
+void finish_point(const finish *a, double *w, double *z)
+{
+    const sparse_qp *qp = a->qp;
+    for (int k = 0; k < qp->size; k++) {
+        double multiplier = k < qp->n ? -a->f[k] : a->w[k];
+        if (!qp_is_fixed(qp, k) && a->hold[k] * multiplier <= 0)
+            multiplier = 0;
+        w[k] = k < qp->n ? qp_clamp(qp, k, a->w[k]) : multiplier;
+        if (k < qp->n)
+            z[k] = multiplier;
+    }
+}
+
+double finish_cost(const finish *a)
+{
+    double cost = qp_cost(a->qp, a->w, a->f);
+    for (int i = a->qp->n; i < a->qp->size; i++)
+        cost -= a->w[i] * a->offset[i] / 2;
+    return cost;
+}

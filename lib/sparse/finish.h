@@ -1,0 +1,75 @@
+/* The add-and-drop rule of nonnegative least squares, on the sparse KKT system.
+ *
+ * With proximal terms on x and y about a centre, the problem's dual is a nonnegative least-squares
+ * problem of full rank, whatever the data: every working set gives a quasi-definite system, and
+ * the rule of Lawson and Hanson ends. Moving the centre to each answer removes the proximal terms'
+ * effect. Once the working set is right that is iterative refinement, with residuals in extended
+ * precision. */
+#ifndef LIB_SPARSE_FINISH_H
+#define LIB_SPARSE_FINISH_H
+
+#include "lib/sparse/kkt.h"
+
+typedef struct {
+    double when; /* the share of the step at which it happens */
+    int node;
+} finish_event;
+
+typedef struct {
+    const sparse_qp *qp;
+    kkt *system;
+    signed char *hold; /* the working set: 1 at the upper bound, -1 at the lower or if fixed */
+    signed char *centre_hold;
+    double *w, *f; /* the last solution; f is less the held bound for a row */
+    double *centre;
+    double *centre_value;
+    double *multiplier; /* the last ones with the right signs */
+    double *offset, *sizes, *rhs, *step;
+    finish_event *events;
+
+    double *proximity; /* each node's proximal weight; the caller may lower it between centres */
+    bool sharpened;
+    double *tolerance; /* of each node's equation, once sharpened */
+    bool evaluated;    /* f belongs to w and the working set */
+    bool careful;      /* one drop at a time; before that, all adds and drops at once */
+    int fewest_faults, patience, batch;
+    bool dropped;
+
+    int held;
+    pair residual, scale; /* of the problem itself, at w */
+    double error;         /* the larger relative residual */
+    bundle memory;
+} finish;
+
+#define FINISH_BYTES_A_NODE (2 + 11 * sizeof(double) + sizeof(finish_event))
+
+typedef enum {
+    FINISH_CHANGED, /* the working set changed */
+    FINISH_SETTLED, /* w solves the proximal problem, and is the new centre */
+    FINISH_BROKEN   /* the numbers overflowed */
+} finish_outcome;
+
+/* Returns false when memory is short; call finish_free either way. */
+bool finish_create(finish *out, kkt *system);
+void finish_free(finish *a);
+
+/* Start from the working set that the caller has put in `hold`, and the weights, about the centre
+ * w. */
+void finish_begin(finish *a, const double *w);
+
+/* For when the error is at the level of rounding, yet too large in some equation whose terms are
+ * small. From now on hold equation k to absolute scale[k] plus `relative` times its terms, and take
+ * every fault for real. Where rounding has made equations inconsistent, they share the residual in
+ * proportion to their proximal weights, so the weights are made to follow the tolerances. */
+void finish_sharpen(finish *a, const double *scale, double absolute, double relative);
+
+/* Solve on the working set, then add and drop. */
+finish_outcome finish_step(finish *a);
+
+/* The last solution with x moved inside its bounds and multipliers of the wrong sign cleared. */
+void finish_point(const finish *a, double *w, double *z);
+
+/* qp_cost at the last solution. */
+double finish_cost(const finish *a);
+
+#endif

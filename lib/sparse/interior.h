@@ -1,0 +1,53 @@
+/* A primal-dual interior-point method with Mehrotra's correction, whose job is to guess which
+ * bounds are active. The floors of the KKT system make each step a proximal one. */
+#ifndef LIB_SPARSE_INTERIOR_H
+#define LIB_SPARSE_INTERIOR_H
+
+#include "lib/sparse/kkt.h"
+
+/* One finite bound of a node that is not fixed. */
+typedef struct {
+    int node;
+    float sign; /* 1 for an upper bound, -1 for a lower one */
+    double bound;
+    double slack, multiplier; /* positive */
+    double miss;              /* the distance to the bound, less the slack */
+    double aim;               /* the change asked of slack * multiplier */
+    double earlier_aim;
+    double slack_step, multiplier_step;
+} interior_side;
+
+typedef struct {
+    const sparse_qp *qp;
+    kkt *system;
+    interior_side *sides;
+    int side_count;
+    double *w, *f, *z;  /* z holds the sum of each node's signed multipliers */
+    double *compliance; /* how far a row's value moves for a unit of its multiplier */
+    double *rhs, *step, *value_step, *spare_step, *spare_value_step;
+
+    double mean_product;
+    pair residual, scale;
+    double cost, gap;
+    double infeasibility; /* the larger relative residual */
+    double error;         /* the largest of the relative residuals and the relative gap */
+    pair length;          /* of the last step */
+    pair depth;           /* how far inside the orthant the start was put */
+    int short_steps, deepenings;
+    bundle memory;
+} interior;
+
+#define INTERIOR_BYTES_A_NODE (2 * sizeof(interior_side) + 9 * sizeof(double))
+
+/* Take the first point. Returns false when memory is short; call interior_free either way. */
+bool interior_create(interior *out, kkt *system);
+void interior_free(interior *ip);
+
+void interior_step(interior *ip);
+
+/* Set hold[k] to 1 or -1 where node k seems to end at its upper or lower bound, and else to 0.
+ * `barrier` receives the size of each node's shift in the KKT system, the cost's share apart.
+ * Returns the number of bounds that are still in doubt. */
+int interior_guess(const interior *ip, signed char *hold, double *barrier);
+
+#endif

@@ -1,0 +1,190 @@
+#include "lib/sparse/kkt.h"
+
+#include <math.h>
+#include <stddef.h>
+#include <string.h>
+
+/* The floors, relative to the problem's units: where they begin, and their range. */
+#define FLOOR_START 1e-10
+#define FLOOR_LEAST 1e-18
+#define FLOOR_MOST 1e-5
+#define FLOOR_STEP 10
+
+/* No equation can be met more closely than this share of its right-hand side. */
+#define ROUNDING 1e-14
+
+double kkt_bytes(const sparse_qp *qp, const ordering *o)
+{
+    return ldl_bytes(&qp->K, o) + (5.0 + 2 * KKT_DIRECTIONS) * sizeof(double) * qp->size;
+}
+
+bool kkt_create(kkt *out, const sparse_qp *qp, const ordering *o)
+{
+    *out = (kkt){.qp = qp, .dense = kernels_best(), .factor = ldl_create(&qp->K, o, qp->n)};
+    const size_t size = (size_t)qp->size;
+    out->shift = BUNDLE_ARRAY(&out->memory, double, size);
+    out->allowed = BUNDLE_ARRAY(&out->memory, double, size);
+    out->floored = BUNDLE_ARRAY(&out->memory, double, size);
+    out->residual = BUNDLE_ARRAY(&out->memory, double, size);
+    out->weight = BUNDLE_ARRAY(&out->memory, double, size);
+    out->directions = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
+    out->images = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
+    return out->factor && !out->memory.failed;
+}
+
+void kkt_free(kkt *k)
+{
+    ldl_free(k->factor);
+    bundle_free(&k->memory);
+    *k = (kkt){0};
+}
+
+/* A multiplier's unit over a value's, as a power of 16 so that like problems share a factor. */
+static double stiffness(const kkt *k)
+{
+    return exp2(4 * rint(log2(k->qp->unit.dual / k->qp->unit.primal) / 4));
+}
+
+void kkt_reset(kkt *k)
+{
+    k->floor = (pair){FLOOR_START * stiffness(k), FLOOR_START / stiffness(k)};
+    k->advice = (pair){1, 1};
+}
+
+static double steer(double floor, double advice, double unit)
+{
+    return lesser(larger(floor * advice, FLOOR_LEAST * unit), FLOOR_MOST * unit);
+}
+
+void kkt_factor(kkt *k)
+{
+    const sparse_qp *qp = k->qp;
+    k->floor.primal = steer(k->floor.primal, k->advice.primal, stiffness(k));
+    k->floor.dual = steer(k->floor.dual, k->advice.dual, 1 / stiffness(k));
+    k->advice = (pair){1, 1};
+    for (int j = 0; j < qp->n; j++)
+        k->floored[j] = larger(k->shift[j], k->floor.primal);
+    for (int i = qp->n; i < qp->size; i++)
+        k->floored[i] = lesser(k->shift[i], -k->floor.dual);
+    ldl_factor(k->factor, k->floored);
+}
+
+void kkt_multiply(const matrix *K, const double *diagonal, const double *restrict x,
+                  double *restrict out)
+{
+    const int *start = K->start, *index = K->index;
+    const double *values = K->values;
+    for (int i = 0; i < K->rows; i++) {
+        double sum = diagonal[i] * x[i], other = 0;
+        int e = start[i];
+        for (; e + 1 < start[i + 1]; e += 2) {
+            sum += values[e] * x[index[e]];
+            other += values[e + 1] * x[index[e + 1]];
+        }
+        if (e < start[i + 1])
+            sum += values[e] * x[index[e]];
+        out[i] = sum + other;
+    }
+}
+
+void kkt_solve_roughly(kkt *k, const double *b, double *x)
+{
+    memcpy(x, b, (size_t)k->qp->size * sizeof *x);
+    ldl_solve(k->factor, x);
+}
+
+void kkt_allow(kkt *k, pair allowed)
+{
+    for (int i = 0; i < k->qp->size; i++)
+        k->allowed[i] = i < k->qp->n ? allowed.dual : allowed.primal;
+}
+
+/* Set the weights and the weighted residual, and return its largest entry. */
+static double weigh_residual(kkt *k, const double *b, const double *x)
+{
+    const sparse_qp *qp = k->qp;
+    kkt_multiply(&qp->K, k->shift, x, k->residual);
+    double worst = 0;
+    for (int i = 0; i < qp->size; i++) {
+        const bool out = isinf(k->shift[i]);
+        const double room = k->allowed[i] + ROUNDING * fabs(b[i]);
+        k->weight[i] = out ? 0 : 1 / room;
+        k->residual[i] = out ? 0 : (b[i] - k->residual[i]) * k->weight[i];
+        worst = larger(worst, fabs(k->residual[i]));
+    }
+    return worst;
+}
+
+/* Split the residual of a rough solve into the part that each floor explains and the rest. */
+static void advise(kkt *k, const double *x)
+{
+    pair from_floor = {0, 0};
+    double from_rounding = 0;
+    for (int i = 0; i < k->qp->size; i++) {
+        if (k->weight[i] == 0)
+            continue;
+        const double explained = (k->floored[i] - k->shift[i]) * x[i] * k->weight[i];
+        double *part = i < k->qp->n ? &from_floor.primal : &from_floor.dual;
+        *part = larger(*part, fabs(explained));
+        from_rounding = larger(from_rounding, fabs(k->residual[i] - explained));
+    }
+    const double bar = larger(1, from_rounding);
+    const double up = from_rounding > 1 ? FLOOR_STEP : 1;
+    k->advice.primal = from_floor.primal > bar                ? 1 / FLOOR_STEP
+                       : from_floor.primal * FLOOR_STEP < bar ? up
+                                                              : 1;
+    k->advice.dual = from_floor.dual > bar                ? 1 / FLOOR_STEP
+                     : from_floor.dual * FLOOR_STEP < bar ? up
+                                                          : 1;
+}
+
+/* One step of the generalised conjugate residual method: precondition the residual, and make the
+ * direction's weighted image orthogonal to the earlier ones. False if nothing is left of it. */
+static bool search_direction(kkt *k, int found, double *squares, double *x)
+{
+    const int size = k->qp->size;
+    double *direction = k->directions + (ptrdiff_t)found * size;
+    double *image = k->images + (ptrdiff_t)found * size;
+    for (int i = 0; i < size; i++)
+        direction[i] = k->weight[i] > 0 ? k->residual[i] / k->weight[i] : 0;
+    ldl_solve(k->factor, direction);
+    kkt_multiply(&k->qp->K, k->shift, direction, image);
+    for (int i = 0; i < size; i++)
+        image[i] = k->weight[i] > 0 ? image[i] * k->weight[i] : 0;
+    for (int earlier = 0; earlier < found; earlier++) {
+        const ptrdiff_t at = (ptrdiff_t)earlier * size;
+        const double overlap = k->dense->dot(size, image, k->images + at) / squares[earlier];
+        k->dense->axpy(size, -overlap, k->images + at, image);
+        k->dense->axpy(size, -overlap, k->directions + at, direction);
+    }
+    squares[found] = k->dense->dot(size, image, image);
+    const double step = k->dense->dot(size, image, k->residual) / squares[found];
+    if (!isfinite(step))
+        return false;
+    k->dense->axpy(size, step, direction, x);
+    k->dense->axpy(size, -step, image, k->residual);
+    return true;
+}
+
+double kkt_solve(kkt *k, const double *b, double *x)
+{
+    const int size = k->qp->size;
+    kkt_solve_roughly(k, b, x);
+    double worst = weigh_residual(k, b, x);
+    if (worst <= 1)
+        return worst;
+    advise(k, x);
+    double squares[KKT_DIRECTIONS], length = k->dense->dot(size, k->residual, k->residual);
+    int found = 0;
+    for (int idle = 0; found < KKT_DIRECTIONS && worst > 1 && idle < 3; found++) {
+        if (!search_direction(k, found, squares, x))
+            break;
+        const double before = length;
+        length = k->dense->dot(size, k->residual, k->residual);
+        idle = length > 0.8 * before ? idle + 1 : 0;
+        worst = 0;
+        for (int i = 0; i < size; i++)
+            worst = larger(worst, fabs(k->residual[i]));
+    }
+    return worst;
+}

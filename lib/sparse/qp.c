@@ -1,0 +1,227 @@
+#include "lib/sparse/qp.h"
+
+#include "lib/sparse/gram.h"
+#include "lib/sparse/typical.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+static void append(matrix *out, int i, matrix_row row, int column_offset)
+{
+    for (int e = 0; e < row.count; e++) {
+        const int at = out->start[i + 1]++;
+        out->index[at] = row.index[e] + column_offset;
+        out->values[at] = row.values[e];
+    }
+}
+
+static bool assemble(matrix *K, const matrix *H, const matrix *A)
+{
+    const int n = A->cols, size = n + A->rows;
+    matrix columns;
+    if (!matrix_transpose(&columns, A))
+        return false;
+    const bool created =
+        matrix_create_sparse(K, size, size, matrix_stored(H) + 2 * matrix_stored(A));
+    for (int k = 0; created && k < size; k++) {
+        K->start[k + 1] = K->start[k];
+        if (k < H->rows)
+            append(K, k, matrix_get_row(H, k), 0);
+        if (k < n)
+            append(K, k, matrix_get_row(&columns, k), n);
+        else
+            append(K, k, matrix_get_row(A, k - n), 0);
+    }
+    matrix_free(&columns);
+    return created;
+}
+
+bool qp_create(sparse_qp *out, const matrix *H, const matrix *A)
+{
+    *out = (sparse_qp){.n = A->cols};
+    if (A->rows > INT_MAX - 1 - A->cols || !assemble(&out->K, H, A))
+        return false;
+    out->size = out->K.rows;
+    out->diagonal = BUNDLE_ARRAY(&out->memory, double, out->size);
+    out->q = BUNDLE_ARRAY(&out->memory, double, out->size);
+    out->lower = BUNDLE_ARRAY(&out->memory, double, out->size);
+    out->upper = BUNDLE_ARRAY(&out->memory, double, out->size);
+    out->linear = BUNDLE_ARRAY(&out->memory, double, out->size);
+    if (out->memory.failed)
+        return false;
+    for (int k = 0; k < out->size; k++) {
+        out->lower[k] = -INFINITY;
+        out->upper[k] = INFINITY;
+    }
+    return true;
+}
+
+bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, const double *weights,
+                          const matrix *A)
+{
+    *out = (sparse_qp){0};
+    matrix H;
+    const bool created = gram_create(&H, P, C, weights) && qp_create(out, &H, A);
+    matrix_free(&H);
+    if (!created)
+        return false;
+    cost_parts *parts = &out->parts;
+    parts->weights = BUNDLE_ARRAY(&out->memory, double, C->rows);
+    parts->d = BUNDLE_ARRAY(&out->memory, double, C->rows);
+    parts->gradient = BUNDLE_ARRAY(&out->memory, long double, out->n);
+    if (out->memory.failed)
+        return false;
+    for (int i = 0; i < C->rows; i++)
+        parts->weights[i] = weights ? weights[i] : 1;
+    return matrix_to_sparse(&parts->C, C) && (P->rows == 0 || matrix_to_sparse(&parts->P, P));
+}
+
+void qp_free(sparse_qp *qp)
+{
+    matrix_free(&qp->K);
+    matrix_free(&qp->parts.P);
+    matrix_free(&qp->parts.C);
+    bundle_free(&qp->memory);
+    *qp = (sparse_qp){0};
+}
+
+/* Rows `first` to `end - 1` of K's first n columns. */
+static bool copy_block(const sparse_qp *qp, int first, int end, matrix *out)
+{
+    const size_t room = (size_t)(qp->K.start[end] - qp->K.start[first]);
+    if (!matrix_create_sparse(out, end - first, qp->n, room))
+        return false;
+    for (int k = first; k < end; k++) {
+        matrix_row row = matrix_get_row(&qp->K, k);
+        if (k < qp->n)
+            row.count = qp_hessian_count(qp, k);
+        out->start[k - first + 1] = out->start[k - first];
+        append(out, k - first, row, 0);
+    }
+    return true;
+}
+
+bool qp_hessian(const sparse_qp *qp, matrix *out)
+{
+    return copy_block(qp, 0, qp->n, out);
+}
+
+bool qp_rows(const sparse_qp *qp, matrix *out)
+{
+    return copy_block(qp, qp->n, qp->size, out);
+}
+
+static long double long_dot(matrix_row row, const double *x)
+{
+    long double sum = 0;
+    for (int e = 0; e < row.count; e++)
+        sum += (long double)row.values[e] * x[row.index[e]];
+    return sum;
+}
+
+/* At x, or at zero if x is NULL. */
+static void parts_gradient(const cost_parts *parts, int n, const double *x)
+{
+    for (int j = 0; j < n; j++)
+        parts->gradient[j] = x && j < parts->P.rows ? long_dot(matrix_get_row(&parts->P, j), x) : 0;
+    for (int i = 0; i < parts->C.rows; i++) {
+        const matrix_row row = matrix_get_row(&parts->C, i);
+        const long double pull = parts->weights[i] * ((x ? long_dot(row, x) : 0) - parts->d[i]);
+        for (int e = 0; e < row.count; e++)
+            parts->gradient[row.index[e]] += pull * row.values[e];
+    }
+}
+
+void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
+                 double *sizes)
+{
+    const long double *gradient = qp->parts.gradient;
+    if (gradient)
+        parts_gradient(&qp->parts, qp->n, w);
+    for (int k = 0; k < qp->size; k++) {
+        const matrix_row row = matrix_get_row(&qp->K, k);
+        long double sum = (long double)qp->diagonal[k] * w[k] + qp->q[k] - (offset ? offset[k] : 0);
+        double size = fabs(qp->diagonal[k] * w[k]) + fabs(qp->linear[k]);
+        int e = 0;
+        if (gradient && k < qp->n) {
+            sum += gradient[k];
+            for (; e < row.count && row.index[e] < qp->n; e++)
+                size += fabs(row.values[e] * w[row.index[e]]);
+        }
+        for (; e < row.count; e++) {
+            sum += (long double)row.values[e] * w[row.index[e]];
+            size += fabs(row.values[e] * w[row.index[e]]);
+        }
+        f[k] = (double)sum;
+        if (sizes)
+            sizes[k] = size;
+    }
+}
+
+double qp_cost(const sparse_qp *qp, const double *w, const double *f)
+{
+    double twice = 0;
+    for (int j = 0; j < qp->n; j++)
+        twice += w[j] * (f[j] + qp->linear[j]);
+    for (int k = qp->n; k < qp->size; k++)
+        twice -= w[k] * f[k];
+    return twice / 2;
+}
+
+/* Files hold 1e-16 where they mean zero and 1e15 where they mean no bound. A number is taken for
+ * such an outlier if it is this factor away from the number of its kind that is nearest one. */
+#define OUTLIER 1e9
+
+static double nearer_one(double a, double b)
+{
+    return fabs(rough_log2(b)) < fabs(rough_log2(a)) ? fabs(b) : a;
+}
+
+static double unless_outlier(double value, double ordinary)
+{
+    return fabs(value) * OUTLIER > ordinary && fabs(value) < OUTLIER * ordinary ? value : 0;
+}
+
+static pair expected_sizes(const sparse_qp *qp)
+{
+    typical forced = {0}, allowed = {0}, slope = {0}, curvature = {0};
+    double bound = INFINITY, gradient = INFINITY;
+    for (int k = 0; k < qp->size; k++) {
+        bound = nearer_one(nearer_one(bound, qp->lower[k]), qp->upper[k]);
+        gradient = nearer_one(gradient, qp->linear[k]);
+    }
+    for (int k = 0; k < qp->size; k++) {
+        typical_add(&forced, unless_outlier(qp_clamp(qp, k, 0), bound));
+        typical_add(&allowed, unless_outlier(qp->lower[k], bound));
+        typical_add(&allowed, unless_outlier(qp->upper[k], bound));
+        typical_add(&slope, unless_outlier(qp->linear[k], gradient));
+        if (k < qp->n)
+            typical_add(&curvature, qp->diagonal[k] + matrix_entry(&qp->K, k, k));
+        else if (qp->diagonal[k] != 0)
+            typical_add(&curvature, 1 / qp->diagonal[k]);
+    }
+    const double h = typical_size(&curvature), g = typical_size(&slope);
+    /* How far the cost alone would go, unless the bounds stop it first. */
+    double reach = h > 0 && g > 0 ? g / h : INFINITY;
+    if (allowed.count > 0)
+        reach = lesser(curvature.count < 0.5 * qp->n ? INFINITY : reach, typical_size(&allowed));
+    pair unit = {larger(typical_size(&forced), isinf(reach) ? 0 : reach), 0};
+    if (unit.primal == 0)
+        unit.primal = 1;
+    unit.dual = larger(g, h * unit.primal);
+    if (unit.dual == 0)
+        unit.dual = unit.primal;
+    return unit;
+}
+
+void qp_prepare(sparse_qp *qp)
+{
+    memcpy(qp->linear, qp->q, (size_t)qp->size * sizeof *qp->q);
+    if (qp->parts.gradient) {
+        parts_gradient(&qp->parts, qp->n, NULL);
+        for (int j = 0; j < qp->n; j++)
+            qp->linear[j] += (double)qp->parts.gradient[j];
+    }
+    qp->unit = expected_sizes(qp);
+}

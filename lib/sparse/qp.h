@@ -1,0 +1,99 @@
+/* The problem as the sparse methods see it. Variables and rows are both called nodes: nodes 0 to
+ * n - 1 are the variables, and the rest are the rows. A point w holds x and then y, and
+ *
+ *     f = (K + diag(diagonal)) w + q,     K = [H A'; A 0].
+ *
+ * A variable has the value x_j and the multiplier -f_j; a row has the value f_i and the multiplier
+ * y_i. The point is optimal when every value is within its bounds and every multiplier is zero, or
+ * positive at an upper bound, or negative at a lower one. A row with diagonal -1/p may be missed by
+ * v at the cost p v^2 / 2, which is how a least-squares row enters the slack form. */
+#ifndef LIB_SPARSE_QP_H
+#define LIB_SPARSE_QP_H
+
+#include "lib/matrix.h"
+#include "lib/sparse/bundle.h"
+
+/* A figure for the values and one for the multipliers. */
+typedef struct {
+    double primal, dual;
+} pair;
+
+/* H = P + C' diag(weights) C is rounded when formed. Residuals are taken from these parts instead,
+ * as the gradient of x'Px / 2 + sum weights (Cx - d)^2 / 2. */
+typedef struct {
+    matrix P, C; /* compressed; P may have no rows */
+    double *weights, *d;
+    long double *gradient; /* scratch, n */
+} cost_parts;
+
+typedef struct {
+    int n, size;
+    matrix K;              /* compressed, both triangles */
+    double *diagonal;      /* at least 0 for a variable, at most 0 for a row */
+    double *q;             /* 0 for a row */
+    double *lower, *upper; /* never crossed */
+    cost_parts parts;      /* unused unless it has a gradient */
+
+    /* Set by qp_prepare. */
+    double *linear; /* f at w = 0 */
+    pair unit;      /* the sizes to expect of values and multipliers */
+
+    bundle memory;
+} sparse_qp;
+
+/* Every node is free and the vectors are zero. H is compressed and of order A->cols, or has no
+ * rows. These two return false when memory is short; call qp_free either way. */
+bool qp_create(sparse_qp *out, const matrix *H, const matrix *A);
+
+/* With H formed from P, C and the weights (NULL for ones), which are copied; d starts as zero. */
+bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, const double *weights,
+                          const matrix *A);
+void qp_free(sparse_qp *qp);
+
+/* Copy H, or A, out of K. */
+bool qp_hessian(const sparse_qp *qp, matrix *out);
+bool qp_rows(const sparse_qp *qp, matrix *out);
+
+/* Call after changing any vector. */
+void qp_prepare(sparse_qp *qp);
+
+/* f - offset in extended precision, and the sum of the sizes of its terms. `offset` and `sizes`
+ * may be NULL. */
+void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
+                 double *sizes);
+
+/* The cost at w, less that of the parts at zero. */
+double qp_cost(const sparse_qp *qp, const double *w, const double *f);
+
+/* Unlike fmax and fmin these are inlined. If either is NaN they give the second. */
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double qp_clamp(const sparse_qp *qp, int node, double value)
+{
+    return lesser(larger(value, qp->lower[node]), qp->upper[node]);
+}
+
+static inline bool qp_is_fixed(const sparse_qp *qp, int node)
+{
+    return qp->lower[node] == qp->upper[node];
+}
+
+/* The number of row k's entries that lie in H. */
+static inline int qp_hessian_count(const sparse_qp *qp, int k)
+{
+    const matrix_row row = matrix_get_row(&qp->K, k);
+    int count = 0;
+    while (k < qp->n && count < row.count && row.index[count] < qp->n)
+        count++;
+    return count;
+}
+
+#endif
