@@ -7,10 +7,6 @@ src_sources = files(
   'dense/certificate.c', 'dense/engine.c', 'dense/gather.c', 'dense/hessian.c', 'dense/metric.c',
   'dense/round.c', 'dense/solve.c')
 
-if src_sparse_sources.length() == 0
-  src_sources += files('no_sparse.c')
-endif
-
 core_dependencies = [libm, threads, dl, lib_sparse_dependencies]
 core_library = static_library('nnqp_core',
   lib_sources, lib_sparse_sources, src_sources, src_sparse_sources, src_diagnose_sources,

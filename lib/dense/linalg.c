@@ -1,19 +1,28 @@
 #include "lib/dense/linalg.h"
 
-/* Loading BLAS and touching its buffers takes the time of about 3e8 operations, and on large
- * products it is then somewhat faster than our own kernel. */
+/* Our own product keeps up with OpenBLAS until the matrices outgrow the caches, at about this many
+ * operations in all; even then it is the faster on products below BLAS_PRODUCT. */
 #define BLAS_REPAYS 2e10
-#define BLAS_PRODUCT 1e7
+#define BLAS_PRODUCT 2e8
+
+/* LAPACK's blocked QR is several times as fast as ours, which repays its loading much sooner. */
+#define LAPACK_QR_REPAYS 1e8
 
 /* Less work than this (multiply-adds; entries streamed) is done before a second thread starts. */
 #define SHARED_PRODUCT 4e5
 #define SHARED_ENTRIES 5e4
 
-enum { PIECE_STEP = 24, PIECES_A_THREAD = 4, BLAS_PIECE = 240 };
+enum { PIECE_STEP = 24, PIECES_A_THREAD = 4, BLAS_PIECE = 480 };
 
 void linalg_prepare(linalg *la, double operations)
 {
     if (operations >= BLAS_REPAYS && !la->lapack.dgemm)
+        lapack_load(&la->lapack);
+}
+
+void linalg_prepare_qr(linalg *la, double operations)
+{
+    if (operations >= LAPACK_QR_REPAYS && !la->lapack.dgemm)
         lapack_load(&la->lapack);
 }
 

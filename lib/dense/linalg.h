@@ -14,6 +14,7 @@ typedef struct {
 
 /* Load BLAS if work of this many floating-point operations repays the loading. */
 void linalg_prepare(linalg *la, double operations);
+void linalg_prepare_qr(linalg *la, double operations);
 
 void linalg_gemm(const linalg *la, const product *p);
 

@@ -18,30 +18,36 @@ SPECIALISED void gemm_tile(int vectors, const product *t)
     const size_t a_col = t->a_col, ldb = t->ldb;
     size_t row[TILE_ROWS];
     vec sum[TILE_ROWS][TILE_VECTORS];
-#pragma GCC unroll 8
+    UNROLLED
     for (int i = 0; i < TILE_ROWS; i++) {
         row[i] = (size_t)smaller(i, t->m - 1) * t->a_row; /* spare rows repeat the last */
+        UNROLLED
         for (int v = 0; v < vectors; v++)
             sum[i][v] = vec_all(0);
     }
     const real *a = t->a, *b = t->b;
     for (int p = t->k; p > 0; p--, a += a_col, b += ldb) {
         vec strip[TILE_VECTORS];
+        UNROLLED
         for (size_t v = 0; v < (size_t)vectors; v++)
             strip[v] = v + 1 < (size_t)vectors ? vec_load(b + v * LANES)
                                                : vec_load_some(b + v * LANES, tail);
-#pragma GCC unroll 8
+        UNROLLED
         for (int i = 0; i < TILE_ROWS; i++)
-            for (int v = 0; v < vectors; v++)
-                sum[i][v] = vec_fma(vec_all(a[row[i]]), strip[v], sum[i][v]);
+            UNROLLED
+        for (int v = 0; v < vectors; v++)
+            sum[i][v] = vec_fma(vec_all(a[row[i]]), strip[v], sum[i][v]);
     }
     const vec alpha = vec_all(t->alpha);
     const int rows = t->m, kept = t->accumulate ? LANES : 0;
     const size_t ldc = t->ldc;
     real *const c = t->c;
-#pragma GCC unroll 8
+    UNROLLED
     for (int i = 0; i < TILE_ROWS; i++) {
-        for (int v = 0; v < vectors && i < rows; v++) {
+        UNROLLED
+        for (int v = 0; v < vectors; v++) {
+            if (i >= rows)
+                return;
             real *out = c + (size_t)i * ldc + (size_t)v * LANES;
             const lane_mask some = v + 1 < vectors ? first_lanes(LANES) : tail;
             const vec old = vec_load_some(out, some & first_lanes(kept));
@@ -164,10 +170,12 @@ static void transpose(const panel *from, real *out, size_t ld)
         for (int j = 0; j < a.cols; j += LANES) {
             const lane_mask cols = first_lanes(a.cols - j);
             vec square[LANES];
+            UNROLLED
             for (int r = 0; r < LANES; r++)
                 square[r] =
                     vec_load_some(a.values + (size_t)smaller(i + r, a.rows - 1) * a.ld + j, cols);
             vec_transpose(square);
+            UNROLLED
             for (int r = 0; r < LANES; r++)
                 if (j + r < a.cols)
                     vec_store_some(out + (size_t)(j + r) * ld + i, rows, square[r]);

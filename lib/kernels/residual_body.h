@@ -77,6 +77,7 @@ static void multiply_wide_dense(const matrix *a, int first, int last, const real
 {
     for (int i = first; i < last; i += LANES) {
         vec high[LANES], low[LANES], sum = vec_all(0), error = vec_all(0);
+        UNROLLED
         for (int r = 0; r < LANES; r++)
             dot_lanes(matrix_get_row(a, smaller(i + r, last - 1)).values, a->cols, x, x_low,
                       &high[r], &low[r]);

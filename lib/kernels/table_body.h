@@ -4,6 +4,9 @@
 /* For helpers whose constant arguments must fold away. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
+/* For loops over an array of vectors, which must be unrolled early to stay in registers. */
+#define UNROLLED _Pragma("GCC unroll 8")
+
 static inline int smaller(int a, int b)
 {
     return a < b ? a : b;

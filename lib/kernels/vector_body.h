@@ -79,11 +79,13 @@ SPECIALISED void dot4(entry_map map, const real *const row[4], int first, int la
     int j = first;
     for (; j + LANES < last; j += LANES) {
         const vec xj = vec_load(x + j);
+        UNROLLED
         for (int r = 0; r < 4; r++)
             sum[r] = add_term(map, vec_load(row[r] + j), xj, sum[r]);
     }
     const lane_mask some = first_lanes(last - j);
     const vec xj = vec_load_some(x + j, some);
+    UNROLLED
     for (int r = 0; r < 4; r++)
         sum[r] = add_term(map, vec_load_some(row[r] + j, some), xj, sum[r]);
     vec_sum4(sum, out);

@@ -9,10 +9,16 @@
 /* With fewer violated constraints than FEWEST, classic steps are as quick. */
 enum { FEWEST = 2, MOST_FAILURES = 3 };
 
+/* Stopping at each multiplier that reaches zero, as the classic rule does, costs a solve for every
+ * drop; dropping all the negative ones at once throws out rows that are needed. A pass leaps this
+ * share of the way from the first zero to the target. */
+#define LEAP 0.25
+
+/* About n/8, in whole vectors: more rows a pass save passes, but more of them are dropped again. */
 static int block_size(int n)
 {
-    const int size = (n / 5 + 7) / 8 * 8;
-    return size < 8 ? 8 : size > 384 ? 384 : size;
+    const int vectors = (n + 63) / 64;
+    return 8 * (vectors < 24 ? vectors : 24);
 }
 
 void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
@@ -174,20 +180,41 @@ static double dual_objective(const nnls *e)
     return e->k->dot(e->factor.count, e->lambda, e->residual) / 2;
 }
 
-/* Solve M M' lambda = the excesses at the origin, dropping the negative ones, until none is. */
+/* Of the members whose target multiplier, in delta, is negative: list those that reach zero first
+ * on the way there, and move lambda that far. Returns how many. */
+static int choose_leaving(nnls *e)
+{
+    double *ratio = e->h;
+    int negative = 0;
+    for (int i = 0; i < e->factor.count; i++) {
+        if (e->delta[i] < 0 && !e->members[i].equality) {
+            ratio[negative] = e->lambda[i] / (e->lambda[i] - e->delta[i]);
+            e->leaving[negative++] = i;
+        }
+    }
+    double nearest = 1;
+    for (int i = 0; i < negative; i++)
+        nearest = ratio[i] < nearest ? ratio[i] : nearest;
+    const double length = nearest > 0 ? nearest + LEAP * (1 - nearest) : 0;
+    int count = 0;
+    for (int i = 0; i < negative; i++)
+        if (ratio[i] <= length)
+            e->leaving[count++] = e->leaving[i];
+    e->k->rotate(e->factor.count, (double[]){1 - length, length, 0, 1}, e->lambda, e->delta);
+    return count;
+}
+
+/* Solve M M' lambda = the excesses at the origin, dropping members until none is negative. */
 static void settle(block *b, nnls *e)
 {
-    int negative = 0;
+    int leaving = 0;
     do {
-        nnls_remove(e, e->leaving, negative);
-        memcpy(e->lambda, e->residual, (size_t)e->factor.count * sizeof *e->lambda);
-        gram_forward(&e->factor, 0, e->lambda);
-        gram_backward(&e->factor, e->lambda);
-        negative = 0;
-        for (int i = 0; i < e->factor.count; i++)
-            if (e->lambda[i] < 0 && !e->members[i].equality)
-                e->leaving[negative++] = i;
-    } while (negative > 0);
+        nnls_remove(e, e->leaving, leaving);
+        memcpy(e->delta, e->residual, (size_t)e->factor.count * sizeof *e->delta);
+        gram_forward(&e->factor, 0, e->delta);
+        gram_backward(&e->factor, e->delta);
+        leaving = choose_leaving(e);
+    } while (leaving > 0);
     const panel rows = member_rows(e, 0, e->factor.count);
     memcpy(e->w, b->origin, (size_t)e->n * sizeof *e->w);
     e->k->combine(&rows, -1, e->lambda, e->w);

@@ -1,6 +1,6 @@
 /* The block engine: the classic engine's problem and working set, changed many constraints at a
  * time, so that the work is matrix products. A pass takes in the most violated constraints, then
- * drops every member whose multiplier is negative until none is. That ends on a state from which
+ * drops members, many at once, until no multiplier is negative. That ends on a state from which
  * the classic rule can go on, and it does whenever a pass fails to raise the dual objective or
  * cannot add a row. The factor must not be the orthogonal kind. */
 #ifndef LIB_NNLS_BLOCK_H

@@ -335,7 +335,7 @@ nnls_outcome nnls_step(nnls *e)
 
 nnls_outcome nnls_insist(nnls *e)
 {
-    e->dependence = e->factor.orthogonal ? 64 * ROUNDING * ROUNDING : e->dependence;
+    e->dependence = 64 * ROUNDING * ROUNDING;
     find_entering_direction(e);
     return enter(e);
 }

@@ -88,7 +88,8 @@ void nnls_aim(nnls *e);
 /* With the values found: bring in the most violated constraint, if there is one, and settle. */
 nnls_outcome nnls_step(nnls *e);
 
-/* After a conflict that proved nothing: take the small pivot at its word, unless it is rounding. */
+/* After a conflict that proved nothing: take the small pivot of an orthogonal factor at its word,
+ * unless it is rounding. */
 nnls_outcome nnls_insist(nnls *e);
 
 /* Or else: let the last member go, and excuse its violation for the rest of this solve. */

@@ -44,42 +44,65 @@ static void write_certificate(dense_job *job)
     nnls_multipliers(s, s->delta, r->certificate_y, r->certificate_z);
 }
 
-static double row_size_now(const dense_job *job, int constraint)
+/* The largest entry of the present x, in the metric. */
+static double extent_now(const dense_job *job)
 {
-    const nnls *s = &job->engine->nnls;
-    const double *centre = job->engine->centre.high, *step = s->list.value + s->m;
-    if (constraint >= s->m)
-        return fabs(centre[constraint - s->m] + step[constraint - s->m]);
-    const matrix_row row = matrix_get_row(&s->A, constraint);
-    double size = 0;
-    for (int k = 0; k < row.count; k++)
-        size += fabs(row.values[k] * (centre[row_column(row, k)] + step[row_column(row, k)]));
-    return size;
+    const dense_engine *e = job->engine;
+    const double *step = e->nnls.list.value + e->nnls.m;
+    double extent = 0;
+    for (int j = 0; j < e->nnls.n; j++)
+        extent = fmax(extent, fabs(e->centre.high[j] + step[j]) * sqrt(e->hessian.metric[j]));
+    return extent;
 }
 
-bool resolve_conflict(dense_job *job)
+/* The most that a constraint's value can be, for an x of extent one. */
+static double reach_of(const dense_engine *e, int constraint)
+{
+    if (constraint >= e->nnls.m)
+        return 1 / sqrt(e->hessian.metric[constraint - e->nnls.m]);
+    const matrix_row row = matrix_get_row(&e->nnls.A, constraint);
+    double reach = 0;
+    for (int k = 0; k < row.count; k++)
+        reach += fabs(row.values[k]) / sqrt(e->hessian.metric[row_column(row, k)]);
+    return reach;
+}
+
+/* Whether the conflict is within the rounding of its bounds, or of a row's value at this x: files
+ * hold 1e-16 for a bound of zero. */
+static bool is_slight(const dense_job *job)
+{
+    const nnls *s = &job->engine->nnls;
+    double bounds = 0, reach = 0;
+    for (int i = 0; i < s->factor.count; i++) {
+        const double share = fabs(s->delta[i] * s->members[i].scale);
+        if (share > 0) {
+            bounds += share * fabs(stated_bound(job->problem, &s->members[i]));
+            reach += share * reach_of(job->engine, s->members[i].constraint);
+        }
+    }
+    return s->residual[s->factor.count - 1] <=
+           SLIGHT_CONFLICT * bounds + NOISE_ENTRY * reach * extent_now(job);
+}
+
+round_end resolve_conflict(dense_job *job)
 {
     nnls *s = &job->engine->nnls;
     for (int attempt = 0; attempt < 2; attempt++) {
         write_certificate(job);
-        double bounds = 0, rows = 0;
-        for (int i = 0; i < s->factor.count; i++) {
-            const double share = fabs(s->delta[i] * s->members[i].scale);
-            bounds += share * fabs(stated_bound(job->problem, &s->members[i]));
-            rows += share > 0 ? share * row_size_now(job, s->members[i].constraint) : 0;
-        }
-        const double margin = s->residual[s->factor.count - 1];
-        if (margin > SLIGHT_CONFLICT * bounds &&
-            certify_infeasible(job->check, job->problem, job->result))
-            return true;
         job->has_suspect = true;
-        if (margin <= SLIGHT_CONFLICT * bounds + NOISE_ENTRY * rows || attempt > 0)
+        if (is_slight(job))
             break;
+        if (certify_infeasible(job->check, job->problem, job->result))
+            return ROUND_INFEASIBLE;
+        if (attempt > 0)
+            break;
+        if (job->engine->blocked)
+            return ROUND_STUCK;
         if (nnls_insist(s) == NNLS_MOVED)
-            return false;
+            return ROUND_GOES_ON;
     }
     nnls_waive(s);
-    return false;
+    return ROUND_GOES_ON;
 }
 
 /* One proximal step on v'Pv alone, with the members' rows held at zero. */

@@ -97,6 +97,7 @@ void gather_hessian(dense_engine *e, const nnqp_problem *problem)
 void gather_qr(dense_engine *e, const nnqp_problem *problem)
 {
     const hessian *h = &e->hessian;
+    linalg_prepare_qr(&e->la, 2.0 * problem->C.rows * problem->n * problem->n);
     clear_square(e);
     for (int j = 0; j < problem->n; j++)
         e->nnls.T[(size_t)j * (stride(e) + 1)] =

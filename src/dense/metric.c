@@ -57,6 +57,21 @@ static double value_of(geometric_mean mean)
     return mean.count > 0 ? exp(mean.logarithms / mean.count) : 1;
 }
 
+/* The curvature that each flat variable feels through the rows that tie it to curved ones: in the
+ * slack form, exactly the diagonal of C'C. */
+static void borrow_curvature(const nnqp_problem *p, const double *metric, double *borrowed)
+{
+    memset(borrowed, 0, (size_t)p->n * sizeof *borrowed);
+    for (int i = 0; i < p->A.rows; i++) {
+        const matrix_row row = matrix_get_row(&p->A, i);
+        double give = 0;
+        for (int k = 0; k < row.count; k++)
+            give += row.values[k] * row.values[k] * reciprocal_or(metric[row_column(row, k)], 0);
+        for (int k = 0; give > 0 && k < row.count; k++)
+            borrowed[row_column(row, k)] += row.values[k] * row.values[k] / give;
+    }
+}
+
 void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem)
 {
     const nnqp_problem *p = problem;
@@ -81,7 +96,9 @@ void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem)
         slope = fmax(slope, fabs(p->q[j]) * sqrt(column[j]));
     }
     const double typical = slope > 0 ? slope / value_of(extent) : value_of(curvature);
+    double *borrowed = e->nnls.h;
+    borrow_curvature(p, metric, borrowed);
     for (int j = 0; j < p->n; j++)
         if (metric[j] == 0)
-            metric[j] = typical / column[j];
+            metric[j] = slope == 0 && borrowed[j] > 0 ? borrowed[j] : typical / column[j];
 }

@@ -163,8 +163,9 @@ static round_end iterate(dense_job *job)
         if (outcome == NNLS_SOLVED)
             return ROUND_SOLVED;
         record(job, PHASE_NNLS, s->violation);
-        if (outcome == NNLS_CONFLICT && resolve_conflict(job))
-            return ROUND_INFEASIBLE;
+        const round_end end = outcome == NNLS_CONFLICT ? resolve_conflict(job) : ROUND_GOES_ON;
+        if (end != ROUND_GOES_ON)
+            return end;
         if (step % patience == 0)
             s->noise *= NOISE_GROWTH;
     }

@@ -69,15 +69,21 @@ void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem);
 
 /* round.c: one least-distance problem. */
 typedef enum { FROM_ORIGIN, FROM_CENTRE, TOWARDS_FEASIBILITY } round_kind;
-typedef enum { ROUND_SOLVED, ROUND_INFEASIBLE, ROUND_STOPPED, ROUND_STUCK } round_end;
+typedef enum {
+    ROUND_SOLVED,
+    ROUND_INFEASIBLE,
+    ROUND_STOPPED,
+    ROUND_STUCK,
+    ROUND_GOES_ON
+} round_end;
 /* With `reseed`, the working set is built anew from the signs of the result's y and z. */
 round_end round_solve(dense_job *job, round_kind kind, bool reseed);
 /* Move the centre by the round's step, and write x, y and z to the result. */
 void round_commit(dense_job *job);
 
 /* certificate.c */
-/* At a conflict: whether the problem is proved infeasible. If not, the conflict is dealt with. */
-bool resolve_conflict(dense_job *job);
+/* Prove the problem infeasible, or else get the engine past its conflict if that can be done. */
+round_end resolve_conflict(dense_job *job);
 /* Whether the last step, cleaned, is a ray of descent. It is left in the result's direction. */
 bool find_ray(dense_job *job);
 
