@@ -9,6 +9,7 @@
  */
 #define MAX_BYTES ((size_t)0x7FFFFFFF)
 #define MAX_DENSE_ENTRIES (MAX_BYTES / sizeof(double))
+#define BEYOND_LIMITS "is larger than the limits of 20 million rows or columns and 2 GiB"
 
 enum {
     MAX_DIMENSION = 20000000, /* rows or columns; the largest public QP has 300,000 */
@@ -18,6 +19,7 @@ enum {
     /* Model files shrink 5 to 30 times. Past the allowance, far more than that is a bomb. */
     GZIP_ALLOWANCE = 256 << 20,
     MAX_GZIP_RATIO = 100,
+    DEFLATE_RATIO = 1032, /* the most that deflate can reach: a larger stated size is false */
 
     FORMAT_VERSION = 1 /* of the problem files that we write */
 };

@@ -1,5 +1,7 @@
 #include "formats/io/encoding.h"
 
+#include "formats/io/binary.h"
+
 #include <string.h>
 
 enum { REPLACEMENT = 0xFFFD, LAST_CHARACTER = 0x10FFFF, HIGH_HALF = 0xD800, LOW_HALF = 0xDC00 };
@@ -74,9 +76,8 @@ typedef struct {
 
 static uint32_t unit_at(const unsigned char *bytes, size_t i, unit_layout layout)
 {
-    uint32_t unit = 0;
-    for (size_t k = 0; k < layout.width; k++)
-        unit = unit << 8 | bytes[i * layout.width + (layout.big_endian ? k : layout.width - 1 - k)];
+    const uint32_t unit =
+        (uint32_t)binary_unsigned(bytes + i * layout.width, layout.width, layout.big_endian);
     return layout.width == 1 ? from_windows_1252((unsigned char)unit) : unit;
 }
 
@@ -93,15 +94,15 @@ static void add_units(text_buffer *out, const void *units, size_t count, unit_la
     }
 }
 
-void utf8_add_units(text_buffer *out, const void *units, size_t count, size_t width)
+void utf8_add_units(text_buffer *out, const void *units, size_t count, size_t width,
+                    bool big_endian)
 {
     const char *bytes = units;
     if (width == 1 && is_utf8(bytes, bytes + count)) {
         buffer_add_bytes(out, bytes, strnlen(bytes, count));
         return;
     }
-    add_units(out, units, count, (unit_layout){width, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__},
-              false);
+    add_units(out, units, count, (unit_layout){width, big_endian}, false);
 }
 
 /* By the byte-order mark, or else by the zero bytes of a first two ASCII characters. */

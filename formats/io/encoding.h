@@ -11,9 +11,10 @@
 int utf8_read(const char *at, const char *end, uint32_t *character);
 void utf8_add(text_buffer *out, uint32_t character);
 
-/* Append code units of 1, 2 or 4 bytes in this machine's order: UTF-8 (or else Windows-1252),
+/* Append code units of 1, 2 or 4 bytes: UTF-8 (or else Windows-1252),
  * UTF-16 or UTF-32. Zero units are dropped. */
-void utf8_add_units(text_buffer *out, const void *units, size_t count, size_t width);
+void utf8_add_units(text_buffer *out, const void *units, size_t count, size_t width,
+                    bool big_endian);
 
 /* Whether these first bytes of a file are UTF-16 or UTF-32. */
 bool is_wide_text(const char *bytes, size_t length);

@@ -47,11 +47,11 @@ static wide power_of_five(int exponent)
 /* a b / 2^shift, made odd when inexact, so that it compares with even numbers as the true value. */
 static uint64_t scale_to_odd(uint64_t a, wide b, int shift)
 {
-    const wide low = (wide)a * (uint64_t)b;
-    if (shift < 64) { /* then b < 2^64 too */
-        const bool lost = (low & (((wide)1 << shift) - 1)) != 0;
-        return (uint64_t)(low >> shift) | lost;
+    if (shift < 64) { /* the quotient fits 64 bits, so the product fits 128 */
+        const bool lost = (a * b & (((wide)1 << shift) - 1)) != 0;
+        return (uint64_t)(a * b >> shift) | lost;
     }
+    const wide low = (wide)a * (uint64_t)b;
     const wide high = (wide)a * (uint64_t)(b >> 64) + (low >> 64);
     const bool lost = (uint64_t)low != 0 || (high & (((wide)1 << (shift - 64)) - 1)) != 0;
     return (uint64_t)(high >> (shift - 64)) | lost;

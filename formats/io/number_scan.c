@@ -1,12 +1,13 @@
 #include "formats/io/number.h"
 
+#include "formats/io/span.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     EXACT_DIGITS = 19,     /* fit in 64 bits */
@@ -20,11 +21,6 @@ static const long double powers_of_ten[EXACT_LONG_POWER + 1] = {
     1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,
     1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L,
     1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
-
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
 
 /* One operation on exact operands rounds correctly. In long double a second rounding follows,
  * which is harmless unless the first lands halfway between two doubles. */
@@ -123,12 +119,6 @@ const char *number_scan(const char *at, const char *end, double *value)
     return at;
 }
 
-static bool is_word(const char *at, const char *end, const char *word)
-{
-    const size_t length = strlen(word);
-    return (size_t)(end - at) == length && strncasecmp(at, word, length) == 0;
-}
-
 bool number_parse(const char *at, const char *end, double *value)
 {
     if (at == end)
@@ -138,9 +128,9 @@ bool number_parse(const char *at, const char *end, double *value)
     const bool negative = typographic || *at == '-';
     at += typographic ? 3 : negative || *at == '+';
     if (scan_unsigned(at, end, true, value) != end) {
-        if (is_word(at, end, "inf") || is_word(at, end, "infinity") || is_word(at, end, "\u221e"))
+        if (span_is_any((span){at, end}, "inf|infinity|\u221e"))
             *value = INFINITY;
-        else if (is_word(at, end, "nan"))
+        else if (span_is((span){at, end}, "nan"))
             *value = NAN;
         else
             return false;

@@ -1,19 +1,16 @@
 /* What a file holds under each key, before the keys are given a meaning. Every reader fills a
- * field_list. A field owns all that it points to. */
+ * field_list. A field owns all that it points to, unless it is borrowed. */
 #ifndef FORMATS_KEYS_FIELDS_H
 #define FORMATS_KEYS_FIELDS_H
 
+#include "formats/io/strings.h"
 #include "lib/matrix.h"
 #include "src/failure.h"
 
 typedef struct {
-    char **items;
-    int count, capacity;
-} string_list;
-
-typedef struct {
     struct field *items;
     int count, capacity;
+    string_list warnings; /* the reader's, for the user */
 } field_list;
 
 typedef enum {
@@ -28,20 +25,23 @@ typedef struct field {
     char *key;
     field_kind kind;
     matrix numbers;
-    bool flat;         /* `numbers` is one row only because the file gave a list with no shape */
-    bool from_option;  /* given by --set */
     string_list texts; /* the texts; or the names of the columns of `numbers`; or the fault */
     field_list members;
+    bool flat;        /* `numbers` is one row only because the file gave a list with no shape */
+    bool from_option; /* given by --set */
+    bool borrowed;    /* the value belongs to another field, and is never changed */
 } field;
-
-/* Append a copy of [text, text + length). False when memory is short. */
-bool strings_add(string_list *list, const char *text, size_t length);
-void strings_free(string_list *list);
 
 /* Append an empty field; NULL when memory is short. It moves when the list next grows. */
 field *fields_add(field_list *list, const char *key);
 field *fields_find(const field_list *list, const char *key);
 void fields_free(field_list *list);
+
+/* The field with this key, emptied; a new one if there is none. */
+field *fields_replace(field_list *list, const char *key);
+
+/* Returns false when memory is short. */
+__attribute__((format(printf, 2, 3))) bool fields_warn(field_list *list, const char *format, ...);
 
 /* Free the value and keep the key. */
 void field_clear(field *f);
@@ -51,11 +51,28 @@ void field_set_matrix(field *f, matrix *numbers);
 void field_set_list(field *f, double *values, int count);
 nnqp_code field_set_number(field *f, double value, failure *why);
 nnqp_code field_add_text(field *f, const char *text, size_t length, failure *why);
-nnqp_code field_copy(field *to, const field *from, failure *why);
 
 /* Mark a field unusable. The fault follows its key in a message: "is complex". */
 __attribute__((format(printf, 3, 4))) nnqp_code field_refuse(field *f, failure *why,
                                                              const char *format, ...);
+
+/* Move the value out, or copy it if it is borrowed. False when memory is short. */
+bool field_take_matrix(field *f, matrix *out);
+bool field_take_texts(field *f, string_list *out);
+
+/* Make a field that is not empty hold numbers: "Inf" becomes one, and so does a group of shape,
+ * rows, cols and values. Otherwise say why not. */
+nnqp_code field_as_numbers(field *f, failure *why);
+
+/* Make it hold texts; numbers, such as years, are spelled out. */
+nnqp_code field_as_texts(field *f, failure *why);
+
+/* How many numbers a field of one row or one column holds; -1 for a wider matrix. */
+int field_length(const field *f);
+double field_entry(const field *f, int i);
+
+/* Whether a reader may allocate a matrix of this shape. */
+bool shape_within_limits(double rows, double cols, bool dense);
 
 /* JSON's null in a list of numbers: a NaN that can be told from any other. */
 double null_number(void);

@@ -36,6 +36,23 @@ typedef enum {
     ROLE_COUNT
 } key_role;
 
+/* The roles that hold the problem's numbers: each is a matrix or a vector. */
+static inline bool is_data_role(key_role role)
+{
+    return role >= ROLE_HESSIAN && role <= ROLE_SOFT;
+}
+
+static inline bool is_matrix_role(key_role role)
+{
+    return role == ROLE_HESSIAN || role == ROLE_FIT || role == ROLE_WEIGHT_MATRIX ||
+           role == ROLE_ROWS || role == ROLE_INEQUALITIES || role == ROLE_EQUALITIES;
+}
+
+static inline bool is_vector_role(key_role role)
+{
+    return is_data_role(role) && !is_matrix_role(role);
+}
+
 enum { MEANING_LENGTH = 160 };
 
 /* How the keys of a file were read. */

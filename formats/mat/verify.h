@@ -1,0 +1,17 @@
+/* matio hands back full-size arrays from a file that is cut short or damaged, and does not notice
+ * a failed write. So the framing of version 4 and 5 files is checked here, apart from matio.
+ * HDF5 checks its own, for version 7.3. */
+#ifndef FORMATS_MAT_VERIFY_H
+#define FORMATS_MAT_VERIFY_H
+
+#include "formats/io/binary.h"
+#include "src/failure.h"
+
+/* Counts the variables; -1 for version 7.3. */
+nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *why);
+nnqp_code mat_verify_file(const char *path, int *variables, failure *why);
+
+/* One of matio's MAT_T_ numbers, in this machine's byte order; the width is 0 for any other. */
+element_type mat_element_type(unsigned type);
+
+#endif

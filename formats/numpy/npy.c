@@ -1,0 +1,163 @@
+#include "formats/io/binary.h"
+#include "formats/io/encoding.h"
+#include "formats/io/number.h"
+#include "formats/keys/triplets.h"
+#include "formats/numpy/numpy.h"
+#include "formats/size_limits.h"
+
+enum { VERSION_AT = 6, LENGTH_AT = 8 };
+
+typedef struct {
+    element_type type; /* the kind is NumPy's letter, whichever it is */
+    bool by_columns;
+    int rank;
+    double rows, cols; /* a scalar or a vector is one row; further dimensions count as columns */
+    span data;
+} npy_array;
+
+/* What follows 'key': in the header, which is a Python dict; empty if the key is missing. */
+static span header_value(span header, const char *key)
+{
+    for (span s = header; s.at < s.end; s.at++) {
+        if (!span_starts(s, key))
+            continue;
+        const char *colon = memchr(s.at, ':', span_length(s));
+        return span_trim((span){colon ? colon + 1 : s.end, s.end});
+    }
+    return (span){header.end, header.end};
+}
+
+static const char *scan_size(const char *at, const char *end, double *size)
+{
+    at = number_scan(at, end, size);
+    return at && is_index(*size, (double)INT64_MAX) ? at : NULL;
+}
+
+/* As in '<f8'. A list, which describes records, gives the kind 'V'. */
+static bool parse_type(span descr, element_type *type)
+{
+    *type = (element_type){.kind = 'V'};
+    if (span_length(descr) < 4 || *descr.at == '[')
+        return span_length(descr) >= 4;
+    double width = 0;
+    type->big_endian = descr.at[1] == '>' || (descr.at[1] == '=' && HOST_IS_BIG_ENDIAN);
+    type->kind = descr.at[2];
+    if (scan_size(descr.at + 3, descr.end, &width) && width <= (double)MAX_BYTES)
+        type->width = (size_t)width;
+    return true;
+}
+
+static bool parse_shape(span shape, npy_array *a)
+{
+    if (!span_starts(shape, "("))
+        return false;
+    double first = 1, rest = 1, size;
+    for (const char *at = shape.at + 1; at && at < shape.end && a->rank <= MAX_NESTING;) {
+        if (*at == ')') {
+            a->rows = a->rank > 1 ? first : 1;
+            a->cols = a->rank > 1 ? rest : first;
+            return true;
+        }
+        if (*at == ' ' || *at == ',' || *at == 'L')
+            at++;
+        else if ((at = scan_size(at, shape.end, &size), at))
+            *(a->rank++ == 0 ? &first : &rest) *= size;
+    }
+    return false;
+}
+
+static bool parse_header(span file, npy_array *a)
+{
+    if (span_length(file) < LENGTH_AT + 4 || memcmp(file.at, NPY_MAGIC, VERSION_AT) != 0)
+        return false;
+    const size_t width = file.at[VERSION_AT] == 1 ? 2 : 4, start = LENGTH_AT + width;
+    const size_t length = (size_t)binary_unsigned(file.at + LENGTH_AT, width, false);
+    if (length > span_length(file) - start)
+        return false;
+    const span header = {file.at + start, file.at + start + length};
+    const span order = header_value(header, "fortran_order");
+    a->data = (span){header.end, file.end};
+    a->by_columns = span_starts(order, "True");
+    return (a->by_columns || span_starts(order, "False")) &&
+           parse_type(header_value(header, "descr"), &a->type) &&
+           parse_shape(header_value(header, "shape"), a);
+}
+
+/* The pickle of an object array ends with the list of its items. Apart from the marks that
+ * remember objects (q, r, \x94), that of one None ends: empty list, None, append, tuple, build. */
+static bool is_pickled_none(span pickle)
+{
+    enum { LONGEST = 256 }; /* a None takes about 150 bytes */
+    static const char ending[] = "]Natb.";
+    if (span_length(pickle) > LONGEST)
+        return false;
+    const char *at = pickle.end;
+    for (size_t k = sizeof ending - 1; k-- > 0; at--) {
+        if (at - pickle.at > 2 && at[-2] == 'q' && at[-1] != ending[k])
+            at -= 2;
+        else if (at - pickle.at > 1 && at[-1] == '\x94')
+            at--;
+        if (at == pickle.at || at[-1] != ending[k])
+            return false;
+    }
+    return true;
+}
+
+static nnqp_code read_texts(const npy_array *a, size_t unit, field *out, failure *why)
+{
+    text_buffer text = {0};
+    nnqp_code code = NNQP_OK;
+    for (size_t i = 0; code == NNQP_OK && i < (size_t)(a->rows * a->cols); i++) {
+        buffer_clear(&text);
+        utf8_add_units(&text, a->data.at + i * unit * a->type.width, a->type.width, unit,
+                       a->type.big_endian);
+        code = text.failed ? FAIL_MEMORY(why) : field_add_text(out, text.data, text.length, why);
+    }
+    buffer_free(&text);
+    return code;
+}
+
+static bool is_number_type(element_type type)
+{
+    const size_t width = type.width;
+    return (type.kind == 'f' || type.kind == 'i' || type.kind == 'u') &&
+           (width == 8 || width == 4 || width == 2 || (width == 1 && type.kind != 'f'));
+}
+
+nnqp_code npy_read(span file, field *out, failure *why)
+{
+    npy_array a = {0};
+    if (!parse_header(file, &a))
+        return field_refuse(out, why, "has a damaged .npy header");
+    if (a.rows == 0 || a.cols == 0 ||
+        (a.type.kind == 'O' && a.rank == 0 && is_pickled_none(a.data)))
+        return NNQP_OK;
+    if (a.type.kind == 'O')
+        return field_refuse(out, why,
+                            "is a pickled Python object, which is never run: save a plain "
+                            "array (for a sparse matrix, use toarray or scipy.io.savemat)");
+    if (a.type.kind == 'c')
+        return field_refuse(out, why, "is complex, which is not supported");
+    if (a.type.kind == 'b')
+        a.type.kind = 'u';
+    const bool text = (a.type.kind == 'U' || a.type.kind == 'S') && a.type.width > 0;
+    if (!text && !is_number_type(a.type))
+        return field_refuse(out, why, "has a NumPy type that is not supported: save it as float64");
+    if (a.rank > 2)
+        return field_refuse(out, why, "has %d dimensions, not two", a.rank);
+    if (!shape_within_limits(a.rows, a.cols, true))
+        return field_refuse(out, why, BEYOND_LIMITS);
+    const size_t unit = a.type.kind == 'U' ? sizeof(uint32_t) : 1;
+    const double size = a.rows * a.cols * (double)a.type.width * (double)unit;
+    if (size != (double)span_length(a.data))
+        return field_refuse(out, why, "is cut short or damaged: it has %zu bytes of data, not %.0f",
+                            span_length(a.data), size);
+    if (text)
+        return read_texts(&a, unit, out, why);
+    matrix numbers;
+    if (!binary_to_matrix(&numbers, (int)a.rows, (int)a.cols, a.data.at, a.type, a.by_columns))
+        return FAIL_MEMORY(why);
+    field_set_matrix(out, &numbers);
+    out->flat = a.rank < 2;
+    return NNQP_OK;
+}

@@ -1,0 +1,22 @@
+/* NumPy's files: .npy holds one array, and .npz is a zip of them. A member called "A.rows" is the
+ * field `rows` of the group `A`, which is how a large sparse matrix is stored. */
+#ifndef FORMATS_NUMPY_NUMPY_H
+#define FORMATS_NUMPY_NUMPY_H
+
+#include "formats/io/span.h"
+#include "formats/keys/entry.h"
+#include "formats/keys/fields.h"
+
+#define NPY_MAGIC "\x93NUMPY"
+
+/* A pickled None is an empty field, and any other pickle an unusable one: none is ever run. */
+nnqp_code npy_read(span file, field *out, failure *why);
+nnqp_code npz_read(span file, field_list *out, failure *why);
+
+/* The matrix that scipy.sparse.save_npz spread over these fields. */
+nnqp_code scipy_sparse_read(const field_list *parts, field *out, failure *why);
+
+/* Adds a line to `notes` for each matrix that is stored as triplets. */
+void npz_write_entries(const entry *entries, int count, text_buffer *out, text_buffer *notes);
+
+#endif
