@@ -1,0 +1,136 @@
+"""nnqp beside its peers, on generated families and on a folder of files."""
+
+import subprocess
+import sys
+import timeit
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import families
+import numpy as np
+import report
+import scipy.io
+from peers import PEERS, solve_in_child
+from problems import Fields, Problem, Vector, from_fields
+from session import (
+    ROUNDS,
+    TOLERANCE,
+    Session,
+    absolute,
+    answer_of,
+    time_if_right,
+    verified_times,
+)
+
+LONG_SECONDS = 1  # a solve this long is steady enough to time once
+
+
+def our_times(s: Session, drawn: Sequence[Fields], *options: object, threads: int = 1) -> Vector:
+    problems, paths = [from_fields(fields) for fields in drawn], s.save_mat(drawn)
+    rounds = (s.solve(paths, *absolute(), *options, threads=threads) for _ in range(ROUNDS))
+    return np.min([verified_times(problems, results) for results in rounds], axis=0)
+
+
+def peer_times(peer: str, drawn: Sequence[Fields]) -> Vector:
+    """Infinite for a problem that the peer did not get right."""
+    problems, best = [from_fields(fields) for fields in drawn], np.full(len(drawn), np.inf)
+    for _ in range(ROUNDS):
+        best = np.minimum(best, [time_if_right(p, PEERS[peer](p, TOLERANCE)) for p in problems])
+        if best.min() > LONG_SECONDS:
+            break
+    return best
+
+
+def speed_ratio(ours: Vector, theirs: Vector) -> float:
+    """The geometric mean of their time over ours, where both were right."""
+    both = np.isfinite(ours) & np.isfinite(theirs)
+    return float(np.exp(np.log(theirs[both] / ours[both]).mean())) if both.any() else np.nan
+
+
+def race(
+    s: Session, entries: Sequence[families.Family], sizes: Sequence[int]
+) -> list[report.Panel]:
+    panels, rows = [], []
+    for family in entries:
+        medians: dict[str, list[float]] = {name: [] for name in ("nnqp", *PEERS)}
+        for n in sizes:
+            drawn = families.draw(family, n, int(np.clip(1000 // n, 1, s.choose(20, 2))), s.seed)
+            ours, theirs = our_times(s, drawn), [peer_times(peer, drawn) for peer in PEERS]
+            for curve, times in zip(medians.values(), (ours, *theirs), strict=True):
+                curve.append(1e3 * float(np.median(times)))
+            cells = [curve[-1] for curve in medians.values()]
+            ratio = speed_ratio(ours, np.min(theirs, axis=0))
+            rows.append([f"`{family.__name__}`", *map(report.figure, (n, *cells, ratio))])
+        panels.append(report.Panel(family.__name__, "variables", "ms", sizes, medians))
+    report.table(["Family", "n", "nnqp, ms", *PEERS, "Speed-up"], rows)
+    return panels
+
+
+def dense(s: Session) -> None:
+    """three dense families, beside the peers"""
+    entries = (families.random_qp, families.constrained_fit, families.nonnegative_fit)
+    panels = race(s, entries, s.choose([10, 30, 100, 300, 1000], [10, 30]))
+    report.plot(s.plots / "dense.png", *panels)
+
+
+def sparse(s: Session) -> None:
+    """a long sparse fit, beside the peers"""
+    race(s, [families.monotone_smoothing], s.choose([10_000, 100_000], [200]))
+
+
+def rate(s: Session) -> None:
+    """the share of the machine's matrix-multiply rate that a large solve reaches"""
+    n = s.choose(1000, 50)
+    drawn = families.draw(families.random_qp, n, 1, s.seed)
+    seconds = our_times(s, drawn)[0]
+    active = np.count_nonzero(s.solve(s.save_mat(drawn))[0]["y"])
+    # Factor P, form the active rows of M, form their Gram matrix, and factor that.
+    least = n**3 / 3 + active * n**2 + active**2 * n + active**3 / 3
+    P = drawn[0]["P"]
+    other = P.copy()
+    peak = 2 * n**3 / min(timeit.repeat(lambda: P @ other, number=1, repeat=20))
+    cells = (n, float(active), least / 1e9, 1e3 * seconds, least / seconds / 1e9, peak / 1e9)
+    report.table(
+        ["n", "Active rows", "Least Gflop", "ms", "Gflop/s", "Matrix multiply, Gflop/s", "Share"],
+        [[*map(report.figure, cells), f"{least / seconds / peak:.0%}"]],
+    )
+
+
+def converted(s: Session, folder: Path) -> Iterator[tuple[str, Path, Problem]]:
+    """Each problem of the folder, through a MAT file, whatever its own format and keys."""
+    copy = s.scratch / "converted.mat"
+    for path in sorted(filter(Path.is_file, folder.iterdir())):
+        command = [str(s.nnqp), "convert", str(path), str(copy)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode:
+            print(f"skipped: {done.stderr.strip()}", file=sys.stderr)
+            continue
+        fields = scipy.io.loadmat(copy, squeeze_me=False)
+        if "soft" in fields or np.any(fields.get("maximise", False)):
+            print(f"skipped: {path}: the peers take no soft rows or maximising", file=sys.stderr)
+            continue
+        yield path.name, copy, from_fields(fields)
+
+
+def files(s: Session, folder: Path, peers: Sequence[str], tolerance: float, limit: float) -> None:
+    """Count the problems that each solver gets right, and compare speeds on those."""
+    times: dict[str, list[float]] = {name: [] for name in ("nnqp", *peers)}
+    finished_by_nnls = 0
+    for name, path, p in converted(s, folder):
+        result = s.solve([path], *absolute(tolerance), "--time-limit", limit)[0]
+        times["nnqp"].append(time_if_right(p, answer_of(result), tolerance))
+        finished_by_nnls += np.isfinite(times["nnqp"][-1]) and result["answer_from"] == "nnls"
+        p = p.with_identity_as_bounds()
+        for peer in peers:
+            answer = solve_in_child(peer, p, tolerance, limit)
+            times[peer].append(time_if_right(p, answer, tolerance))
+        cells = (f"{solver} {report.milliseconds(times[solver][-1])}" for solver in times)
+        print(f"{name}: {result['status']};", ", ".join(cells), "ms", file=sys.stderr)
+
+    def row(solver: str) -> list[str]:
+        own = np.array(times[solver])
+        ratio = speed_ratio(np.array(times["nnqp"]), own)
+        return [solver, f"{np.isfinite(own).sum()} of {own.size}", report.figure(ratio)]
+
+    report.table(["Solver", f"Solved to {report.error(tolerance)}", "Time / nnqp"], map(row, times))
+    print(f"{finished_by_nnls} of nnqp's answers came from the NNLS finish.\n")
