@@ -13,9 +13,14 @@
 /* A violation below this share of a row's terms is the rounding of x, and moves no bound. */
 #define ROUNDING (16 * DBL_EPSILON)
 
-/* The least moves leave a set with no interior, which rounding can empty. While the second solve
- * fails, the moved bounds go further by these shares of their rows' terms. */
-static const double margins[] = {0, 1e-13, 1e-11, 1e-9};
+/* The least moves leave a set with no interior, which rounding can empty and whose multipliers have
+ * no bound. If the second solve fails on it, each moved bound goes further by these shares of its
+ * move and of its row's terms. */
+#define MARGIN_OF_MOVE 1e-6
+#define MARGIN_OF_TERMS 1e-11
+
+/* A move below this share of the whole violation is the first solve's noise. */
+#define NOISE 1e-12
 
 static bool is_soft(const nnqp_problem *problem, constraint_side side)
 {
@@ -60,7 +65,7 @@ static double size_of_terms(matrix_row row, const double *x)
 
 /* Where this side must stand for x to satisfy it. A soft row's sides need only not cross. */
 static double place_for(const nnqp_problem *problem, constraint_side side, const double *x,
-                        double margin)
+                        bool with_margin)
 {
     const double bound = *side_bound(problem, side);
     if (is_soft(problem, side)) {
@@ -72,12 +77,14 @@ static double place_for(const nnqp_problem *problem, constraint_side side, const
     const double outwards = side.upper ? 1 : -1;
     const constraint_side other = {side.is_row, !side.upper, side.index};
     const bool crossed = outwards * (*side_bound(problem, other) - bound) > 0;
-    if (outwards * (value - bound) <= (crossed ? 0 : ROUNDING * size))
+    const double move = outwards * (value - bound);
+    if (move <= (crossed ? 0 : ROUNDING * size))
         return bound;
-    return value + outwards * margin * size;
+    return value + (with_margin ? outwards * (MARGIN_OF_MOVE * move + MARGIN_OF_TERMS * size) : 0);
 }
 
-static void list_moves(const nnqp_problem *problem, const double *x, double margin, relaxation *out)
+static void list_moves(const nnqp_problem *problem, const double *x, bool with_margin,
+                       relaxation *out)
 {
     out->count = 0;
     out->violation = 0;
@@ -85,7 +92,7 @@ static void list_moves(const nnqp_problem *problem, const double *x, double marg
         for (int upper = 0; upper <= 1; upper++) {
             const constraint_side side = side_of(problem, c, upper);
             const moved_bound move = {side, *side_bound(problem, side),
-                                      place_for(problem, side, x, margin)};
+                                      place_for(problem, side, x, with_margin)};
             if (move.to != move.from) {
                 out->moves[out->count++] = move;
                 out->violation = hypot(out->violation, move.to - move.from);
@@ -120,20 +127,32 @@ static nnqp_code solve_moved(const nnqp_problem *problem, const budget *b, relax
     return code;
 }
 
+/* Noise is made but not reported, as long as the tolerance excuses it. */
+static void unlist_noise(relaxation *out, tolerances eps)
+{
+    const double least = fmin(NOISE * out->violation, eps.absolute);
+    int kept = 0;
+    for (int k = 0; k < out->count; k++)
+        if (fabs(out->moves[k].to - out->moves[k].from) > least)
+            out->moves[kept++] = out->moves[k];
+    out->count = kept;
+}
+
 static nnqp_code optimise_within(const nnqp_problem *problem, const budget *b, const double *x,
                                  relaxation *out, failure *why)
 {
     out->moves = calloc(2 * (size_t)constraint_count(problem), sizeof *out->moves);
     if (!out->moves)
         return FAIL_MEMORY(why);
-    for (size_t k = 0; k < sizeof margins / sizeof *margins; k++) {
-        list_moves(problem, x, margins[k], out);
-        const nnqp_code code = solve_moved(problem, b, out, why);
-        const nnqp_status status = out->solution.status;
-        if (code != NNQP_OK || (status != NNQP_INFEASIBLE && status != NNQP_INACCURATE))
-            return code;
+    list_moves(problem, x, false, out);
+    nnqp_code code = solve_moved(problem, b, out, why);
+    const nnqp_status status = out->solution.status;
+    if (code == NNQP_OK && (status == NNQP_INFEASIBLE || status == NNQP_INACCURATE)) {
+        list_moves(problem, x, true, out);
+        code = solve_moved(problem, b, out, why);
     }
-    return NNQP_OK;
+    unlist_noise(out, b->settings.eps);
+    return code;
 }
 
 nnqp_code relaxation_find(const nnqp_problem *problem, const settings *s, relaxation *out,

@@ -1,5 +1,6 @@
 /* The nearest feasible problem, and its solution. Rows and bounds move outwards by the amounts
- * whose sum of squares is least; those amounts are unique. Soft rows need not move. */
+ * whose sum of squares is least; those amounts are unique. Where they leave too thin a set to solve
+ * on, each grows by about a millionth. Soft rows need not move. */
 #ifndef SRC_DIAGNOSE_RELAX_H
 #define SRC_DIAGNOSE_RELAX_H
 
