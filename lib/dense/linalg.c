@@ -2,7 +2,7 @@
 
 /* Our own product keeps up with OpenBLAS until the matrices outgrow the caches, at about this many
  * operations in all; even then it is the faster on products below BLAS_PRODUCT. */
-#define BLAS_REPAYS 2e10
+#define BLAS_REPAYS 3e10
 #define BLAS_PRODUCT 2e8
 
 /* LAPACK's blocked QR is several times as fast as ours, which repays its loading much sooner. */

@@ -31,6 +31,7 @@ typedef struct {
     double length;       /* |w| */
     double ratio;        /* to the length before; 0 if there is none to compare with */
     double step, extent; /* the largest entries of the step and of x, in the metric */
+    double least;        /* the smallest such entry of x, but for zeros */
 } motion;
 
 static void measure(const dense_job *job, motion *m, bool comparable)
@@ -38,13 +39,14 @@ static void measure(const dense_job *job, motion *m, bool comparable)
     const dense_engine *e = job->engine;
     const nnls *s = &e->nnls;
     const double length = sqrt(s->k->dot(s->n, s->w, s->w));
-    double step = 0, extent = 0;
+    *m = (motion){length, comparable && length > 0 ? length / m->length : 0, 0, 0, INFINITY};
     for (int j = 0; j < s->n; j++) {
-        const double unit = sqrt(e->hessian.metric[j]);
-        step = fmax(step, fabs(s->list.value[s->m + j]) * unit);
-        extent = fmax(extent, fabs(job->result->x[j]) * unit);
+        const double unit = sqrt(e->hessian.metric[j]), size = fabs(job->result->x[j]) * unit;
+        const double step = fabs(s->list.value[s->m + j]) * unit;
+        m->step = step > m->step ? step : m->step;
+        m->extent = size > m->extent ? size : m->extent;
+        m->least = size > 0 && size < m->least ? size : m->least;
     }
-    *m = (motion){length, comparable && length > 0 ? length / m->length : 0, step, extent};
 }
 
 static bool is_thorough(const dense_job *job)
@@ -86,13 +88,14 @@ static bool first_point_will_do(dense_job *job)
            job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR;
 }
 
-/* Whether the error that the last round left is below x's last digit, or will not shrink. */
+/* Whether the error that the last round left is below each entry's last digit, or will not shrink.
+ */
 static bool is_refined(const hessian *h, const motion *m)
 {
     const double root = sqrt(h->condition);
     const double rate =
         fmax(m->ratio, DBL_EPSILON * (h->form == NNQP_FORM_QR ? root : root * root));
-    return m->ratio > STALLED || rate * root * m->length <= DBL_EPSILON / 16 * m->extent;
+    return m->ratio > STALLED || rate * root * m->length <= DBL_EPSILON * m->least;
 }
 
 static void refine(dense_job *job)

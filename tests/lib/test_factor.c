@@ -1,0 +1,114 @@
+/* The blocked factorisations: alone, on threads, and through BLAS and LAPACK. */
+#include "lib/dense/linalg.h"
+#include "tests/support/random.h"
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <stdlib.h>
+
+static product transposed_product(int n, int k, const double *a, const double *b, double *c)
+{
+    const size_t ld = (size_t)n;
+    return (product){n, n, k, 1, a, 1, ld, b, ld, c, ld, false, PRODUCT_FULL, 0};
+}
+
+/* The distance from the identity of (C T)'(C T). */
+static double distance_from_orthonormal(int rows, int n, const double *C, const double *T)
+{
+    double *Q = calloc((size_t)rows * (size_t)n, sizeof *Q);
+    double *G = calloc((size_t)n * (size_t)n, sizeof *G), sum = 0;
+    cr_assert(Q && G);
+    const size_t ld = (size_t)n;
+    kernels_portable.gemm(
+        &(product){rows, n, n, 1, C, ld, 1, T, ld, Q, ld, false, PRODUCT_FULL, 0});
+    const product gram = transposed_product(n, rows, Q, Q, G);
+    kernels_portable.gemm(&gram);
+    for (int i = 0; i < n * n; i++)
+        sum += fabs(G[i] - (i % (n + 1) == 0));
+    free(Q), free(G);
+    return sum / n;
+}
+
+static void test_both_factorisations(const linalg *la, int n)
+{
+    rng r = {(uint64_t)n};
+    const int rows = 2 * n + 1;
+    const size_t ld = (size_t)n;
+    double *C = random_array(&r, (size_t)rows * ld), *T = random_array(&r, ld * ld);
+    double *scratch = random_array(&r, ld * (ld + QR_WORK_ROWS));
+    product gram = transposed_product(n, rows, C, C, T);
+    gram.shape = PRODUCT_C_UPPER;
+    linalg_gemm(la, &gram);
+    cr_assert_eq(linalg_inverse_factor(la, n, T, scratch, ld, false), n);
+    cr_assert_lt(distance_from_orthonormal(rows, n, C, T), 1e-12, "Cholesky of order %d", n);
+
+    double *B = random_array(&(rng){(uint64_t)n}, (size_t)rows * ld);
+    la->k->scale(n * n, 0, T, T);
+    linalg_qr_append(la, n, T, rows, B, ld, scratch);
+    cr_assert_eq(linalg_inverse_factor(la, n, T, scratch, ld, true), n);
+    cr_assert_lt(distance_from_orthonormal(rows, n, C, T), 1e-12, "QR of order %d", n);
+    free(B), free(C), free(T), free(scratch);
+}
+
+Test(factor, on_every_kernel_set)
+{
+    for (int level = 0; kernels_at(level); level++)
+        for (int n = 1; n < 150; n += 1 + n / 2)
+            test_both_factorisations(&(linalg){.k = kernels_at(level)}, n);
+}
+
+Test(factor, on_threads)
+{
+    const linalg la = {.k = kernels_best(), .pool = pool_create(3)};
+    cr_assert_eq(pool_threads(la.pool), 3);
+    test_both_factorisations(&la, 270);
+    pool_free(la.pool);
+}
+
+Test(factor, through_lapack)
+{
+    linalg la = {.k = kernels_best()};
+    cr_assert(lapack_load(&la.lapack));
+    test_both_factorisations(&la, 70);
+}
+
+Test(factor, large_products_through_blas_keep_their_shapes)
+{
+    enum { N = 600 };
+    linalg own = {.k = kernels_best()}, blas = own;
+    cr_assert(lapack_load(&blas.lapack));
+    for (product_shape shape = PRODUCT_C_UPPER; shape <= PRODUCT_B_LOWER; shape++) {
+        rng r = {3};
+        const size_t area = (size_t)N * N;
+        double *a = random_array(&r, area), *b = random_array(&r, area);
+        double *wanted = random_array(&r, area), *got = random_array(&r, area), worst = 0;
+        for (int i = 0; shape != PRODUCT_C_UPPER && i < N * N; i++)
+            b[i] *= shape == PRODUCT_B_UPPER ? i % N >= i / N : i % N <= i / N;
+        product p = transposed_product(N, N, a, b, wanted);
+        linalg_gemm(&own, &p);
+        p.shape = shape;
+        p.c = got;
+        linalg_gemm(&blas, &p);
+        for (int i = 0; i < N * N; i++)
+            if (shape != PRODUCT_C_UPPER || i % N >= i / N)
+                worst = fmax(worst, fabs(got[i] - wanted[i]));
+        cr_assert_lt(worst, 1e-11);
+        free(a), free(b), free(wanted), free(got);
+    }
+}
+
+Test(factor, failure_leaves_a_direction_of_negative_curvature)
+{
+    enum { N = 30 };
+    double H[N][N] = {{0}}, T[N][N], scratch[N][N], curvature = 0;
+    for (int i = 0; i < N; i++)
+        for (int j = 0; j < N; j++)
+            T[i][j] = H[i][j] = i == j ? 1 : -0.05; /* definite up to order 20 */
+    const int row =
+        linalg_inverse_factor(&(linalg){.k = kernels_best()}, N, *T, *scratch, N, false);
+    cr_assert(row == 20 || row == 21);
+    for (int i = 0; i < N; i++)
+        curvature += scratch[row][i] * kernels_portable.dot(N, H[i], scratch[row]);
+    cr_assert_leq(curvature, 1e-12 * kernels_portable.dot(N, scratch[row], scratch[row]));
+    cr_assert_eq(scratch[row][row], 1);
+}

@@ -1,0 +1,66 @@
+/* Fits whose exact solution is known. */
+#include "tests/src/small.h"
+
+enum { SAMPLES = 21, TERMS = 11 };
+
+/* Powers of 0 to 20, and a misfit along the eleventh difference, which is orthogonal to them all.
+ * Every number is whole and exact, so the solution is exactly the coefficients. */
+static nnqp_problem *polynomial_fit(double misfit, const double *coefficients)
+{
+    double C[SAMPLES][TERMS], d[SAMPLES] = {0}, binomial = 1;
+    for (int i = 0; i < SAMPLES; i++) {
+        for (int j = 0; j < TERMS; j++) {
+            C[i][j] = j == 0 ? 1 : C[i][j - 1] * i;
+            d[i] += C[i][j] * coefficients[j];
+        }
+        d[i] += misfit * binomial;
+        binomial = -binomial * (TERMS - i) / (i + 1);
+    }
+    return small_problem((small){TERMS, 0, SAMPLES, .C = *C, .d = d});
+}
+
+Test(accuracy, ill_conditioned_fit_with_a_large_misfit_is_exact)
+{
+    const double coefficients[TERMS] = {1, -2, 3, 1, 5, -1, 2, 7, -3, 1, 1};
+    nnqp_problem *p = polynomial_fit(1e9, coefficients);
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    const result *r = solver_result(solver);
+    cr_assert_eq(r->status, NNQP_OPTIMAL);
+    cr_assert_eq(r->form, NNQP_FORM_QR);
+    for (int j = 0; j < TERMS; j++)
+        cr_expect_float_eq(r->x[j] / coefficients[j], 1, 1e-14);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
+
+Test(accuracy, weights_and_ridge)
+{
+    /* (1 + 3 + 2) x1 = 1*2 + 3*6, and (4*4 + 2) x2 = 4*2*9 */
+    assert_outcome(
+        small_problem((small){2, 0, 4, .C = LIST(1, 0, 1, 0, 0, 2, 5, 5), .d = LIST(2, 6, 9, 100),
+                              .weights = LIST(1, 3, 4, 0), .ridge = 2}),
+        NNQP_OPTIMAL, LIST(10.0 / 3, 4));
+}
+
+Test(accuracy, weights_and_ridge_under_an_equality)
+{
+    /* With x2 = 3 - x1: 2 (x1 - 4) + x1 = 1 (x2 - 1) + x2 */
+    assert_outcome(small_problem((small){2, 1, 2, .C = LIST(1, 0, 0, 1), .d = LIST(4, 1),
+                                         .weights = LIST(2, 1), .ridge = 1, .A = LIST(1, 1),
+                                         .l = LIST(3), .u = LIST(3)}),
+                   NNQP_OPTIMAL, LIST(2.6, 0.4));
+}
+
+Test(accuracy, wide_fit_pinned_by_its_bounds)
+{
+    assert_outcome(
+        small_problem((small){3, 0, 1, .C = LIST(1, 2, 3), .d = LIST(10), .ub = LIST(1, 1, 1)}),
+        NNQP_OPTIMAL, LIST(1, 1, 1));
+}
+
+Test(accuracy, tiny_units_are_not_mistaken_for_zero)
+{
+    assert_outcome(small_problem((small){2, 0, 2, .C = LIST(1e-20, 0, 1e-20, 2e-20),
+                                         .d = LIST(4e-9, 2e-9), .lb = LIST(0, 0)}),
+                   NNQP_OPTIMAL, LIST(3e11, 0));
+}
