@@ -10,6 +10,8 @@
 /* The margin of a certificate must exceed what rounding its data could change. */
 #define MARGIN_ROUNDING (4 * DBL_EPSILON)
 
+#define RUNAWAY_SHARE 1e-3
+
 checker *checker_create(const nnqp_problem *problem)
 {
     evaluation sizing;
@@ -97,6 +99,22 @@ static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const 
     hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, r->z});
 }
 
+/* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
+ * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself. */
+static bool has_run_away(const evaluation *e, const nnqp_problem *p, const result *r,
+                         double support_size, tolerances eps)
+{
+    double linear = 0, linear_size = 0;
+    for (int j = 0; j < p->n; j++) {
+        linear += p->q[j] * r->x[j];
+        linear_size += fabs(p->q[j] * r->x[j]);
+    }
+    const double quadratic = 2 * fabs(e->objective - p->r - linear);
+    const double allowed = eps.absolute + larger(RUNAWAY_SHARE, 2 * eps.relative) *
+                                              (linear_size + quadratic + support_size);
+    return fabs(linear) > allowed && r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
+}
+
 /* Returns whether the claim surely holds. */
 static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
 {
@@ -105,6 +123,7 @@ static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r,
     tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
     gap_sum gap = {0};
     hold_feasibility(&primal, &gap, e, p, r);
+    const double support_size = gap.size;
     for (int j = 0; j < p->n; j++) {
         const double doubt = e->rounding * e->dual_size[j], term = r->x[j] * e->dual.high[j];
         hold(&dual, fabs(e->dual.high[j]), e->dual_size[j], doubt);
@@ -123,6 +142,10 @@ static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r,
                     : INFINITY;
     c->backward_error =
         larger(larger(primal.backward_error, dual.backward_error), whole.backward_error);
+    if (has_run_away(e, p, r, support_size, eps)) {
+        r->excess = larger(r->excess, 1 / RUNAWAY_SHARE);
+        return false;
+    }
     return !primal.doubtful && !dual.doubtful && !whole.doubtful && isfinite(e->objective);
 }
 

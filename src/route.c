@@ -103,6 +103,8 @@ static void solve_inner(route *way, const nnqp_problem *problem, checker *check,
 {
     result *inner = &way->inner_result;
     enter(way, problem, check, r);
+    if (start == START_LAST && inner->status != NNQP_OPTIMAL)
+        start = START_GIVEN;
     dense_solve(way->dense, way->inner, way->inner_check, now, start, inner);
     if (way->nullspace)
         nullspace_leave(way->nullspace, problem, check, inner, r);

@@ -40,6 +40,7 @@ static void *allocate(size_t bytes)
 
 void dense_use_blocks(dense_engine *e, bool blocked)
 {
+    nnls_clear(&e->nnls);
     e->blocked = blocked;
     e->nnls.factor.orthogonal = !blocked;
 }
@@ -72,7 +73,8 @@ nnqp_code dense_create(const nnqp_problem *problem, nnqp_form form, nnqp_engine 
     hessian_factor(e, problem, form);
     const bool suits_blocks = problem->n >= BLOCK_FROM && e->hessian.shift == 0 &&
                               e->hessian.condition <= BLOCK_CONDITION;
-    dense_use_blocks(e, engine == NNQP_ENGINE_AUTO ? suits_blocks : engine == NNQP_ENGINE_BLOCK);
+    e->prefers_blocks = engine == NNQP_ENGINE_AUTO ? suits_blocks : engine == NNQP_ENGINE_BLOCK;
+    dense_use_blocks(e, e->prefers_blocks);
     *out = e;
     return NNQP_OK;
 }
@@ -110,6 +112,6 @@ plan dense_plan(const dense_engine *engine, bool fit)
 {
     const hessian *h = &engine->hessian;
     const double condition = h->shift > 0 || h->nonconvex ? INFINITY : h->condition;
-    return (plan){h->form, engine->blocked ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
+    return (plan){h->form, engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
                   describe(engine, fit), fit ? sqrt(condition) : condition};
 }

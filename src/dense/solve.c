@@ -24,6 +24,8 @@
  * tolerances would come to excuse anything. */
 #define SPENT 1e-6
 
+#define BLOCK_PIVOT 1e-6
+
 enum { MOST_ROUNDS = 60, MOST_FAILED_CHECKS = 3 };
 
 /* How the last round moved. */
@@ -66,9 +68,23 @@ static void concede(dense_job *job, nnqp_status status)
     job->result->status = status;
 }
 
+/* Blocks find the working set, but their factor squares its condition, which can cost the last
+ * digits. Then the orthogonal factor takes over. */
+static bool outgrows_blocks(const dense_engine *e)
+{
+    bool ill_conditioned = e->hessian.shift > 0;
+    for (int i = 0; i < e->nnls.factor.count; i++)
+        ill_conditioned = ill_conditioned || e->nnls.factor.pivot[i] < BLOCK_PIVOT;
+    return ill_conditioned;
+}
+
 /* Returns whether the solve goes on. */
 static bool take_round(dense_job *job, round_kind kind, bool reseed)
 {
+    if (kind != FROM_ORIGIN && job->engine->blocked && outgrows_blocks(job->engine)) {
+        dense_use_blocks(job->engine, false);
+        reseed = true;
+    }
     const round_end end = round_solve(job, kind, reseed);
     if (end == ROUND_INFEASIBLE)
         return false;
@@ -200,8 +216,6 @@ static void solve_from(dense_job *job, start_kind start)
 {
     dense_engine *e = job->engine;
     result *r = job->result;
-    if (start == START_COLD)
-        nnls_clear(&e->nnls);
     const bool reseed = start == START_GIVEN || nnls_is_worn(&e->nnls);
     if (take_round(job, FROM_ORIGIN, reseed)) {
         if (e->hessian.shift > 0)
@@ -211,8 +225,6 @@ static void solve_from(dense_job *job, start_kind start)
     }
     if (r->status == NNQP_INACCURATE && job->has_suspect)
         certify_infeasible(job->check, job->problem, r);
-    if (r->status != NNQP_OPTIMAL)
-        nnls_clear(&e->nnls);
 }
 
 void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *check, run *now,
@@ -220,7 +232,7 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
 {
     dense_job job = {.engine = engine, .problem = problem, .check = check, .run = now, .result = r};
     const hessian *h = &engine->hessian;
-    r->engine = engine->blocked ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
+    r->engine = engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     r->warning = h->warning;
     if (h->nonconvex) {
         memcpy(r->direction, h->metric, (size_t)r->n * sizeof *r->direction);
@@ -232,8 +244,10 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
         concede(&job, NNQP_INACCURATE);
         return;
     }
+    if (start != START_LAST)
+        dense_use_blocks(engine, engine->prefers_blocks);
     solve_from(&job, start);
-    const bool cold_and_classic = start == START_COLD && !engine->blocked;
+    const bool cold_and_classic = start == START_COLD && !engine->prefers_blocks;
     if (r->status == NNQP_INACCURATE && !cold_and_classic && !now->stopped) {
         dense_use_blocks(engine, false);
         r->engine = NNQP_ENGINE_CLASSIC;

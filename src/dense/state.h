@@ -26,9 +26,9 @@ struct dense_engine {
     block block;
     gradient_guess guess;
     hessian hessian;
-    bool blocked;
-    wide_vector centre; /* the point that a round starts from */
-    double *zeros;      /* for m or n */
+    bool prefers_blocks, blocked; /* at the start of a solve, and now */
+    wide_vector centre;           /* the point that a round starts from */
+    double *zeros;                /* for m or n */
 };
 
 /* One solve. */
@@ -49,7 +49,7 @@ static inline double stated_bound(const nnqp_problem *p, const nnls_member *memb
     return member->scale > 0 ? (c < m ? p->u[c] : p->ub[c - m]) : (c < m ? p->l[c] : p->lb[c - m]);
 }
 
-/* engine.c: switch between the engines, while the working set is empty. */
+/* engine.c: switch between the engines, which empties the working set. */
 void dense_use_blocks(dense_engine *e, bool blocked);
 
 /* hessian.c */

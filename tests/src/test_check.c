@@ -52,6 +52,12 @@ Test(check, residuals_are_those_of_exact_arithmetic)
     cr_expect(holds(s, absolute, NNQP_OPTIMAL, LIST(1e17, 1, 1e17), NULL, NULL));
 }
 
+Test(check, a_point_far_along_a_ray_is_not_optimal)
+{
+    const small s = {2, .P = LIST(1, -1, -1, 1), .q = LIST(-1, -1)};
+    cr_expect_not(holds(s, usual, NNQP_OPTIMAL, LIST(1e12, 1e12), NULL, NULL));
+}
+
 Test(check, a_saddle_point_is_not_optimal)
 {
     cr_expect_not(holds((small){2, .P = LIST(1, 0, 0, -1)}, usual, NNQP_OPTIMAL, NULL, NULL, NULL));
