@@ -1,0 +1,131 @@
+/* One libFuzzer target for each parser; the build names it in FUZZ_TARGET. */
+#include "formats/content.h"
+#include "formats/io/encoding.h"
+#include "formats/json/document.h"
+#include "formats/json/fields.h"
+#include "formats/mat/mat.h"
+#include "formats/mat/octave.h"
+#include "formats/mat/verify.h"
+#include "formats/model/model.h"
+#include "formats/numpy/numpy.h"
+#include "formats/settings.h"
+#include "tests/fuzz/harness.h"
+
+#ifndef FUZZ_TARGET
+#define FUZZ_TARGET fuzz_json
+#endif
+
+typedef void target(span bytes);
+target fuzz_json, fuzz_lp, fuzz_market, fuzz_mat, fuzz_mps, fuzz_numpy, fuzz_octave, fuzz_table;
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+typedef nnqp_code parser(span text, field_list *out, failure *why);
+
+static void parse(parser *read, span bytes, const amendments *amend, const char *line)
+{
+    field_list fields = {0};
+    failure why;
+    if (read(bytes, &fields, &why) == NNQP_OK)
+        exercise_fields(&fields, amend, line);
+    fields_free(&fields);
+}
+
+/* What follows a form feed is an update to the problem before it. */
+static void parse_text(parser *read, span bytes, const amendments *amend)
+{
+    text_buffer text = {0};
+    buffer_add_bytes(&text, bytes.at, span_length(bytes));
+    if (decode_text(&text, NULL) == NNQP_OK) {
+        const char *line = strchr(text.data, '\f');
+        const span whole = span_of_buffer(&text);
+        (void)(mps_recognise(whole) || lp_recognise(whole) || octave_recognise(whole));
+        parse(read, (span){whole.at, line ? line : whole.end}, amend, line);
+    }
+    buffer_free(&text);
+}
+
+static nnqp_code read_json(span text, field_list *out, failure *why)
+{
+    cJSON *tree;
+    json_is_whole_object(text.at, span_length(text));
+    if (json_parse(text.at, span_length(text), &tree, why) == NNQP_OK)
+        cJSON_Delete(tree);
+    return json_read_fields(&(text_buffer){.data = (char *)text.at, .length = span_length(text)}, false, out, why);
+}
+
+void fuzz_json(span bytes)
+{
+    parse_text(read_json, bytes, settings_amendments(NULL));
+}
+
+void fuzz_lp(span bytes)
+{
+    parse_text(lp_read, bytes, settings_amendments(NULL));
+}
+
+void fuzz_mps(span bytes)
+{
+    parse_text(mps_read, bytes, settings_amendments(NULL));
+}
+
+void fuzz_octave(span bytes)
+{
+    parse_text(octave_read, bytes, settings_amendments(NULL));
+}
+
+static nnqp_code read_market(span text, field_list *out, failure *why)
+{
+    return market_read(text, fields_add(out, "P"), why);
+}
+
+void fuzz_market(span bytes)
+{
+    parse_text(read_market, bytes, settings_amendments(NULL));
+}
+
+static nnqp_code read_fit(span text, field_list *out, failure *why)
+{
+    return table_read(text, (table_request){.response = "y"}, fields_add(out, "C"), out, why);
+}
+
+static nnqp_code read_vector(span text, field_list *out, failure *why)
+{
+    return table_read(text, (table_request){.is_vector = true}, fields_add(out, "lb"), out, why);
+}
+
+void fuzz_table(span bytes)
+{
+    parse_text(read_fit, bytes, &(amendments){CONVENTION_COUNT, .response = "y", .intercept = true});
+    parse_text(read_vector, bytes, settings_amendments(NULL));
+}
+
+/* Checksums keep changes out of an archive's arrays, so bare arrays are tried as well. */
+static nnqp_code read_numpy(span bytes, field_list *out, failure *why)
+{
+    if (span_starts(bytes, NPY_MAGIC))
+        return npy_read(bytes, fields_add(out, "q"), why);
+    field sparse = {.key = "C"};
+    const nnqp_code code = npz_read(bytes, out, why);
+    scipy_sparse_read(out, &sparse, NULL);
+    field_clear(&sparse);
+    return code;
+}
+
+void fuzz_numpy(span bytes)
+{
+    parse(read_numpy, bytes, settings_amendments(NULL), NULL);
+}
+
+/* Our check of the framing. The parser behind it is matio's. */
+void fuzz_mat(span bytes)
+{
+    int variables;
+    if (content_screen(bytes, NULL) == NNQP_OK && mat_recognise(bytes.at, span_length(bytes)))
+        mat_verify(bytes.at, span_length(bytes), &variables, NULL);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    FUZZ_TARGET((span){(const char *)data, (const char *)data + size});
+    return 0;
+}
