@@ -62,7 +62,7 @@ nnqp_code model_to_fields(model_builder *model, field_list *out, failure *why)
     return ok ? NNQP_OK : NNQP_NO_MEMORY;
 }
 
-void model_free(model_builder *model)
+void builder_free(model_builder *model)
 {
     names_free(&model->columns);
     strings_free(&model->row_names);

@@ -26,6 +26,6 @@ bool model_add_symmetric(model_builder *model, int i, int j, double value);
 
 /* Move the model into fields. Free it afterwards, whatever happens. */
 nnqp_code model_to_fields(model_builder *model, field_list *out, failure *why);
-void model_free(model_builder *model);
+void builder_free(model_builder *model);
 
 #endif

@@ -314,7 +314,7 @@ nnqp_code lp_read(span text, field_list *out, failure *why)
         code = model_to_fields(&r.model, out, why);
     else
         failure_at_line(why, r.t.line);
-    model_free(&r.model);
+    builder_free(&r.model);
     return code;
 }
 

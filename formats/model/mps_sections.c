@@ -318,7 +318,7 @@ nnqp_code mps_finish(mps_reader *r)
 
 void mps_reader_free(mps_reader *r)
 {
-    model_free(&r->model);
+    builder_free(&r->model);
     names_free(&r->row_names);
     free(r->rows);
     free(r->bounds_given);
