@@ -199,6 +199,7 @@ nnqp_code document_parse(json_document *doc, const char *text, size_t length, fa
         if (!doc->root || reached < r.out.length) {
             buffer_free(&r.out);
             r = start;
+            doc->numbers.count = 0;
             rewrite(&r, reached); /* again, to find that place in the user's text */
             r.fault = doc->root ? "more follows the first value; several problems go one to a line"
                       : r.at == r.end ? "a value is missing"

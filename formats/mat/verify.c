@@ -1,5 +1,6 @@
 #include "formats/mat/verify.h"
 
+#include "formats/io/number.h"
 #include "formats/io/span.h"
 #include "formats/mat/mat.h"
 #include "formats/size_limits.h"
@@ -227,6 +228,10 @@ nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *
         if (fault)
             return FAIL_INVALID(why, "variable %d, at byte %zu, %s", *variables, offset, fault);
     }
+    double stated;
+    if (v5 && span_starts((span){bytes, bytes + HEADER}, MAT_OWN_HEADER) &&
+        number_scan(bytes + strlen(MAT_OWN_HEADER), bytes + HEADER, &stated) && *variables < stated)
+        return FAIL_INVALID(why, "the file is cut short after variable %d", *variables);
     return NNQP_OK;
 }
 

@@ -7,6 +7,9 @@
 #include "formats/io/binary.h"
 #include "src/failure.h"
 
+/* Our files state their number of variables after this, so even a cut between two is found. */
+#define MAT_OWN_HEADER "MATLAB 5.0 MAT-file, written by nnqp, variables: "
+
 /* Counts the variables; -1 for version 7.3. */
 nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *why);
 nnqp_code mat_verify_file(const char *path, int *variables, failure *why);

@@ -113,8 +113,10 @@ static nnqp_code write_file(const char *path, const entry *entries, int count, f
     matio_library *matio = matio_enter(why);
     if (!matio)
         return NNQP_INVALID;
+    char header[sizeof MAT_OWN_HEADER "-2147483648"];
+    snprintf(header, sizeof header, MAT_OWN_HEADER "%d", count);
     errno = 0;
-    mat_t *file = matio->Mat_CreateVer(path, "MATLAB 5.0 MAT-file, written by nnqp", MAT_FT_MAT5);
+    mat_t *file = matio->Mat_CreateVer(path, header, MAT_FT_MAT5);
     bool ok = file != NULL;
     for (int i = 0; ok && i < count; i++) {
         matvar_t *v = create_value(matio, &entries[i]);

@@ -122,6 +122,7 @@ static nnqp_code read_data(mps_reader *r, const section *s, span line)
     return code == NNQP_OK ? s->read(r) : code;
 }
 
+/* To the very end: some files append their Hessian after a first ENDATA. */
 static nnqp_code read_lines(mps_reader *r, span text, long *number)
 {
     const section *current = NULL;
@@ -139,9 +140,8 @@ static nnqp_code read_lines(mps_reader *r, span text, long *number)
             continue;
         }
         const section *header = find_header(line, current, &argument);
-        /* Some files append their Hessian after a first ENDATA. */
-        if (current == &sections[ENDATA] && header && header->read == mps_row_line)
-            return FAIL_INVALID(r->why, "a second model follows ENDATA");
+        if (header && header->read == mps_row_line && r->model.q.count > 0)
+            return FAIL_INVALID(r->why, "ROWS comes after COLUMNS: is this a second model?");
         current = header ? header : current;
         code = header ? begin_section(r, header, argument) : read_data(r, current, line);
     }

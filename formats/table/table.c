@@ -126,7 +126,7 @@ static bool is_data(const table_reader *t)
     if (t->first == 0 && is_empty(r, 0) && r->count == t->width && counts_from_zero(r, 1) &&
         !t->header_line)
         return false;
-    if (numbers == filled ||
+    if (numbers == filled || (numbers > 0 && t->header_line) ||
         (numbers > 0 && t->first < r->count && is_number(r, t->first) && r->separator != ' '))
         return true;
     return r->count == t->width && (numbers > 0 || like_numbers == filled);
@@ -147,6 +147,9 @@ static nnqp_code consider_header(table_reader *t)
         return NNQP_OK;
     }
     strings_free(&t->header);
+    for (int k = t->first;
+         k-- > 0 && k < r->count;) /* a named column is not margin, even if empty */
+        t->first = is_empty(r, k) ? t->first : k;
     bool ok = !over_labels || strings_add(&t->header, "", 0);
     for (int k = t->first; ok && k < r->count; k++)
         ok = add_name(&t->header, r->cells[k]);

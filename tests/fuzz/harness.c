@@ -16,7 +16,8 @@ static bool is_small(const field_list *fields)
 {
     for (int i = 0; i < fields->count; i++) {
         const field *f = &fields->items[i];
-        if (f->numbers.rows > LARGEST_SIZE || f->numbers.cols > LARGEST_SIZE || !is_small(&f->members))
+        if (f->numbers.rows > LARGEST_SIZE || f->numbers.cols > LARGEST_SIZE ||
+            !is_small(&f->members))
             return false;
         for (int k = 0; strcmp(f->key, "shape") == 0 && k < field_length(f); k++)
             if (field_entry(f, k) > LARGEST_SIZE)
@@ -41,7 +42,8 @@ static void check_json(const nnqp_problem *problem)
     failure why;
     require(problem_to_json(problem, &first, &why) == NNQP_OK &&
                 json_read_fields(&first, false, &fields, &why) == NNQP_OK &&
-                assemble_problem(&fields, settings_amendments(NULL), &again.problem, &again.keys, &why) == NNQP_OK &&
+                assemble_problem(&fields, settings_amendments(NULL), &again.problem, &again.keys,
+                                 &why) == NNQP_OK &&
                 problem_to_json(again.problem, &second, &why) == NNQP_OK,
             why.message, &first);
     require(strcmp(first.data, second.data) == 0, "changed on its way through JSON", &first);
@@ -57,7 +59,8 @@ static void check_model(const nnqp_problem *problem, bool lp)
     field_list fields = {0};
     failure why;
     if ((lp ? lp_write : mps_write)(problem, &file, &notes, &why) == NNQP_OK)
-        require((lp ? lp_read : mps_read)(span_of_buffer(&file), &fields, &why) == NNQP_OK, why.message, &file);
+        require((lp ? lp_read : mps_read)(span_of_buffer(&file), &fields, &why) == NNQP_OK,
+                why.message, &file);
     fields_free(&fields);
     buffer_free(&file);
     buffer_free(&notes);

@@ -50,7 +50,8 @@ static nnqp_code read_json(span text, field_list *out, failure *why)
     json_is_whole_object(text.at, span_length(text));
     if (json_parse(text.at, span_length(text), &tree, why) == NNQP_OK)
         cJSON_Delete(tree);
-    return json_read_fields(&(text_buffer){.data = (char *)text.at, .length = span_length(text)}, false, out, why);
+    return json_read_fields(&(text_buffer){.data = (char *)text.at, .length = span_length(text)},
+                            false, out, why);
 }
 
 void fuzz_json(span bytes)
@@ -95,7 +96,8 @@ static nnqp_code read_vector(span text, field_list *out, failure *why)
 
 void fuzz_table(span bytes)
 {
-    parse_text(read_fit, bytes, &(amendments){CONVENTION_COUNT, .response = "y", .intercept = true});
+    parse_text(read_fit, bytes,
+               &(amendments){CONVENTION_COUNT, .response = "y", .intercept = true});
     parse_text(read_vector, bytes, settings_amendments(NULL));
 }
 
