@@ -1,0 +1,92 @@
+#include "cli/commands.h"
+#include "cli/destination.h"
+#include "cli/help.h"
+
+#include <stdlib.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+/* Memory given back to the system comes again page by page, which costs more than a small solve.
+ * Blocks above this size, the most that glibc allows, are still mapped and unmapped singly. */
+enum { KEPT_BLOCK = 32 << 20, KEPT_HEAP = 256 << 20, HEAP_STEP = 1 << 20 };
+
+static void prepare_process(void)
+{
+    setenv("OPENBLAS_NUM_THREADS", "1", 1); /* the solver divides its work by itself */
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, KEPT_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, KEPT_HEAP);
+    mallopt(M_TOP_PAD, HEAP_STEP);
+#endif
+}
+
+static exit_code show_help(const options *o)
+{
+    text_buffer text = {0};
+    if (o->help)
+        buffer_add(&text, help_text(o->command));
+    else
+        buffer_printf(&text, "nnqp %s\n", nnqp_version());
+    destination out;
+    if (destination_open(&out, UNFINISHED_RESULTS, NULL, false))
+        destination_write(&out, &text);
+    buffer_free(&text);
+    return destination_close(&out, true) ? EXIT_OK : EXIT_ERROR;
+}
+
+/* A script that reads JSON gets its error result even when a --set file is what cannot be read. */
+static exit_code refuse_settings(const options *o, const char *message)
+{
+    console_say(MESSAGE_ERROR, "%s", message);
+    if (o->format == RESULT_JSON && !o->output && o->print == PRINT_NOTHING) {
+        const outcome error = {.name = only_path(o) ? only_path(o) : "problem", .error = message};
+        text_buffer text = {0};
+        result_write_json(&text, &error);
+        console_write(stdout, &text);
+        buffer_free(&text);
+    }
+    return EXIT_ERROR;
+}
+
+static exit_code run_command(const options *o)
+{
+    static exit_code (*const commands[])(const options *, const read_settings *) = {
+        [COMMAND_SOLVE] = command_solve, [COMMAND_STREAM] = command_stream,
+        [COMMAND_CHECK] = command_check, [COMMAND_CONVERT] = command_convert,
+        [COMMAND_INFO] = command_info,
+    };
+    read_settings *reading_settings = NULL;
+    failure why;
+    if (read_settings_create(&reading_settings, &o->reading, &why) != NNQP_OK)
+        return refuse_settings(o, why.message);
+    signals_install(o->command == COMMAND_SOLVE || o->command == COMMAND_STREAM);
+    const exit_code code = commands[o->command](o, reading_settings);
+    read_settings_free(reading_settings);
+    return code;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        fputs(help_text(COMMAND_NONE), stderr);
+        return EXIT_USAGE;
+    }
+    prepare_process();
+    options o;
+    failure why;
+    const nnqp_code parsed = options_parse(&o, argc, argv, &why);
+    console_setup(o.verbosity);
+    exit_code code = EXIT_USAGE;
+    if (parsed != NNQP_OK) {
+        const bool known = o.command != COMMAND_NONE;
+        console_say(MESSAGE_ERROR, "%s", why.message);
+        console_say(MESSAGE_NOTE, "see nnqp %s%s--help", known ? command_names[o.command] : "",
+                    known ? " " : "");
+    } else {
+        code = o.help || o.version ? show_help(&o) : run_command(&o);
+    }
+    options_free(&o);
+    return code;
+}

@@ -1,0 +1,58 @@
+/* What `solve` and `stream` share: the files that a run reads from and writes to, and the way from
+ * a problem to its written result. */
+#ifndef CLI_SESSION_H
+#define CLI_SESSION_H
+
+#include "cli/destination.h"
+#include "cli/options.h"
+#include "cli/starts.h"
+#include "cli/tally.h"
+#include "cli/trace.h"
+
+typedef struct {
+    const options *options;
+    settings settings;
+    result_style style;
+    starts starts;
+    trace trace;
+    destination results;
+    tally delivered;
+} session;
+
+/* The results of some problems and the messages about them, waiting for their turn. */
+typedef struct {
+    text_buffer results, messages;
+    tally tally;
+} harvest;
+
+/* It reports its own failure. Close the session whatever happens. */
+bool session_open(session *s, const options *o);
+
+/* Write the header, once the style is settled. */
+bool session_begin(session *s);
+
+/* Write out and empty the harvest; false if the results can no longer be written. */
+bool session_deliver(session *s, harvest *h);
+void harvest_free(harvest *h);
+
+/* Without `keep` the files are left as they were. */
+exit_code session_close(session *s, bool keep);
+
+/* A solver of the session. It must not move while it is open. */
+typedef struct {
+    session *session;
+    nnqp_solver *solver; /* NULL if memory was short: solving then gives an error result */
+    const char *name;    /* of what is being solved */
+} attempt;
+
+void attempt_open(attempt *a, session *s, const nnqp_problem *problem);
+void attempt_close(attempt *a);
+
+/* Solve, with --explain and --relax, and add the result. `heading` names it. With `use_start` the
+ * solve begins at the result of --warm-start, if there is one. Thread-safe across attempts. */
+void attempt_solve(attempt *a, outcome heading, bool use_start, harvest *h);
+
+/* Add an error result. */
+void harvest_error(const session *s, outcome heading, const char *message, harvest *h);
+
+#endif

@@ -1,0 +1,263 @@
+/* nnqp solve. The jobs share out either the problems of a batch, or the columns of one d. */
+#include "cli/commands.h"
+#include "cli/inputs.h"
+#include "cli/pipeline.h"
+#include "cli/progress.h"
+#include "cli/session.h"
+#include "cli/usage.h"
+#include "formats/result/layout.h"
+#include "lib/dense/pool.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Columns are handed out in runs that touch about this many matrix entries: enough to repay the
+ * locks and the write, and few enough that results still come out as they finish. */
+#define ENTRIES_A_TASK 65536.0
+enum { MOST_COLUMNS_A_TASK = 256 };
+
+typedef struct {
+    session session;
+    inputs inputs;
+
+    /* Of the one problem whose columns are being shared out. */
+    const parsed_input *parsed;
+    attempt *attempts; /* one a job */
+    long next_column;
+} batch;
+
+typedef struct {
+    input input;
+    long first_column, column_end;
+    double share;
+    harvest harvest;
+} task;
+
+static bool deliver(void *context, void *argument)
+{
+    session *s = &((batch *)context)->session;
+    task *t = argument;
+    const bool written = session_deliver(s, &t->harvest);
+    harvest_free(&t->harvest);
+    progress_show_batch(&s->delivered, t->share);
+    return written;
+}
+
+/* Every column starts cold, so that its result is the same however the work is divided. */
+static void solve_column(attempt *a, const parsed_input *parsed, int column, harvest *h)
+{
+    const nnqp_problem *p = parsed->reading.problem;
+    char name[COLUMN_NAME_LENGTH];
+    const outcome heading = column_heading(parsed, column, name);
+    if (a->solver && p->d_columns > 1) {
+        if (nnqp_update(a->solver, NNQP_D, column_of_d(p, column), p->C.rows) != NNQP_OK ||
+            nnqp_warm_start(a->solver, NULL, NULL, NULL) != NNQP_OK) {
+            harvest_error(a->session, heading, nnqp_message(a->solver), h);
+            return;
+        }
+    }
+    attempt_solve(a, heading, true, h);
+}
+
+/* Whether there is a problem to solve. */
+static bool harvest_reading(const session *s, const parsed_input *parsed, harvest *h)
+{
+    if (parsed->heading.error)
+        harvest_error(s, parsed->heading, parsed->heading.error, h);
+    else
+        describe_reading(&h->messages, &parsed->reading);
+    return !parsed->heading.error;
+}
+
+static bool take_input(void *context, void *argument)
+{
+    task *t = argument;
+    const bool found = inputs_next(&((batch *)context)->inputs, true, &t->input);
+    t->share = t->input.share;
+    return found;
+}
+
+static void solve_input(void *context, void *argument, int job)
+{
+    (void)job;
+    session *s = &((batch *)context)->session;
+    task *t = argument;
+    parsed_input parsed;
+    input_parse(&t->input, &parsed);
+    if (!harvest_reading(s, &parsed, &t->harvest))
+        return;
+    attempt a;
+    attempt_open(&a, s, parsed.reading.problem);
+    for (int k = 0; k < parsed.reading.problem->d_columns && (k == 0 || !interrupted()); k++)
+        solve_column(&a, &parsed, k, &t->harvest);
+    attempt_close(&a);
+    reading_free(&parsed.reading);
+}
+
+static long column_stride(const options *o)
+{
+    return o->shard_count > 0 ? o->shard_count : 1;
+}
+
+static bool take_columns(void *context, void *argument)
+{
+    batch *b = context;
+    task *t = argument;
+    const nnqp_problem *p = b->parsed->reading.problem;
+    if (b->next_column >= p->d_columns || interrupted())
+        return false;
+    const double entries =
+        (double)p->n * p->n + (double)matrix_stored(&p->C) + (double)matrix_stored(&p->A);
+    const long count = (long)fmin(ceil(ENTRIES_A_TASK / entries), MOST_COLUMNS_A_TASK);
+    t->first_column = b->next_column;
+    b->next_column += count * column_stride(b->session.options);
+    t->column_end = b->next_column < p->d_columns ? b->next_column : p->d_columns;
+    t->share = (double)t->column_end / p->d_columns;
+    return true;
+}
+
+static void solve_columns(void *context, void *argument, int job)
+{
+    batch *b = context;
+    task *t = argument;
+    attempt *a = b->attempts + job;
+    if (!a->session)
+        attempt_open(a, &b->session, b->parsed->reading.problem);
+    for (long k = t->first_column; k < t->column_end; k += column_stride(b->session.options))
+        solve_column(a, b->parsed, (int)k, &t->harvest);
+}
+
+/* Lines and columns are many and small, so unless told otherwise they get every processor. Files
+ * may be large, and take their turns. */
+static int choose_jobs(session *s, bool many_and_small)
+{
+    const options *o = s->options;
+    int jobs = o->jobs;
+    if (jobs == 0)
+        jobs = many_and_small && o->settings.threads == 0 && !o->trace ? processor_count() : 1;
+    s->settings.threads = jobs > 1 && o->settings.threads == 0 ? 1 : o->settings.threads;
+    return jobs;
+}
+
+static bool run_tasks(const pipeline *steps, int jobs)
+{
+    const bool ran = pipeline_run(steps, jobs);
+    if (!ran)
+        console_say(MESSAGE_ERROR, "out of memory");
+    return ran;
+}
+
+static bool share_out_columns(batch *b, const parsed_input *parsed)
+{
+    const pipeline steps = {sizeof(task), b, take_columns, solve_columns, deliver};
+    const int jobs = choose_jobs(&b->session, true);
+    b->parsed = parsed;
+    b->next_column = b->session.options->shard;
+    b->attempts = calloc((size_t)jobs, sizeof *b->attempts);
+    if (!b->attempts) {
+        console_say(MESSAGE_ERROR, "out of memory");
+        return false;
+    }
+    const bool ran = run_tasks(&steps, jobs);
+    for (int job = 0; job < jobs; job++)
+        attempt_close(b->attempts + job);
+    free(b->attempts);
+    return ran;
+}
+
+static bool solve_first(batch *b, const parsed_input *parsed)
+{
+    session *s = &b->session;
+    const nnqp_problem *p = parsed->reading.problem;
+    const bool columns = !parsed->heading.error && p->d_columns > 1;
+    s->style.batch = columns || s->options->shard_count > 0;
+    s->style.shared = columns ? p : NULL;
+    harvest h = {0};
+    const bool readable = harvest_reading(s, parsed, &h);
+    bool going = session_begin(s);
+    if (readable && !columns && in_shard(s->options, 0)) {
+        console_write(stderr, &h.messages); /* not to keep them until after a long solve */
+        buffer_clear(&h.messages);
+        attempt a;
+        attempt_open(&a, s, p);
+        solve_column(&a, parsed, 0, &h);
+        attempt_close(&a);
+    }
+    going = going && session_deliver(s, &h) && (!columns || share_out_columns(b, parsed));
+    harvest_free(&h);
+    s->style.shared = NULL;
+    return going;
+}
+
+/* JSON is the same for one problem as for many, so it need not wait to learn which this is: a
+ * first problem is solved as if alone, and any that follow as a batch. */
+static bool solve_all(batch *b)
+{
+    session *s = &b->session;
+    const options *o = s->options;
+    const bool must_know = o->format != RESULT_JSON || o->print != PRINT_NOTHING || o->shard_count;
+    s->style.batch = inputs_are_batch(&b->inputs, must_know);
+    bool going = true;
+    input first;
+    if (s->style.batch) {
+        going = session_begin(s);
+        progress_show_batch(&s->delivered, NAN);
+    } else if (inputs_next(&b->inputs, false, &first)) {
+        parsed_input parsed;
+        input_parse(&first, &parsed);
+        going = solve_first(b, &parsed);
+        reading_free(&parsed.reading);
+        if (!inputs_more(&b->inputs))
+            return going;
+        s->style.batch = true;
+    }
+    const pipeline steps = {sizeof(task), b, take_input, solve_input, deliver};
+    return going && run_tasks(&steps, choose_jobs(s, inputs_are_lines(&b->inputs)));
+}
+
+static void summarise(const session *s, double seconds)
+{
+    const bool shown_already = !s->style.batch && !s->options->output;
+    if (shown_already || !(console_is_watched() || console_shows(MESSAGE_DETAIL)))
+        return;
+    text_buffer line = {0};
+    add_count(&line, tally_total(&s->delivered), "problem");
+    buffer_add(&line, " in ");
+    add_duration(&line, seconds);
+    buffer_add(&line, tally_total(&s->delivered) > 0 ? ": " : "");
+    tally_describe(&line, &s->delivered);
+    if (!line.failed)
+        console_say(MESSAGE_NOTE, "%s", line.data);
+    buffer_free(&line);
+}
+
+static bool is_typed_in(const options *o)
+{
+    return is_standard_stream(only_path(o)) && isatty(STDIN_FILENO);
+}
+
+exit_code command_solve(const options *o, const read_settings *reading_settings)
+{
+    const double started = clock_seconds();
+    batch b = {0};
+    session *s = &b.session;
+    bool going = inputs_open(&b.inputs, o, reading_settings) && session_open(s, o);
+    if (going && !is_typed_in(o))
+        progress_start();
+    going = going && solve_all(&b) && !b.inputs.broken;
+    progress_stop();
+    inputs_close(&b.inputs);
+
+    /* A file is not replaced by the mere news that a problem could not be read. */
+    const long count = tally_total(&s->delivered);
+    const bool failed_alone = !s->style.batch && s->delivered.by_status[NNQP_UNSOLVED] > 0;
+    const bool cut_short = interrupted() && (s->style.batch || count == 0);
+    const bool keep = going && !failed_alone && !(cut_short && count == 0);
+    const exit_code code = session_close(s, keep);
+    if (cut_short)
+        console_say(MESSAGE_WARNING, "interrupted: any later problems were not solved");
+    if (keep)
+        summarise(s, clock_seconds() - started);
+    return cut_short && going && (code != EXIT_ERROR || count == 0) ? EXIT_UNPROVEN : code;
+}

@@ -1,0 +1,140 @@
+#include "cli/usage.h"
+
+#include "formats/io/span.h"
+#include "formats/write.h"
+#include "src/choose.h"
+
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+bool has_extension(const char *path, const char *extensions)
+{
+    return span_is_any(path_extension(path), extensions);
+}
+
+bool names_gzip(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, ".gz") == 0;
+}
+
+bool is_standard_stream(const char *path)
+{
+    return path && strcmp(path, "-") == 0;
+}
+
+static nnqp_code settle_operands(options *o, failure *why)
+{
+    static const char *const forms[] = {"solve FILE...", "stream FILE", "check FILE RESULT",
+                                        "convert IN OUT", "info FILE..."};
+    const char **last = o->command == COMMAND_CHECK                   ? &o->checked
+                        : o->command == COMMAND_CONVERT && !o->output ? &o->output
+                                                                      : NULL;
+    if (last && o->path_count > 0)
+        *last = o->paths[--o->path_count];
+    const bool takes_one = o->command == COMMAND_STREAM || o->command == COMMAND_CONVERT;
+    if ((last && !*last) || (o->path_count == 0 && o->reading.set_count == 0))
+        return FAIL_INVALID(why, "a file is missing: nnqp %s", forms[o->command]);
+    if (takes_one && o->path_count > 1)
+        return FAIL_INVALID(why, "there are too many files: nnqp %s", forms[o->command]);
+    return NNQP_OK;
+}
+
+/* The file of --set KEY=FILE; a number is taken for a file that does not exist. */
+static const char *set_file(const options *o, int k)
+{
+    const char *equals = strchr(o->sets[k], '=');
+    return equals ? equals + 1 : "";
+}
+
+static nnqp_code refuse_shared_input(const options *o, failure *why)
+{
+    int readers = (o->command == COMMAND_STREAM) + is_standard_stream(o->warm_start) +
+                  is_standard_stream(o->checked);
+    for (int k = 0; k < o->path_count; k++)
+        readers += is_standard_stream(o->paths[k]);
+    for (int k = 0; k < o->reading.set_count; k++)
+        readers += is_standard_stream(set_file(o, k));
+    if (readers > 1)
+        return FAIL_INVALID(why, "standard input can be read only once%s",
+                            o->command == COMMAND_STREAM ? ", and stream reads its lines there"
+                                                         : "");
+    return NNQP_OK;
+}
+
+static bool is_file(const char *path, const struct stat *file)
+{
+    struct stat other;
+    if (!path || (is_standard_stream(path) ? fstat(0, &other) : stat(path, &other)) != 0)
+        return false;
+    return other.st_dev == file->st_dev && other.st_ino == file->st_ino;
+}
+
+static nnqp_code refuse_overwrite(const options *o, const char *path, failure *why)
+{
+    struct stat file;
+    if (!path || stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+        return NNQP_OK;
+    bool is_input = is_file(o->checked, &file);
+    for (int k = 0; k < o->path_count; k++)
+        is_input = is_input || is_file(o->paths[k], &file);
+    for (int k = 0; k < o->reading.set_count; k++)
+        is_input = is_input || is_file(set_file(o, k), &file);
+    return is_input ? FAIL_INVALID(why, "%s is an input, and would be overwritten", path) : NNQP_OK;
+}
+
+static nnqp_code settle_conversion(const options *o, failure *why)
+{
+    if (o->settings.form != NNQP_FORM_AUTO && o->settings.form != NNQP_FORM_DIRECT &&
+        o->settings.form != NNQP_FORM_SLACK)
+        return FAIL_INVALID(why, "convert writes --form direct or --form slack, not %s",
+                            form_name(o->settings.form));
+    if (!is_standard_stream(o->output) && !can_write_problem(o->output))
+        return FAIL_INVALID(why,
+                            "%s: the extension must be one of %s; - is JSON on standard output",
+                            o->output, problem_extensions);
+    return NNQP_OK;
+}
+
+static nnqp_code settle_format(options *o, failure *why)
+{
+    static const char *const extensions[] = {[RESULT_JSON] = "json|jsonl|ndjson",
+                                             [RESULT_CSV] = "csv",
+                                             [RESULT_TSV] = "tsv",
+                                             [RESULT_MAT] = "mat"};
+    if (o->command == COMMAND_STREAM && !o->format_given)
+        o->format = RESULT_JSON;
+    for (result_format format = RESULT_JSON; o->output && format <= RESULT_MAT; format++)
+        if (has_extension(o->output, extensions[format]))
+            o->format = format;
+    if (o->output &&
+        (names_gzip(o->output) || has_extension(o->output, "npy|npz|xls|xlsx|h5|mps|qps|lp")))
+        return FAIL_INVALID(why, "%s: results are written as .json, .csv, .tsv, .mat or text",
+                            o->output);
+    const bool solving = o->command == COMMAND_SOLVE || o->command == COMMAND_STREAM;
+    if (!solving && o->format != RESULT_TEXT && o->format != RESULT_JSON)
+        return FAIL_INVALID(why, "%s writes text or json", command_names[o->command]);
+    if (o->print != PRINT_NOTHING && o->format == RESULT_MAT)
+        return FAIL_INVALID(why, "--print writes text, which a .mat file cannot hold");
+    return NNQP_OK;
+}
+
+nnqp_code usage_settle(options *o, failure *why)
+{
+    if (settle_operands(o, why) != NNQP_OK || read_options_check(&o->reading, why) != NNQP_OK ||
+        refuse_shared_input(o, why) != NNQP_OK)
+        return NNQP_INVALID;
+    if (o->command == COMMAND_CONVERT)
+        return settle_conversion(o, why);
+    if (settings_validate(&o->settings, why) != NNQP_OK)
+        return NNQP_INVALID;
+    if (is_standard_stream(o->output))
+        o->output = NULL;
+    if (o->output && o->trace && strcmp(o->output, o->trace) == 0)
+        return FAIL_INVALID(why, "-o and --trace both name %s", o->output);
+    if (refuse_overwrite(o, o->output, why) != NNQP_OK ||
+        refuse_overwrite(o, o->trace, why) != NNQP_OK)
+        return NNQP_INVALID;
+    return settle_format(o, why);
+}

@@ -1,0 +1,15 @@
+/* Whether the parts of a command line make sense together. */
+#ifndef CLI_USAGE_H
+#define CLI_USAGE_H
+
+#include "cli/options.h"
+
+/* Give each operand its role, choose the output format, and refuse what cannot be meant. */
+nnqp_code usage_settle(options *o, failure *why);
+
+/* `extensions` is as in "jsonl|ndjson". Case and a last .gz are ignored. */
+bool has_extension(const char *path, const char *extensions);
+bool names_gzip(const char *path);
+bool is_standard_stream(const char *path);
+
+#endif

@@ -1,0 +1,62 @@
+/* All that became of one problem, as the writers of results see it. It borrows everything. */
+#ifndef FORMATS_RESULT_OUTCOME_H
+#define FORMATS_RESULT_OUTCOME_H
+
+#include "src/diagnose/explain.h"
+#include "src/diagnose/relax.h"
+
+enum { RESULT_FORMAT = 1 };
+
+typedef struct {
+    const char *name;
+    const char *file; /* or NULL */
+    long line;        /* of JSON Lines, from 1; else 0 */
+    int column;       /* of a d that has several, from 1; else 0 */
+
+    const char *error; /* why there is no result; if set, nothing below is */
+
+    const nnqp_problem *problem; /* as solved: its d starts at this column */
+    const result *result;
+    const conflict *conflict;     /* or NULL */
+    const relaxation *relaxation; /* or NULL */
+    double read_seconds, diagnose_seconds;
+} outcome;
+
+const char *outcome_status(const outcome *o);
+
+/* The result that holds the objective, x, y and z to show: the problem's own, or else the relaxed
+ * problem's. NULL if neither has any. */
+const result *outcome_solution(const outcome *o);
+
+/* The x to show, or NULL. An unbounded problem has a feasible x but no solution. */
+const double *outcome_x(const outcome *o);
+
+/* NAN without a solution. */
+double outcome_objective(const outcome *o);
+long outcome_iterations(const outcome *o);
+
+/* The user's name for a variable or a row, or else x1, row1, ineq1 or eq1, made in `spare`. */
+enum { LABEL_LENGTH = 16 };
+const char *label_of(const nnqp_problem *problem, bool is_row, int index, char spare[LABEL_LENGTH]);
+
+/* Row i of `a` times x, summed in extended precision. */
+double row_value(const matrix *a, int i, const double *x);
+
+/* One variable or row at the point to show. A figure that the outcome lacks is NAN. */
+typedef struct {
+    double value, lower, upper, multiplier;
+} quantity;
+
+quantity outcome_quantity(const outcome *o, bool is_row, int index);
+
+static inline int quantity_count(const nnqp_problem *problem, bool is_row)
+{
+    return is_row ? problem->A.rows : problem->n;
+}
+
+static inline const char *quantity_kind(bool is_row)
+{
+    return is_row ? "row" : "variable";
+}
+
+#endif
