@@ -170,7 +170,7 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
         metric_from_row_sums(h, p, e->nnls.h);
     }
     metric_for_flat_variables(e, p);
-    h->least_shift = e->nnls.diagonal ? 0 : ROUNDING_SHIFT;
+    h->least_shift = e->nnls.diagonal ? 0 : 1 / CHOLESKY_LIMIT;
     if (!p->least_squares)
         test_convexity(e, p);
     h->shift = FIRST_SHIFT;

@@ -24,7 +24,8 @@
  * tolerances would come to excuse anything. */
 #define SPENT 1e-6
 
-#define BLOCK_PIVOT 1e-6
+/* A refined point has a backward error of a few roundings; more shows that blocks fell short. */
+#define REFINED_ERROR 1e-13
 
 enum { MOST_ROUNDS = 60, MOST_FAILED_CHECKS = 3 };
 
@@ -69,22 +70,18 @@ static void concede(dense_job *job, nnqp_status status)
 }
 
 /* Blocks find the working set, but their factor squares its condition, which can cost the last
- * digits. Then the orthogonal factor takes over. */
-static bool outgrows_blocks(const dense_engine *e)
+ * digits. Then the orthogonal factor takes over. Returns whether it did, and needs seeding. */
+static bool leave_blocks(dense_engine *e)
 {
-    bool ill_conditioned = e->hessian.shift > 0;
-    for (int i = 0; i < e->nnls.factor.count; i++)
-        ill_conditioned = ill_conditioned || e->nnls.factor.pivot[i] < BLOCK_PIVOT;
-    return ill_conditioned;
+    const bool blocked = e->blocked;
+    if (blocked)
+        dense_use_blocks(e, false);
+    return blocked;
 }
 
 /* Returns whether the solve goes on. */
 static bool take_round(dense_job *job, round_kind kind, bool reseed)
 {
-    if (kind != FROM_ORIGIN && job->engine->blocked && outgrows_blocks(job->engine)) {
-        dense_use_blocks(job->engine, false);
-        reseed = true;
-    }
     const round_end end = round_solve(job, kind, reseed);
     if (end == ROUND_INFEASIBLE)
         return false;
@@ -120,15 +117,18 @@ static void refine(dense_job *job)
         return;
     motion m = {0};
     measure(job, &m, false);
+    dense_engine *e = job->engine;
+    bool reseed = false;
     for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
-        if (!take_round(job, FROM_CENTRE, nnls_is_worn(&job->engine->nnls)))
+        if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
-        measure(job, &m, true);
-        if (is_refined(&job->engine->hessian, &m) || !is_thorough(job)) {
-            if (certify(job))
-                return;
-            failed += is_refined(&job->engine->hessian, &m);
-        }
+        measure(job, &m, !reseed);
+        const bool refined = is_refined(&e->hessian, &m), thorough = is_thorough(job);
+        if ((refined || !thorough) && certify(job) &&
+            !(thorough && e->blocked && job->check->backward_error > REFINED_ERROR))
+            return;
+        reseed = refined && leave_blocks(e);
+        failed += refined && !reseed;
     }
     certify(job);
 }
@@ -179,16 +179,16 @@ static void iterate_proximally(dense_job *job)
     dense_engine *e = job->engine;
     const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
     motion m = {0};
-    bool refactored = false, may_shrink = true;
+    bool reseed = leave_blocks(e), may_shrink = true;
     int failed = 0;
     for (int round = 1; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
         if (run_must_stop(job->run)) {
             concede(job, NNQP_LIMIT);
             return;
         }
-        if (!take_round(job, FROM_CENTRE, refactored || nnls_is_worn(&e->nnls)))
+        if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
-        measure(job, &m, round > 1 && !refactored);
+        measure(job, &m, round > 1 && !reseed);
         record_round(job, &m);
         const bool stalled = m.ratio > STALLED;
         const bool ended = m.step <= settled * m.extent ||
@@ -200,9 +200,9 @@ static void iterate_proximally(dense_job *job)
             follow_ray(job);
             return;
         }
-        refactored = false;
+        reseed = false;
         if (!ended && m.ratio > SLOW && may_shrink)
-            refactored = may_shrink = hessian_shrink_shift(e, job->problem);
+            reseed = may_shrink = hessian_shrink_shift(e, job->problem);
         if (e->hessian.broken)
             break;
     }
