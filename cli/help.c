@@ -3,7 +3,7 @@
 #define READING                                                                          \
     "  --set KEY=NUMBER|FILE    give or replace a field: lb=0, d=y.csv, ub.age=1\n"      \
     "  --response NAME          fit this column of a table to the others; --intercept\n" \
-    "  --convention NAME        whose keys the file uses: matlab, qpsolvers, piqp, ...\n"
+    "  --convention NAME        whose keys the file uses: matlab, qpsolvers, ...\n"
 
 #define METHOD                                                              \
     "  --form direct|slack|qr|nullspace    --engine classic|block|sparse\n" \

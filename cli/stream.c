@@ -3,8 +3,11 @@
 #include "cli/inputs.h"
 #include "cli/session.h"
 #include "formats/io/input.h"
+#include "formats/io/span.h"
 #include "formats/update.h"
 #include "src/solver.h"
+
+#include <unistd.h>
 
 typedef struct {
     session session;
@@ -18,6 +21,8 @@ typedef struct {
 static nnqp_code apply_line(stream *s, const char *line, size_t length, const char **name,
                             failure *why)
 {
+    if (span_length(span_trim((span){line, line + length})) == 0)
+        return FAIL_INVALID(why, "it is empty; to solve with no change, send {}");
     update change;
     const nnqp_code code = updater_read(s->updater, line, length, &change, why);
     if (code != NNQP_OK)
@@ -35,13 +40,14 @@ static bool answer_line(stream *s, const char *line, size_t length, long number)
 {
     const double started = clock_seconds();
     outcome heading = {.name = s->name, .line = number};
-    failure cause, why;
-    if (apply_line(s, line, length, &heading.name, &cause) == NNQP_OK) {
+    failure why;
+    if (apply_line(s, line, length, &heading.name, &why) == NNQP_OK) {
         heading.read_seconds = clock_seconds() - started;
         attempt_solve(&s->attempt, heading, !s->solved_before, &s->harvest);
         s->solved_before = true;
     } else {
-        failure_set(&why, cause.code, "standard input, line %ld: %s", number, cause.message);
+        failure_at_line(&why, number);
+        failure_at(&why, "stdin");
         harvest_error(&s->session, heading, why.message, &s->harvest);
     }
     return session_deliver(&s->session, &s->harvest);
@@ -49,11 +55,12 @@ static bool answer_line(stream *s, const char *line, size_t length, long number)
 
 static bool answer_lines(stream *s)
 {
-    input_file in;
+    /* Not input_open, which waits for two bytes to tell gzip: a first line may have just one. */
+    input_file in = {.descriptor = STDIN_FILENO, .size = -1};
     failure why;
     bool going = true;
     size_t length = 0;
-    nnqp_code code = input_open(&in, "-", &why);
+    nnqp_code code = NNQP_OK;
     for (long number = 1; going && code == NNQP_OK; number++) {
         code = input_hold_line(&in, 0, &length, &why);
         if (code != NNQP_OK || length == 0 || interrupted())
@@ -63,7 +70,7 @@ static bool answer_lines(stream *s)
     }
     input_close(&in);
     if (code != NNQP_OK)
-        console_say(MESSAGE_ERROR, "standard input: %s", why.message);
+        console_say(MESSAGE_ERROR, "stdin: %s", why.message);
     return going && code == NNQP_OK;
 }
 

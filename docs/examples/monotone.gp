@@ -3,11 +3,8 @@ set terminal pngcairo size 720,320 font "sans,10"
 set output "monotone.png"
 load "docs/examples/style.gp"
 
-set table $fit
-plot "< nnqp docs/examples/monotone.json --print fit" using 1:2:3 with table
-unset table
-
+fit = "< nnqp docs/examples/monotone.json --print fit"
 set xlabel "day"
 set ylabel "growth"
-plot $fit using 1:2 with points pointtype 7 pointsize 0.6 linecolor "gray55" title "measured", \
-     $fit using 1:3 with histeps linetype 1 title "nearest rising curve"
+plot fit using 1:2 with points pointtype 7 pointsize 0.6 linecolor "gray55" title "measured", \
+     fit using ($1 - 0.5):3 with steps linetype 1 title "nearest rising curve"

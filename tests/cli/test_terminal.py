@@ -1,0 +1,120 @@
+"""The command as a live process: on a terminal, as a co-process, and under signals."""
+
+import fcntl
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+from pathlib import Path
+from subprocess import PIPE, Popen
+
+import pytest
+
+EXAMPLES = Path(__file__).parents[2] / "docs/examples"
+PATIENCE = 30  # seconds; only a failing test waits so long
+SMALL = b'{"P": [[1]], "q": [-2]}\n'
+
+
+@pytest.fixture(autouse=True)
+def plain_environment(monkeypatch, tmp_path):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.chdir(tmp_path)
+
+
+def read_until(descriptor, wanted):
+    seen = b""
+    while wanted not in seen:
+        assert select.select([descriptor], [], [], PATIENCE)[0], seen
+        more = os.read(descriptor, 1)
+        assert more, seen
+        seen += more
+    return seen
+
+
+def on_terminal(command):
+    screen, terminal = pty.openpty()
+    with Popen(f"{command}; echo END", shell=True, stdout=terminal, stderr=terminal):
+        return read_until(screen, b"END").decode()
+
+
+def send(process, line):
+    process.stdin.write(line)
+    process.stdin.flush()
+    return json.loads(read_until(process.stdout.fileno(), b"\n"))
+
+
+def start_stalled(**streams):
+    """A solve that cannot end until its trace is read, because the pipe is too small for it."""
+    n = 400
+    chain = {"rows": [*range(n - 1)] * 2, "cols": [*range(n - 1), *range(1, n)]}
+    problem = {
+        "P": {"shape": [n, n], "rows": [*range(n)], "cols": [*range(n)], "values": [1] * n},
+        "q": [*range(n)],
+        "A": {"shape": [n - 1, n], **chain, "values": [-1] * (n - 1) + [1] * (n - 1)},
+        "l": 0,
+    }
+    Path("long.json").write_text(json.dumps(problem))
+    reader, writer = os.pipe()
+    fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
+    options = "--engine classic --guess none --trace - -o result.json"
+    process = Popen(["nnqp", "long.json", *options.split()], stdout=writer, **streams)
+    os.close(writer)
+    read_until(reader, b"nnls")
+    return process, os.fdopen(reader)
+
+
+def test_colour_and_short_lists_are_for_terminals_only():
+    command = f"nnqp {EXAMPLES}/monotone.json"
+    shown = on_terminal(command)
+    assert "\033[1;32moptimal" in shown and "(47 more)" in shown
+    assert "\033" not in on_terminal(f"NO_COLOR=1 {command}")
+    assert "more)" not in on_terminal(f"{command} --table values")
+    piped = on_terminal(f"{command} | cat")
+    assert "\033" not in piped and "more)" not in piped
+
+
+def test_a_batch_ends_with_a_summary_on_a_terminal():
+    command = f"nnqp {EXAMPLES}/batch.jsonl {EXAMPLES}/plan.lp -o table.csv"
+    assert "4 optimal, 1 infeasible" in on_terminal(command)
+    assert on_terminal(f"{command} -q") == "END"
+    assert subprocess.run(command, shell=True, capture_output=True).stderr == b""
+
+
+def test_a_long_solve_shows_progress_and_ctrl_c_keeps_its_best_point():
+    screen, terminal = pty.openpty()
+    process, trace = start_stalled(stderr=terminal)
+    read_until(screen, b"nnls iteration")
+    process.send_signal(signal.SIGINT)
+    read_until(screen, b"stopping")
+    trace.read()
+    assert process.wait(PATIENCE) == 6
+    result = json.loads(Path("result.json").read_text())
+    assert result["status"] == "limit" and len(result["x"]) == 400
+
+
+def test_termination_leaves_no_file():
+    process, trace = start_stalled()
+    with trace:
+        process.terminate()
+        assert process.wait(PATIENCE) == -signal.SIGTERM
+    assert os.listdir() == ["long.json"]
+
+
+@pytest.mark.parametrize("jobs", ["1", "4"])
+def test_a_batch_answers_each_line_at_once_and_stops_at_ctrl_c(jobs):
+    with Popen(["nnqp", "-", "--format", "json", "-j", jobs], stdin=PIPE, stdout=PIPE) as process:
+        for _ in range(5):
+            assert send(process, SMALL)["x"] == [2]
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 6
+
+
+def test_stream_is_a_co_process():
+    Path("small.json").write_bytes(SMALL)
+    with Popen(["nnqp", "stream", "small.json"], stdin=PIPE, stdout=PIPE) as process:
+        assert send(process, b"\n")["status"] == "error"
+        for k in range(5):
+            assert send(process, b'{"q": [%d]}\n' % -k)["x"] == [k]

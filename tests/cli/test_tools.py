@@ -1,0 +1,149 @@
+"""What other programs make of our output, schemas, man page and completions."""
+
+import csv
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pytest
+import scipy.io
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "docs/examples"
+PROBLEMS = ROOT / "tests/cli/format1/problems.jsonl"
+PIXELS = f"--set C={EXAMPLES}/spectra.csv --set d={EXAMPLES}/pixels.csv --set lb=0"
+COMPLETION = ROOT / "cli/completion"
+
+
+@pytest.fixture(autouse=True)
+def scratch(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+def shell(command):
+    done = subprocess.run(["bash", "-c", command], stdout=subprocess.PIPE, text=True)
+    return done.stdout
+
+
+def results(command):
+    return [json.loads(line) for line in shell(command).splitlines()]
+
+
+def validator(name):
+    schema = json.loads((ROOT / f"docs/schemas/{name}.schema.json").read_text())
+    jsonschema.Draft202012Validator.check_schema(schema)
+    return jsonschema.Draft202012Validator(schema)
+
+
+def test_results_follow_their_schema():
+    schema = validator("result")
+    found = results(
+        f"nnqp {PROBLEMS} absent.json --explain --relax --format json; nnqp {PIXELS} --format json;"
+        f"nnqp {EXAMPLES}/monotone.json --max-iterations 1 --format json;"
+        f"cat {PROBLEMS.parent}/results.jsonl"
+    )
+    assert len({result["status"] for result in found}) == 6
+    for result in found:
+        schema.validate(result)
+        assert set(result) <= set(schema.schema["properties"])
+    assert not schema.is_valid({**found[0], "x": None})
+
+
+def test_problems_follow_their_schema():
+    schema = validator("problem")
+    texts = [path.read_text() for path in EXAMPLES.glob("*.json")]
+    texts += PROBLEMS.read_text().splitlines()
+    sources = [PIXELS, EXAMPLES / "plan.lp", EXAMPLES / "fit.json", EXAMPLES / "monotone.json"]
+    texts += [shell(f"nnqp convert {source} -") for source in sources]
+    for problem in map(json.loads, texts):
+        schema.validate(problem)
+        assert set(problem) <= set(schema.schema["properties"])
+    assert not schema.is_valid({"C": [[1]]})
+
+
+def test_scipy_reads_a_result():
+    [wanted] = results(f"nnqp {EXAMPLES}/fit.json --format json")
+    shell(f"nnqp {EXAMPLES}/fit.json -o result.mat")
+    got = scipy.io.loadmat("result.mat", simplify_cells=True)
+    for key in ("name", "status", "objective", "residuals", "iterations"):
+        assert got[key] == wanted[key]
+    for key in ("x", "z", "variable_names"):
+        assert list(got[key]) == wanted[key]
+
+
+def test_a_batch_has_the_same_numbers_in_every_format():
+    x = [result["x"] for result in results(f"nnqp {PIXELS} --format json")]
+    shell(f"nnqp {PIXELS} -o r.mat; nnqp {PIXELS} -o r.csv; nnqp {PIXELS} --print x -o r.txt")
+    assert len(x) == 4
+    assert scipy.io.loadmat("r.mat")["x"].T.tolist() == x
+    assert np.loadtxt("r.txt").reshape(4, 3).tolist() == x
+    rows = csv.DictReader(Path("r.csv").read_text().splitlines())
+    assert [[float(row[name]) for name in ("grass", "soil", "water")] for row in rows] == x
+
+
+@pytest.mark.parametrize("source", [PIXELS, PROBLEMS, f"{EXAMPLES}/*.json"])
+def test_the_shards_of_gnu_parallel_equal_the_whole(source):
+    def timeless(found):
+        return sorted(json.dumps({**result, "time": None}) for result in found)
+
+    whole = results(f"nnqp {source} --format json")
+    shards = results(f"HOME=. parallel nnqp {source} --format json --shard {{}}/3 ::: 1 2 3")
+    assert len(whole) >= 3 and timeless(shards) == timeless(whole)
+
+
+def test_the_aircraft_follows_its_pitch_within_limits():
+    flight = np.loadtxt(shell(f"python3 {EXAMPLES}/afti_f16.py").splitlines())
+    _, wanted, attack, pitch, elevator, flaperon, _ = flight.T
+    assert len(flight) == 240
+    assert np.abs([elevator, flaperon]).max() == pytest.approx(25)
+    assert np.median(np.abs(attack)) < 0.75
+    assert np.all(np.abs(pitch - wanted)[59::60] < 1)
+
+
+def options_in(text):
+    return set(re.findall(r"--[a-z][-a-z]+", text.replace("\\-", "-")))
+
+
+OPTIONS = options_in(
+    " ".join(re.findall(r'\] = \{("--.*?")', (ROOT / "cli/options.c").read_text()))
+)
+
+
+@pytest.mark.parametrize("page", ["docs/nnqp.1", "docs/command-line.md", "cli/completion/_nnqp"])
+def test_every_option_is_described(page):
+    assert len(OPTIONS) > 20 and options_in((ROOT / page).read_text()) >= OPTIONS
+
+
+def test_every_option_is_in_the_help():
+    assert options_in(shell("nnqp --help; nnqp solve --help")) == OPTIONS
+
+
+def test_the_man_page_and_the_zsh_completion_are_well_formed():
+    assert shell(f"groff -man -ww -z {ROOT}/docs/nnqp.1 2>&1 && echo fine") == "fine\n"
+    assert shell(f"zsh -n {COMPLETION}/_nnqp && echo fine") == "fine\n"
+
+
+def complete(*words):
+    return shell(
+        f"source {COMPLETION}/nnqp.bash; COMP_WORDS=(nnqp {' '.join(words)});"
+        f'COMP_CWORD={len(words)}; _nnqp; echo "${{COMPREPLY[@]}}"'
+    ).split()
+
+
+@pytest.mark.parametrize("command", ["solve", "stream", "check", "convert", "info"])
+def test_bash_completes_just_the_options_of_a_command(command):
+    offered = set(complete(command, "--"))
+    assert "--set" in offered and offered <= OPTIONS
+    values = {"--format": "json", "--print": "x", "--shard": "1/1"}
+    for option in OPTIONS - offered:
+        value = values.get(option, "1" if "-" in option[2:] else "auto")
+        assert "not an option of" in shell(f"nnqp {command} {option} {value} 2>&1")
+
+
+def test_bash_completes_commands_and_values():
+    assert complete("co") == ["convert"]
+    assert complete("solve", "--engine", "b") == ["block"]
+    assert complete("solve", "--form", "=", "q") == ["qr"]
