@@ -26,9 +26,10 @@ LONG_SECONDS = 1  # a solve this long is steady enough to time once
 
 
 def our_times(s: Session, drawn: Sequence[Fields], *options: object, threads: int = 1) -> Vector:
+    """All rounds run in one process, as the peers' do."""
     problems, paths = [from_fields(fields) for fields in drawn], s.save_mat(drawn)
-    rounds = (s.solve(paths, *absolute(), *options, threads=threads) for _ in range(ROUNDS))
-    return np.min([verified_times(problems, results) for results in rounds], axis=0)
+    results = s.solve(paths * ROUNDS, *absolute(), *options, threads=threads)
+    return np.reshape(verified_times(problems * ROUNDS, results), (ROUNDS, -1)).min(axis=0)
 
 
 def peer_times(peer: str, drawn: Sequence[Fields]) -> Vector:
