@@ -6,14 +6,16 @@
 
 #include <matio.h>
 
-#define MATIO_FUNCTIONS(X)                                                          \
-    X(Mat_LogInitFunc)                                                              \
-    X(Mat_Open)                                                                     \
-    X(Mat_CreateVer)                                                                \
-    X(Mat_Close)                                                                    \
-    X(Mat_VarReadNextInfo)                                                          \
-    X(Mat_VarReadDataAll) X(Mat_VarGetNumberOfFields) X(Mat_VarGetStructFieldnames) \
-        X(Mat_VarCreate) X(Mat_VarCreateStruct) X(Mat_VarWrite) X(Mat_VarFree)
+#define MATIO_FUNCTIONS(X)        \
+    X(Mat_LogInitFunc)            \
+    X(Mat_Open)                   \
+    X(Mat_CreateVer)              \
+    X(Mat_Close)                  \
+    X(Mat_VarReadNextInfo)        \
+    X(Mat_VarReadDataAll)         \
+    X(Mat_VarGetNumberOfFields)   \
+    X(Mat_VarGetStructFieldnames) \
+    X(Mat_VarCreate) X(Mat_VarCreateStruct) X(Mat_VarWrite) X(Mat_VarFree)
 
 typedef struct {
 #define DECLARE_POINTER(name) __typeof__(name) *(name);

@@ -43,18 +43,26 @@ static matvar_t *create_matrix(matio_library *matio, const char *key, const matr
     return v;
 }
 
-/* As UTF-8, sized in characters: the one form that MATLAB and SciPy both take. */
+/* Octave cuts UTF-8 short, and SciPy miscounts UTF-16's surrogate pairs. So text beyond ASCII is
+ * written as UTF-16, as MATLAB does, unless it needs such a pair. */
 static matvar_t *create_text(matio_library *matio, const char *key, const char *text)
 {
-    text_buffer valid = {0};
-    utf8_add_units(&valid, text, strlen(text), 1, false);
-    size_t dims[] = {valid.length > 0, 0};
-    for (size_t k = 0; k < valid.length; k++)
-        dims[1] += (valid.data[k] & 0xC0) != 0x80;
-    matvar_t *v = valid.failed
+    text_buffer narrow = {0}, wide = {0};
+    utf8_add_units(&narrow, text, strlen(text), 1, false);
+    uint32_t largest = 0, character;
+    for (size_t k = 0; k < narrow.length && !narrow.failed;) {
+        k += (size_t)utf8_read(narrow.data + k, narrow.data + narrow.length, &character);
+        largest = character > largest ? character : largest;
+        buffer_add_bytes(&wide, &(uint16_t){(uint16_t)character}, sizeof(uint16_t));
+    }
+    const bool as_wide = largest > 0x7F && largest <= UINT16_MAX;
+    size_t dims[] = {wide.length > 0, wide.length / sizeof(uint16_t)};
+    matvar_t *v = narrow.failed || wide.failed
                       ? NULL
-                      : matio->Mat_VarCreate(key, MAT_C_CHAR, MAT_T_UTF8, 2, dims, valid.data, 0);
-    buffer_free(&valid);
+                      : matio->Mat_VarCreate(key, MAT_C_CHAR, as_wide ? MAT_T_UTF16 : MAT_T_UTF8, 2,
+                                             dims, as_wide ? wide.data : narrow.data, 0);
+    buffer_free(&narrow);
+    buffer_free(&wide);
     return v;
 }
 

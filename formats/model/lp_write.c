@@ -143,6 +143,10 @@ static void add_bounds(lp_writer *w)
 
 nnqp_code lp_write(const nnqp_problem *problem, text_buffer *out, text_buffer *notes, failure *why)
 {
+    for (size_t k = 0; k < matrix_stored(&problem->P); k++)
+        if (isinf(2 * problem->P.values[k]))
+            return FAIL_INVALID(why, "LP doubles the Hessian's entries, and %g would overflow",
+                                problem->P.values[k]);
     static const name_rules rules = {allows, lp_is_reserved};
     lp_writer w = {problem, {.rules = &rules}, {.rules = &rules}, out, 0};
     labels_add_all(&w.columns, problem->variable_names, problem->n, "x");

@@ -5,3 +5,7 @@ test('formats',
     c_args: '-Wno-missing-field-initializers',
     dependencies: [formats, support, failing_allocation]),
   env: {'FIXTURES': meson.current_source_dir() / 'fixtures'})
+
+test('formats of other programs', find_program('python3'),
+  args: ['-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_other_programs.py')],
+  env: {'NNQP': nnqp.full_path()}, depends: nnqp, timeout: 120)

@@ -154,6 +154,7 @@ Test(write, what_a_format_cannot_hold_is_said)
     }
     expect_conversion("{`q`:1, `A`:1, `l`:2, `u`:1}", "p.mps",
                       "p.mps: row 1 has its lower bound above", NULL);
+    expect_conversion("{`P`:[1,1e308,1e308,1]}", "p.lp", "would overflow", NULL);
     expect_conversion("{`q`:1}", "p.txt", "the extension must be", NULL);
 }
 

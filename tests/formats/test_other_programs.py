@@ -1,0 +1,262 @@
+"""Files exchanged with SciPy, NumPy, h5py and HiGHS. NNQP is the path of the command."""
+
+import json
+import os
+import subprocess
+import zipfile
+
+import h5py
+import highspy
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+RANDOM = np.random.default_rng(1)
+C, D = RANDOM.normal(size=(6, 3)), RANDOM.normal(size=6)
+G, H = RANDOM.normal(size=(2, 3)), np.array([0.1, 0.3])
+A, B = np.ones((1, 3)), np.array([1.0])
+LB, UB = np.array([0.0, -np.inf, -1.0]), np.array([np.inf, 0.7, 2.0])
+P, Q = C.T @ C, -C.T @ D
+ROWS = {"C_ineq": G, "d_ineq": H, "C_eq": A, "d_eq": B}
+BOX = {"lb": LB, "ub": UB}
+NO_LOWER = np.full(2, -np.inf)
+
+# One constrained fit in each convention.
+CONVENTIONS = {
+    "own": {"C": C, "d": D, **ROWS, **BOX},
+    "osqp": {
+        "P": P,
+        "q": Q,
+        "A": np.vstack([G, A]),
+        "l": np.r_[NO_LOWER, B],
+        "u": np.r_[H, B],
+        **BOX,
+    },
+    "qpsolvers": {"P": P, "q": Q, "G": G, "h": H, "A": A, "b": B, **BOX},
+    "solve_ls": {"R": C, "s": D, "W": 2 * np.eye(6), "G": G, "h": H, "A": A, "b": B, **BOX},
+    "piqp": {
+        "P": P,
+        "c": Q,
+        "A": A,
+        "b": B,
+        "G": G,
+        "h_l": NO_LOWER,
+        "h_u": H,
+        "x_l": LB,
+        "x_u": UB,
+    },
+    "proxqp": {"H": P, "g": Q, "A": A, "b": B, "C": G, "l": NO_LOWER, "u": H, **BOX},
+    "quadprog": {"H": P, "f": Q, "A": G, "b": H, "Aeq": A, "beq": B, **BOX},
+    "lsqlin": {"C": C, "d": D, "Aineq": G, "bineq": H, "Aeq": A, "beq": B, **BOX},
+    "scipy": {"A": C, "b": D, **ROWS, **BOX},
+    "papers": {
+        "Q": P,
+        "c": Q,
+        "G": np.vstack([G, A, -A]),
+        "g": np.r_[H, B, -B],
+        "x_lb": LB,
+        "x_ub": UB,
+    },
+}
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def nnqp(*words, code=0, stdin=None):
+    done = subprocess.run([os.environ["NNQP"], *words], capture_output=True, input=stdin)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def solve(*words):
+    lines = nnqp("solve", "--format", "json", *words).stdout.splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def read_back(*words):
+    """The problem as nnqp holds it."""
+    nnqp("convert", *words, "back.json")
+    with open("back.json") as file:
+        return json.load(file)
+
+
+def refusal(path):
+    return nnqp("info", path, code=1).stderr.decode()
+
+
+def save_json(path, fields):
+    with open(path, "w") as file:
+        json.dump({key: np.asarray(value).tolist() for key, value in fields.items()}, file)
+
+
+def save_v73(path, fields):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for key, value in fields.items():
+            array = file.create_dataset(key, data=np.atleast_2d(value).T)
+            text = h5py.h5t.C_S1.copy()  # null-terminated, as MATLAB writes it
+            text.set_size(len("double"))
+            mark = h5py.h5a.create(array.id, b"MATLAB_class", text, h5py.h5s.create(0))
+            mark.write(np.array(b"double"), mtype=text)
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def sparsely(fields):
+    return {
+        key: sp.csc_matrix(value) if value.ndim == 2 else value for key, value in fields.items()
+    }
+
+
+CONTAINERS = {
+    "json": save_json,
+    "v4.mat": lambda path, fields: scipy.io.savemat(path, sparsely(fields), format="4"),
+    "v5.mat": scipy.io.savemat,
+    "v7.mat": lambda path, fields: scipy.io.savemat(
+        path, {"s": sparsely(fields)}, do_compression=True
+    ),
+    "v73.mat": save_v73,
+    "npz": lambda path, fields: np.savez(path, **fields),
+    "packed.npz": lambda path, fields: np.savez_compressed(path, **fields),
+}
+
+
+def highs_on(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    assert highs.readModel(path) == highspy.HighsStatus.kOk
+    return highs
+
+
+def test_every_convention_in_every_container_gives_the_x_of_highs():
+    paths = []
+    for name, fields in CONVENTIONS.items():
+        for extension, save in CONTAINERS.items():
+            paths.append(f"{name}.{extension}")
+            save(paths[-1], fields)
+    nnqp("convert", "own.json", "own.mps")
+    highs = highs_on("own.mps")
+    highs.run()
+    results = solve(*paths)
+    assert len(results) == len(paths)
+    assert results[0]["x"] == pytest.approx(highs.getSolution().col_value, abs=1e-6)
+    assert results[0]["objective"] == pytest.approx(highs.getObjectiveValue())
+    for path, result in zip(paths, results, strict=True):
+        assert result["x"] == pytest.approx(results[0]["x"], abs=1e-9), path
+
+
+NAMES = ["größe", "=1+1", "\U0001f600 x"]
+
+
+@pytest.mark.parametrize("extension", ["mat", "npz"])
+def test_scipy_and_numpy_read_every_bit(extension):
+    wide = sp.random(40, 3, 0.05, random_state=1).toarray()
+    fields = CONVENTIONS["own"] | {"d": np.c_[D, -D], "A": wide, "u": np.ones(40)}
+    save_json("in.json", fields | {"variable_names": NAMES})
+    nnqp("convert", "in.json", f"out.{extension}")
+    if extension == "mat":
+        saved = scipy.io.loadmat("out.mat", squeeze_me=True)
+    else:
+        saved = np.load("out.npz")
+        assert zipfile.ZipFile("out.npz").testzip() is None
+    for key, value in fields.items():
+        got = saved[key].toarray() if sp.issparse(saved[key]) else saved[key]
+        assert np.array_equal(np.squeeze(got), np.squeeze(value)), key
+    assert list(saved["variable_names"]) == NAMES
+    assert (saved["format"], saved["name"]) == (1, "in")
+
+
+@pytest.mark.parametrize("extension", ["qps", "mps", "lp"])
+def test_highs_reads_every_bit(extension):
+    rows = np.vstack([G, A, np.zeros(3), G[:1]])
+    low, high = [-np.inf, -2.0, 1.0, -1.0, -np.inf], [0.1, np.inf, 1.0, np.inf, np.inf]
+    fields = {"P": -P, "q": Q, "r": 0.1, "A": rows, "l": low, "u": high, "maximise": 1, **BOX}
+    names = {"variable_names": ["inf", "end", "1 é"], "row_names": ["RHS", "obj", "st", "", ""]}
+    save_json("in.json", fields | names)
+    nnqp("convert", "in.json", f"out.{extension}")
+    os.replace(f"out.{extension}", path := "out.lp" if extension == "lp" else "out.mps")
+    model = highs_on(path).getModel()
+    lp, matrix, hessian = model.lp_, model.lp_.a_matrix_, model.hessian_
+    triangle = sp.csc_matrix((hessian.value_, hessian.index_, hessian.start_), (3, 3))
+    assert np.array_equal(np.tril(triangle.toarray()), np.tril(-P))
+    assert np.array_equal(
+        sp.csc_matrix((matrix.value_, matrix.index_, matrix.start_), (5, 3)).toarray(), rows
+    )
+    assert (list(lp.row_lower_), list(lp.row_upper_)) == (low, high)
+    assert np.array_equal([lp.col_cost_, lp.col_lower_, lp.col_upper_], [Q, LB, UB])
+    assert (lp.offset_, lp.sense_) == (0.1, highspy.ObjSense.kMaximize)
+
+
+@pytest.mark.parametrize("extension", ["mps", "lp"])
+def test_two_sided_rows_and_files_that_highs_writes(extension):
+    save_json("in.json", CONVENTIONS["osqp"] | {"l": [-0.3, 0.1, 1], "r": 5})
+    nnqp("convert", "in.json", f"ours.{extension}")
+    highs = highs_on(f"ours.{extension}")
+    highs.writeModel(f"theirs.{extension}")
+    highs.run()
+    for result in solve("in.json", f"ours.{extension}", f"theirs.{extension}"):
+        assert result["objective"] == pytest.approx(highs.getObjectiveValue())
+
+
+@pytest.mark.parametrize(
+    "kind", ["?", "i1", "u1", ">i2", "u2", "i4", ">u4", "i8", "u8", "f2", "f4", ">f8"]
+)
+def test_every_numeric_type(kind):
+    values = np.array([[1, 0, 1], [0, 1, 1]]) * (1 if kind == "?" else 100 if "u" in kind else -3)
+    typed = values.astype(kind)
+    np.savez("p.npz", C=np.asfortranarray(typed), d=[1, 2])
+    assert read_back("p.npz")["C"] == values.tolist()
+    if kind[0] != ">" and kind != "f2":
+        scipy.io.savemat("p.mat", {"C": typed, "d": [1, 2], "G": sp.csc_matrix(typed), "h": 0})
+        back = read_back("p.mat")
+        assert back["C"] == back["C_ineq"] == values.tolist()
+
+
+def test_parts():
+    sparse = sp.csr_matrix(C * (C > 0))
+    np.save("d.npy", D)
+    np.savetxt("C.txt", sparse.toarray(), header="a few words")
+    scipy.io.mmwrite("C.mtx", sparse, precision=17)
+    scipy.io.savemat("C.mat", {"anything": sparse})
+    for layout in ["csr", "csc", "coo"]:
+        sp.save_npz(layout, sparse.asformat(layout))
+    for path in ["C.txt", "C.mtx", "C.mat", "csr.npz", "csc.npz", "coo.npz"]:
+        np.savez("rest.npz", lb=0)
+        back = read_back("rest.npz", "--set", f"C={path}", "--set", "d=d.npy")
+        assert (back["C"], back["d"]) == (sparse.toarray().tolist(), D.tolist()), path
+
+
+def test_only_a_pickled_none_is_absent():
+    np.savez("p.npz", P=P, q=Q, G=None, h=None)
+    assert "C_ineq" not in read_back("p.npz")
+    for pickled in [sp.csc_matrix(G), np.array(0, object), np.array([None]), {"N": None}]:
+        np.savez("p.npz", P=P, q=Q, G=pickled, h=H)
+        assert "G is a pickled Python object" in refusal("p.npz")
+
+
+@pytest.mark.parametrize("extension", ["v5.mat", "v73.mat", "npz"])
+def test_refusals(extension):
+    path = f"p.{extension}"
+    CONTAINERS[extension](path, {"P": P, "q": Q * np.nan})
+    assert "entry 1 of q is not a number" in refusal(path)
+    CONTAINERS[extension](path, {"P": np.ones((3, 3, 3)), "q": Q})
+    assert "P has 3 dimensions" in refusal(path)
+    os.truncate(path, os.path.getsize(path) - 9)
+    assert "cut short" in refusal(path)
+    if extension != "v73.mat":
+        CONTAINERS[extension](path, {"P": P, "q": Q * 1j})
+        assert "q is complex" in refusal(path)
+
+
+@pytest.mark.parametrize("extension", ["v7.mat", "npz", "packed.npz"])
+def test_a_changed_bit_is_noticed(extension):
+    path = f"p.{extension}"
+    CONTAINERS[extension](path, {"C": RANDOM.normal(size=(50, 3)), "d": np.ones(50)})
+    with open(path, "rb") as file:
+        content = bytearray(file.read())
+    assert nnqp("info", "-", stdin=content).stdout
+    content[600] ^= 1
+    assert b"damaged" in nnqp("info", "-", code=1, stdin=content).stderr
