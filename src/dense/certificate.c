@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Rows that contradict each other by less than this share of their bounds were most likely meant
+/* Rows that contradict each other by less than this share of their size were most likely meant
  * to agree, as when an equality is repeated with fewer digits. A solution is looked for first. */
 #define SLIGHT_CONFLICT 1e-10
 
@@ -67,21 +67,34 @@ static double reach_of(const dense_engine *e, int constraint)
     return reach;
 }
 
-/* Whether the conflict is within the rounding of its bounds, or of a row's value at this x: files
- * hold 1e-16 for a bound of zero. */
+static double largest_row_bound(const nnqp_problem *p)
+{
+    double largest = 0;
+    for (int i = 0; i < p->A.rows; i++)
+        largest = fmax(
+            largest, fmax(isinf(p->l[i]) ? 0 : fabs(p->l[i]), isinf(p->u[i]) ? 0 : fabs(p->u[i])));
+    return largest;
+}
+
+/* Whether the conflict is slight beside its bounds; or beside the values that its rows can take at
+ * this x, and within the tolerance too. Files often hold 1e-16 for a bound of zero. */
 static bool is_slight(const dense_job *job)
 {
     const nnls *s = &job->engine->nnls;
+    const int last = s->factor.count - 1;
     double bounds = 0, reach = 0;
-    for (int i = 0; i < s->factor.count; i++) {
+    for (int i = 0; i <= last; i++) {
         const double share = fabs(s->delta[i] * s->members[i].scale);
         if (share > 0) {
             bounds += share * fabs(stated_bound(job->problem, &s->members[i]));
             reach += share * reach_of(job->engine, s->members[i].constraint);
         }
     }
-    return s->residual[s->factor.count - 1] <=
-           SLIGHT_CONFLICT * bounds + NOISE_ENTRY * reach * extent_now(job);
+    /* An empty row has no units of its own. */
+    const double values = reach > 0 ? reach * extent_now(job) : largest_row_bound(job->problem);
+    const double tolerance = job->run->settings->eps.absolute * fabs(s->members[last].scale);
+    return s->residual[last] <= SLIGHT_CONFLICT * bounds + NOISE_ENTRY * values +
+                                    fmin(tolerance, SLIGHT_CONFLICT * values);
 }
 
 round_end resolve_conflict(dense_job *job)

@@ -169,6 +169,9 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
             return;
         metric_from_row_sums(h, p, e->nnls.h);
     }
+    if (p->least_squares && h->form == NNQP_FORM_DIRECT && p->C.rows >= p->n)
+        h->warning =
+            "C'C is singular in doubles, so x may be far from the best fit; try the qr form";
     metric_for_flat_variables(e, p);
     h->least_shift = e->nnls.diagonal ? 0 : 1 / CHOLESKY_LIMIT;
     if (!p->least_squares)
@@ -215,7 +218,8 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
 bool hessian_shrink_shift(dense_engine *e, const nnqp_problem *problem)
 {
     hessian *h = &e->hessian;
-    const double least = h->form == NNQP_FORM_QR ? LEAST_QR_SHIFT : LEAST_CHOLESKY_SHIFT;
+    const double least =
+        h->form == NNQP_FORM_QR || e->nnls.diagonal ? LEAST_QR_SHIFT : LEAST_CHOLESKY_SHIFT;
     if (h->shift * SHIFT_STEP < least / 2)
         return false;
     h->shift *= SHIFT_STEP;

@@ -191,8 +191,8 @@ static void iterate_proximally(dense_job *job)
         measure(job, &m, round > 1 && !reseed);
         record_round(job, &m);
         const bool stalled = m.ratio > STALLED;
-        const bool ended = m.step <= settled * m.extent ||
-                           (stalled && is_spent(job, &m) && (!may_shrink || was_stationary(job)));
+        const bool ended =
+            m.step <= settled * m.extent || (stalled && is_spent(job, &m) && was_stationary(job));
         if (ended && certify(job))
             return;
         failed += ended;
@@ -206,10 +206,7 @@ static void iterate_proximally(dense_job *job)
         if (e->hessian.broken)
             break;
     }
-    if (failed == 0 && is_spent(job, &m))
-        certify(job);
-    else
-        concede(job, NNQP_INACCURATE);
+    concede(job, NNQP_INACCURATE);
 }
 
 static void solve_from(dense_job *job, start_kind start)

@@ -39,6 +39,13 @@ Test(verdicts, a_bound_that_is_zero_but_for_rounding_is_no_conflict)
         NNQP_OPTIMAL, LIST(0, 0, 1));
 }
 
+Test(verdicts, nor_is_an_empty_row_with_such_a_bound)
+{
+    assert_outcome(small_problem((small){2, 2, .P = IDENTITY, .q = LIST(-2, 0),
+                                         .A = LIST(0, 0, 1, 0), .u = LIST(-3e-17, 0.5)}),
+                   NNQP_OPTIMAL, LIST(0.5, 0));
+}
+
 Test(verdicts, fixed_variables_and_single_entry_rows)
 {
     assert_outcome(small_problem((small){2, 1, .P = LIST(2, 1, 1, 2), .A = LIST(0, -4),
