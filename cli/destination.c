@@ -4,6 +4,7 @@
 #include "cli/usage.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -58,6 +59,21 @@ bool destination_write(destination *d, const text_buffer *text)
     return give_up(d, why.message);
 }
 
+const char *destination_divert(destination *d)
+{
+    if (!d->file.temporary || d->failed)
+        return NULL;
+    buffer_printf(&d->diverted, "%s.partial", d->file.target);
+    char *target = d->diverted.failed ? NULL : strdup(d->diverted.data);
+    if (!target) {
+        give_up(d, "out of memory");
+        return NULL;
+    }
+    free(d->file.target);
+    d->file.target = target;
+    return d->path = d->diverted.data;
+}
+
 bool destination_close(destination *d, bool keep)
 {
     failure why;
@@ -70,5 +86,6 @@ bool destination_close(destination *d, bool keep)
         give_up(d, why.message);
     mat_results_free(d->mat);
     d->mat = NULL;
+    buffer_free(&d->diverted);
     return !d->failed;
 }

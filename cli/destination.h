@@ -13,6 +13,7 @@ typedef struct {
     const char *path; /* NULL for standard output */
     output_file file;
     mat_results *mat;
+    text_buffer diverted;
     bool terminal, failed;
 } destination;
 
@@ -21,6 +22,10 @@ bool destination_open(destination *d, unfinished_file role, const char *path, bo
 
 /* False, now and from now on, if the text is lost. One thread at a time. */
 bool destination_write(destination *d, const text_buffer *text);
+
+/* The text is not whole: have it appear with ".partial" after its name. Returns that name, or NULL
+ * if the destination is no file or has failed. */
+const char *destination_divert(destination *d);
 
 /* Without `keep` a file is left as it was. False if anything was lost. */
 bool destination_close(destination *d, bool keep);

@@ -190,14 +190,21 @@ static bool solve_first(batch *b, const parsed_input *parsed)
     return going;
 }
 
-/* JSON is the same for one problem as for many, so it need not wait to learn which this is: a
- * first problem is solved as if alone, and any that follow as a batch. */
+/* Whether one problem is written otherwise than the first of many. */
+static bool layout_tells_batch(const options *o)
+{
+    if (o->print != PRINT_NOTHING)
+        return o->print != PRINT_STATUS && o->print != PRINT_OBJECTIVE;
+    return o->format != RESULT_JSON;
+}
+
+/* Where the layout allows, nobody waits to learn whether a pipe has more: its first problem is
+ * solved as if alone, and any that follow as a batch. */
 static bool solve_all(batch *b)
 {
     session *s = &b->session;
     const options *o = s->options;
-    const bool must_know = o->format != RESULT_JSON || o->print != PRINT_NOTHING || o->shard_count;
-    s->style.batch = inputs_are_batch(&b->inputs, must_know);
+    s->style.batch = inputs_are_batch(&b->inputs, layout_tells_batch(o) || o->shard_count > 0);
     bool going = true;
     input first;
     if (s->style.batch) {
@@ -237,6 +244,17 @@ static bool is_typed_in(const options *o)
     return is_standard_stream(only_path(o)) && isatty(STDIN_FILENO);
 }
 
+/* Ctrl-C left problems unsolved. What there is may not pass for the whole. */
+static exit_code finish_early(session *s)
+{
+    const bool any = tally_total(&s->delivered) > 0;
+    const char *path = any ? destination_divert(&s->results) : NULL;
+    console_say(MESSAGE_WARNING, "interrupted%s%s", path ? "; the results so far are in " : "",
+                path ? path : "");
+    const exit_code code = session_close(s, any);
+    return any && code == EXIT_ERROR ? code : EXIT_UNPROVEN;
+}
+
 exit_code command_solve(const options *o, const read_settings *reading_settings)
 {
     const double started = clock_seconds();
@@ -249,15 +267,11 @@ exit_code command_solve(const options *o, const read_settings *reading_settings)
     progress_stop();
     inputs_close(&b.inputs);
 
-    /* A file is not replaced by the mere news that a problem could not be read. */
-    const long count = tally_total(&s->delivered);
-    const bool failed_alone = !s->style.batch && s->delivered.by_status[NNQP_UNSOLVED] > 0;
-    const bool cut_short = interrupted() && (s->style.batch || count == 0);
-    const bool keep = going && !failed_alone && !(cut_short && count == 0);
-    const exit_code code = session_close(s, keep);
-    if (cut_short)
-        console_say(MESSAGE_WARNING, "interrupted: any later problems were not solved");
+    /* A file is not replaced by the mere news that its one problem could not be read. */
+    const bool keep = going && (s->style.batch || s->delivered.by_status[NNQP_UNSOLVED] == 0);
+    const bool early = keep && interrupted() && (s->style.batch || tally_total(&s->delivered) == 0);
+    const exit_code code = early ? finish_early(s) : session_close(s, keep);
     if (keep)
         summarise(s, clock_seconds() - started);
-    return cut_short && going && (code != EXIT_ERROR || count == 0) ? EXIT_UNPROVEN : code;
+    return code;
 }

@@ -57,8 +57,7 @@ void result_write_bare(text_buffer *out, const result_style *style, const outcom
         buffer_add(out, outcome_status(o));
         buffer_add_char(out, '\n');
     } else if (style->print == PRINT_OBJECTIVE) {
-        if (style->batch || !o->error)
-            add_value(out, outcome_objective(o), '\n');
+        add_value(out, outcome_objective(o), '\n');
     } else {
         add_vector(out, style, o);
         if (style->batch && !style->one_line)

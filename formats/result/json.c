@@ -137,8 +137,8 @@ void result_write_json(text_buffer *out, const outcome *o)
     if (o->file)
         member_add_string(out, ", \"file\": ", o->file);
     if (o->line)
-        buffer_printf(out, ", \"line\": %ld", o->line);
+        member_add_number(out, ", \"line\": ", (double)o->line);
     if (o->column)
-        buffer_printf(out, ", \"column\": %d", o->column);
+        member_add_number(out, ", \"column\": ", o->column);
     buffer_add(out, "}\n");
 }

@@ -46,7 +46,7 @@ def send(process, line):
     return json.loads(read_until(process.stdout.fileno(), b"\n"))
 
 
-def start_stalled(**streams):
+def start_stalled(*more, **streams):
     """A solve that cannot end until its trace is read, because the pipe is too small for it."""
     n = 400
     chain = {"rows": [*range(n - 1)] * 2, "cols": [*range(n - 1), *range(1, n)]}
@@ -60,7 +60,7 @@ def start_stalled(**streams):
     reader, writer = os.pipe()
     fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
     options = "--engine classic --guess none --trace - -o result.json"
-    process = Popen(["nnqp", "long.json", *options.split()], stdout=writer, **streams)
+    process = Popen(["nnqp", "long.json", *more, *options.split()], stdout=writer, **streams)
     os.close(writer)
     read_until(reader, b"nnls")
     return process, os.fdopen(reader)
@@ -93,6 +93,16 @@ def test_a_long_solve_shows_progress_and_ctrl_c_keeps_its_best_point():
     assert process.wait(PATIENCE) == 6
     result = json.loads(Path("result.json").read_text())
     assert result["status"] == "limit" and len(result["x"]) == 400
+
+
+def test_an_interrupted_batch_does_not_pass_for_whole():
+    Path("result.json").write_text("old")
+    process, trace = start_stalled("long.json")
+    process.send_signal(signal.SIGINT)
+    trace.read()
+    assert process.wait(PATIENCE) == 6
+    assert Path("result.json").read_text() == "old"
+    assert json.loads(Path("result.json.partial").read_text())["status"] == "limit"
 
 
 def test_termination_leaves_no_file():
