@@ -14,7 +14,8 @@ formats_sources = files(
   'model/builder.c', 'model/labels.c', 'model/lp_read.c', 'model/lp_tokens.c', 'model/lp_write.c',
   'model/mps_read.c', 'model/mps_sections.c', 'model/mps_write.c',
   'numpy/npy.c', 'numpy/npz_read.c', 'numpy/npz_write.c', 'numpy/zip.c',
-  'table/decimals.c', 'table/market.c', 'table/records.c', 'table/table.c',
+  'table/cells.c', 'table/decimals.c', 'table/layout.c', 'table/market.c', 'table/records.c',
+  'table/table.c',
 )
 
 # matio is loaded on need, so only its header is used here.

@@ -32,7 +32,7 @@ double binary_element(const void *elements, size_t i, element_type type)
     if (type.kind == 'u')
         return (double)bits;
     if (type.kind == 'i') {
-        const uint64_t sign = (uint64_t)1 << (8 * type.width - 1);
+        const uint64_t sign = (uint64_t)1 << (8 * type.width - 1) % 64;
         return (double)(int64_t)((bits ^ sign) - sign);
     }
     const union {

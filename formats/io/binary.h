@@ -10,8 +10,8 @@
 #define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 typedef struct {
-    char kind;    /* 'f', 'i' or 'u', as in NumPy */
-    size_t width; /* 1, 2, 4 or 8; a float has at least 2 */
+    char kind;      /* 'f', 'i' or 'u', as in NumPy */
+    unsigned width; /* 1, 2, 4 or 8; a float has at least 2 */
     bool big_endian;
 } element_type;
 

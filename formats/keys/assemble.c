@@ -97,9 +97,11 @@ static nnqp_code read_marks(const key_map *map, nnqp_problem *p, failure *why)
     f = map->at[ROLE_MAXIMISE];
     if (!f)
         return NNQP_OK;
-    const double flag = f->kind == FIELD_NUMBERS && field_length(f) == 1 ? field_entry(f, 0) : -1;
-    p->maximise = flag == 1 || is_text(f, "true");
-    if (!p->maximise && flag != 0 && !is_text(f, "false"))
+    const nnqp_code code = field_as_texts(map->at[ROLE_MAXIMISE], why);
+    if (code != NNQP_OK)
+        return code;
+    p->maximise = is_text(f, "true") || is_text(f, "1");
+    if (!p->maximise && !is_text(f, "false") && !is_text(f, "0"))
         return FAIL_INVALID(why, "%s must be true or false, 1 or 0", f->key);
     if (p->maximise && map->at[ROLE_FIT])
         return FAIL_INVALID(why, "a least-squares cost cannot be maximised");

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum { NAMES_SHOWN = 12 };
 
@@ -53,6 +54,19 @@ static nnqp_code remove_column(field *table, int column, double *removed, failur
     return replace_table(table, ok, &rest, &names, why);
 }
 
+static int count_matches(const string_list *header, const char *name,
+                         int (*compare)(const char *, const char *), int *last)
+{
+    int matches = 0;
+    for (int j = 0; j < header->count; j++) {
+        if (compare(header->items[j], name) == 0) {
+            *last = j;
+            matches++;
+        }
+    }
+    return matches;
+}
+
 nnqp_code split_response(field_list *fields, const char *response, failure *why)
 {
     const field *given = fields_find(fields, "d");
@@ -62,15 +76,12 @@ nnqp_code split_response(field_list *fields, const char *response, failure *why)
     if (!target)
         return given ? FAIL_INVALID(why, "--response and d both say what to fit")
                      : FAIL_MEMORY(why);
-    int column = -1;
-    for (int j = 0; j < table->texts.count; j++) {
-        if (strcmp(table->texts.items[j], response) != 0)
-            continue;
-        if (column >= 0)
-            return FAIL_INVALID(why, "two columns are headed \"%.100s\"", response);
-        column = j;
-    }
-    if (column < 0)
+    int column = 0, matches = count_matches(&table->texts, response, strcmp, &column);
+    if (matches == 0)
+        matches = count_matches(&table->texts, response, strcasecmp, &column);
+    if (matches > 1)
+        return FAIL_INVALID(why, "two columns are headed \"%.100s\"", response);
+    if (matches == 0)
         return refuse_response(&table->texts, response, why);
     if (table->texts.count == 1)
         return FAIL_INVALID(why, "the table has no other column to fit \"%.100s\" to", response);

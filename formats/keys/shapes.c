@@ -20,9 +20,8 @@ static int listed_length(const field *f)
 }
 
 /* jsonencode flattens one row and one column alike; the right-hand side tells them apart. */
-static int columns_of_flat(const key_map *map, row_block block)
+static int columns_of_flat(const key_map *map, row_block block, int length)
 {
-    const int length = map->at[block.rows]->numbers.cols;
     const bool column = listed_length(map->at[block.lower]) == length ||
                         listed_length(map->at[block.upper]) == length ||
                         (block.rows == ROLE_FIT && listed_length(map->at[ROLE_TARGET]) < 0);
@@ -43,13 +42,15 @@ static witness count_variables(const key_map *map)
         return (witness){listed_length(f), f->key};
     for (int b = 0; b < BLOCKS; b++)
         if ((f = map->at[blocks[b].rows], f && (!f->flat || blocks[b].rows == ROLE_FIT)))
-            return (witness){f->flat ? columns_of_flat(map, blocks[b]) : f->numbers.cols, f->key};
+            return (witness){f->flat ? columns_of_flat(map, blocks[b], f->numbers.cols)
+                                     : f->numbers.cols,
+                             f->key};
     for (int v = 0; v < VECTORS; v++)
         if ((f = map->at[vectors[v]], listed_length(f) > 1))
             return (witness){listed_length(f), f->key};
     for (int b = 0; b < BLOCKS; b++)
         if ((f = map->at[blocks[b].rows], f))
-            return (witness){columns_of_flat(map, blocks[b]), f->key};
+            return (witness){columns_of_flat(map, blocks[b], f->numbers.cols), f->key};
     for (int v = 0; v < VECTORS; v++)
         if ((f = map->at[vectors[v]], listed_length(f) == 1))
             return (witness){1, f->key};

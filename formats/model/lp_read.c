@@ -69,6 +69,7 @@ static bool take_two(lp_tokens *t)
 static nnqp_code take_variable(lp_reader *r, int *j)
 {
     const span name = r->t.text;
+    *j = 0;
     if (r->t.kind != LP_NAME || span_is_any(name, "inf|infinity|nan") || strchr(".,;", *name.at))
         return expected(r, "a variable");
     *j = names_find(&r->model.columns, name.at, span_length(name));

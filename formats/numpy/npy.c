@@ -43,7 +43,7 @@ static bool parse_type(span descr, element_type *type)
     type->big_endian = descr.at[1] == '>' || (descr.at[1] == '=' && HOST_IS_BIG_ENDIAN);
     type->kind = descr.at[2];
     if (scan_size(descr.at + 3, descr.end, &width) && width <= (double)MAX_BYTES)
-        type->width = (size_t)width;
+        type->width = (unsigned)width;
     return true;
 }
 

@@ -54,24 +54,25 @@ bool cell_number(const record_reader *r, int k, decimal_marks *marks, double *va
 {
     const span text = r->cells[k].text;
     const bool plain = number_parse(text.at, text.end, value);
-    if (plain && (!marks || marks->point.sure))
+    if (plain && (!marks || (marks->point.sure && marks->grouping != '.')))
         return true;
-    if (!plain && span_length(text) > LONGEST_SPELLING)
-        return false;
+    if (span_length(text) > LONGEST_SPELLING)
+        return plain;
     const grouping g = find_grouping(text, r->separator == ';' || r->cells[k].quoted);
     const bool lone = g.groups == 1 && span_is_any(g.mark, ".|,");
-    const bool grouped = g.groups > 0 && !plain &&
-                         (!lone || span_starts(g.fraction, ".") || span_starts(g.fraction, ","));
+    const bool known = lone && marks && *g.mark.at == marks->grouping;
+    const bool grouped =
+        known || (g.groups > 0 && !plain &&
+                  (!lone || span_starts(g.fraction, ".") || span_starts(g.fraction, ",")));
     char spelled[LONGEST_SPELLING], *end = spelled, decimal = 0;
     for (const char *c = text.at; c < text.end; c++) {
         if (grouped && c >= g.mark.at && c < g.fraction.at && !is_digit(*c))
             continue;
         if (*c == '.' || *c == ',')
             decimal = *c;
-        if (!plain)
-            *end++ = (char)(*c == ',' ? '.' : *c);
+        *end++ = (char)(*c == ',' ? '.' : *c);
     }
-    if (!plain && ((grouped && decimal == *g.mark.at) || !number_parse(spelled, end, value)))
+    if ((grouped && decimal == *g.mark.at) || !number_parse(spelled, end, value))
         return false;
     if (grouped && span_is_any(g.mark, ".|,"))
         decimal = *g.mark.at == '.' ? ',' : '.';
@@ -79,6 +80,13 @@ bool cell_number(const record_reader *r, int k, decimal_marks *marks, double *va
         note_mark(decimal == '.' ? &marks->point : &marks->comma, text, r->line,
                   grouped || !lone || g.fraction.at < g.fraction.end);
     return true;
+}
+
+char marks_grouping(const decimal_marks *marks)
+{
+    if (!marks->point.line || !marks->comma.line || marks->point.sure == marks->comma.sure)
+        return 0;
+    return marks->point.sure ? ',' : '.';
 }
 
 nnqp_code marks_check(const decimal_marks *marks, char separator, field_list *warnings,
@@ -96,6 +104,11 @@ nnqp_code marks_check(const decimal_marks *marks, char separator, field_list *wa
                        "\"%.*s\" is ambiguous: its comma may be a decimal mark or a thousands "
                        "separator; save the numbers with a decimal point and no separators",
                        SHOWN(comma->text));
+    if (marks->grouping && !fields_warn(warnings,
+                                        "\"%c\" is read as a thousands separator, since other "
+                                        "numbers have another decimal mark",
+                                        marks->grouping))
+        return FAIL_MEMORY(why);
     const mark_evidence *used = point->line ? point : comma;
     if (used->line && !used->sure && separator == ';' &&
         !fields_warn(warnings,

@@ -16,10 +16,14 @@ typedef struct {
 /* Start from {0}. */
 typedef struct {
     mark_evidence point, comma;
+    char grouping; /* the mark that is known to group thousands, or 0 */
 } decimal_marks;
 
 /* False if the cell is no number. `marks` may be NULL. */
 bool cell_number(const record_reader *r, int k, decimal_marks *marks, double *value);
+
+/* The mark that stands only before three digits while the other is surely decimal; or 0. */
+char marks_grouping(const decimal_marks *marks);
 
 /* Refuse a table whose marks conflict or leave its numbers in doubt. */
 nnqp_code marks_check(const decimal_marks *marks, char separator, field_list *warnings,

@@ -24,6 +24,7 @@ static void expect_items(const char *path, const char *wanted)
     problem_source *source;
     failure why;
     text_buffer got = {0};
+    buffer_add(&got, "");
     cr_assert_eq(source_open(&source, path, NULL, &why), NNQP_OK, "%s", why.message);
     for (source_item item; source_next(source, &item);) {
         reading r;
