@@ -60,7 +60,7 @@ static bool answer_lines(stream *s)
     failure why;
     bool going = true;
     size_t length = 0;
-    nnqp_code code = NNQP_OK;
+    nnqp_code code = input_hold(&in, 1, &why);
     for (long number = 1; going && code == NNQP_OK; number++) {
         code = input_hold_line(&in, 0, &length, &why);
         if (code != NNQP_OK || length == 0 || interrupted())

@@ -44,10 +44,12 @@ static void add_vector(text_buffer *out, const result_style *style, const outcom
         return;
     }
     const int count = o->error ? 1 : quantity_count(o->problem, style->print == PRINT_Y);
-    for (int i = 0; i < count; i++)
-        add_value(out, values ? values[i] : NAN,
-                  style->one_line && i + 1 < count ? separator : '\n');
-    if (style->one_line && count == 0)
+    for (int i = 0; i < count; i++) {
+        if (i > 0)
+            buffer_add_char(out, (char)(style->one_line ? separator : '\n'));
+        buffer_add_number(out, values ? values[i] + 0.0 : NAN);
+    }
+    if (count > 0 || style->one_line)
         buffer_add_char(out, '\n');
 }
 

@@ -10,6 +10,7 @@ shown nothing is compared.
 import math
 import re
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -71,7 +72,8 @@ def test_page(page, tmp_path):
             )
             code = re.search(r"# exit (\d+)$", command)
             story = f"$ {command}\n{done.stdout}"
-            assert done.returncode == (int(code[1]) if code else 0), story
+            cut_off = done.returncode == 128 + signal.SIGPIPE and "| head" in command
+            assert cut_off or done.returncode == (int(code[1]) if code else 0), story
             assert not shown or same_lines(shown, done.stdout.splitlines()), story
             if command.startswith("gnuplot "):
                 assert not done.stdout, story
