@@ -1,2 +1,2 @@
 src_diagnose_sources = files(
-  'budget.c', 'derive.c', 'explain.c', 'gram.c', 'relax.c', 'soft.c', 'stacked.c')
+  'budget.c', 'derive.c', 'explain.c', 'relax.c', 'soft.c', 'stacked.c')

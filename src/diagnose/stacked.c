@@ -1,7 +1,8 @@
 #include "src/diagnose/stacked.h"
 
+#include "lib/sparse/gram.h"
 #include "src/diagnose/derive.h"
-#include "src/diagnose/gram.h"
+#include "src/run.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +10,7 @@
 
 /* Where each block of rows begins in the QP. */
 typedef struct {
-    int residuals; /* how many variables s, and rows Cx - s = d, there are */
+    int samples; /* how many variables s, and rows Cx - s = d, there are */
     int first_own, first_residual;
     int first_bound; /* or -1, when bounds stay bounds */
 } layout;
@@ -18,6 +19,22 @@ static bool copy_quadratic_cost(nnqp_problem *qp, const nnqp_problem *problem)
 {
     memcpy(qp->q, problem->q, (size_t)problem->n * sizeof *qp->q);
     return matrix_copy(&qp->P, &problem->P);
+}
+
+/* C'WC + ridge I. Two compressed copies of it exist for a moment. */
+static bool form_hessian(matrix *out, const nnqp_problem *problem)
+{
+    matrix ridge = {0}, C = {0};
+    bool ok = memory_allows(2 * gram_entries(&problem->C) * (sizeof(double) + sizeof(int))) &&
+              matrix_to_sparse(&C, &problem->C) &&
+              rows_reserve(&ridge, problem->n, problem->n, (size_t)problem->n);
+    if (ok) {
+        rows_append_diagonal(&ridge, 0, problem->n, problem->ridge);
+        ok = gram_create(out, &ridge, &C, problem->weights);
+    }
+    matrix_free(&ridge);
+    matrix_free(&C);
+    return ok;
 }
 
 static bool set_direct_cost(nnqp_problem *qp, const nnqp_problem *problem)
@@ -29,7 +46,7 @@ static bool set_direct_cost(nnqp_problem *qp, const nnqp_problem *problem)
             qp->q[row_column(row, k)] -= weighted * row.values[k];
         qp->r += weighted * problem->d[i] / 2;
     }
-    return gram_matrix(&qp->P, problem);
+    return form_hessian(&qp->P, problem);
 }
 
 static bool set_slack_cost(nnqp_problem *qp, const nnqp_problem *problem)
@@ -48,7 +65,7 @@ static bool set_cost(nnqp_problem *qp, const nnqp_problem *problem, const layout
     qp->maximise = problem->maximise;
     if (!problem->least_squares)
         return copy_quadratic_cost(qp, problem);
-    return at->residuals ? set_slack_cost(qp, problem) : set_direct_cost(qp, problem);
+    return at->samples ? set_slack_cost(qp, problem) : set_direct_cost(qp, problem);
 }
 
 static void append_own_rows(nnqp_problem *qp, const nnqp_problem *problem)
@@ -65,23 +82,23 @@ static void append_residual_rows(nnqp_problem *qp, const nnqp_problem *problem, 
     }
 }
 
-static layout set_rows(nnqp_problem *qp, const nnqp_problem *problem, int residuals, bool stacked)
+static layout set_rows(nnqp_problem *qp, const nnqp_problem *problem, int samples, bool stacked)
 {
     if (!stacked) {
         append_own_rows(qp, problem);
-        append_residual_rows(qp, problem, residuals);
+        append_residual_rows(qp, problem, samples);
         derived_copy_bounds(qp, problem);
         qp->inequality_rows = problem->inequality_rows;
-        qp->equality_rows = problem->equality_rows + residuals;
-        return (layout){residuals, 0, problem->A.rows, -1};
+        qp->equality_rows = problem->equality_rows + samples;
+        return (layout){samples, 0, problem->A.rows, -1};
     }
-    append_residual_rows(qp, problem, residuals);
+    append_residual_rows(qp, problem, samples);
     append_own_rows(qp, problem);
     for (int j = 0; j < problem->n; j++) {
         derived_append_row(qp, NO_ENTRIES, problem->lb[j], problem->ub[j]);
         rows_put(&qp->A, j, 1);
     }
-    return (layout){residuals, residuals, 0, residuals + problem->A.rows};
+    return (layout){samples, samples, 0, samples + problem->A.rows};
 }
 
 static bool copy_penalties(nnqp_problem *qp, const nnqp_problem *problem, const layout *at)
@@ -111,14 +128,14 @@ static bool name_variables(nnqp_problem *qp, const nnqp_problem *problem, const 
 {
     char **names = qp->variable_names = calloc((size_t)qp->n, sizeof *names);
     return names && fill_names(names, problem->n, problem->variable_names, "x") &&
-           fill_names(names + problem->n, at->residuals, NULL, "residual");
+           fill_names(names + problem->n, at->samples, NULL, "residual");
 }
 
 static bool name_rows(nnqp_problem *qp, const nnqp_problem *problem, const layout *at)
 {
     char **names = qp->row_names = calloc((size_t)qp->A.rows + 1, sizeof *names);
     return names && fill_names(names + at->first_own, problem->A.rows, problem->row_names, "row") &&
-           fill_names(names + at->first_residual, at->residuals, NULL, "fit") &&
+           fill_names(names + at->first_residual, at->samples, NULL, "fit") &&
            (at->first_bound < 0 ||
             fill_names(names + at->first_bound, problem->n, problem->variable_names, "x"));
 }
@@ -135,15 +152,15 @@ static bool copy_labels(nnqp_problem *qp, const nnqp_problem *problem, const lay
 /* NULL when memory is short. */
 static nnqp_problem *build(const nnqp_problem *problem, nnqp_form form, bool stacked)
 {
-    const int residuals = problem->least_squares && form == NNQP_FORM_SLACK ? problem->C.rows : 0;
-    const size_t added_rows = (size_t)residuals + (stacked ? (size_t)problem->n : 0);
+    const int samples = problem->least_squares && form == NNQP_FORM_SLACK ? problem->C.rows : 0;
+    const size_t added_rows = (size_t)samples + (stacked ? (size_t)problem->n : 0);
     const size_t entries =
-        matrix_nonzeros(&problem->A) + (residuals ? matrix_nonzeros(&problem->C) : 0) + added_rows;
-    nnqp_problem *qp = derived_create((size_t)problem->n + (size_t)residuals,
+        matrix_nonzeros(&problem->A) + (samples ? matrix_nonzeros(&problem->C) : 0) + added_rows;
+    nnqp_problem *qp = derived_create((size_t)problem->n + (size_t)samples,
                                       (size_t)problem->A.rows + added_rows, entries);
     if (!qp)
         return NULL;
-    const layout at = set_rows(qp, problem, residuals, stacked);
+    const layout at = set_rows(qp, problem, samples, stacked);
     if (set_cost(qp, problem, &at) && copy_penalties(qp, problem, &at) &&
         copy_labels(qp, problem, &at))
         return qp;
