@@ -21,7 +21,8 @@ PARTS: dict[str, Callable[[Session], None]] = {
     part.__name__: part
     for part in (
         *(races.dense, races.rate, races.sparse),
-        *(shell.batch, shell.columns, shell.warm, shell.startup, shell.threads, shell.memory),
+        *(shell.batch, shell.columns, shell.warm, shell.drift),
+        *(shell.startup, shell.threads, shell.memory),
         *(experiments.worst, experiments.updates, experiments.aircraft),
         *(experiments.precision, experiments.forms),
     )

@@ -1,8 +1,11 @@
 """The four experiments of Bemporad's paper, and one on the forms of a least-squares cost."""
 
 import subprocess
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import families
 import flight
@@ -14,13 +17,24 @@ from problems import Fields, Matrix, Vector, from_fields
 from races import our_times, peer_times
 from session import TOLERANCE, Session, WrongAnswer, answer_of, verified_times
 
-Curves = dict[str, list[float]]
-
 QP_KEYS = ("P", "q", "C_ineq", "d_ineq")
 
 
-def by_name(points: list[dict[str, float]]) -> Curves:
-    return {name: [point[name] for point in points] for name in points[0]}
+def sweep(
+    path: Path,
+    labels: tuple[str, str, str],
+    xs: Sequence[float],
+    point: Callable[[Any], dict[str, float]],
+    show: Callable[[float], str] = report.figure,
+) -> None:
+    """Measure the named figures at each x; print them, and plot them under a title and two axes."""
+    points = [point(x) for x in xs]
+    names = list(points[0])
+    rows = ([show(x), *map(show, p.values())] for x, p in zip(xs, points, strict=True))
+    report.table([labels[1], *names], rows)
+    report.plot(
+        path, report.Panel(*labels, xs, {name: [p[name] for p in points] for name in names})
+    )
 
 
 def numbers_from(s: Session, program: str, arrays: list[Vector]) -> Matrix:
@@ -53,10 +67,7 @@ def worst(s: Session) -> None:
         return {name: 1e3 * each[np.isfinite(each)].max() for name, each in times.items()}
 
     sizes = s.choose([5, 10, 20, 50, 100], [5, 10])
-    curves = by_name([point(n) for n in sizes])
-    panel = report.Panel("(a) Random QPs", "n", "worst time, ms", sizes, curves)
-    panel.print_table(report.figure)
-    report.plot(s.plots / "worst.png", panel)
+    sweep(s.plots / "worst.png", ("(a) Random QPs", "n", "worst time, ms"), sizes, point)
 
 
 def updates(s: Session) -> None:
@@ -76,19 +87,18 @@ def updates(s: Session) -> None:
         return dict(zip(methods, 1e3 * seconds.max(axis=0), strict=True))
 
     sizes = s.choose([5, 10, 20, 50, 100], [5, 10])
-    curves = by_name([point(n) for n in sizes])
-    panel = report.Panel("(b) Solving Step 7", "n", "worst time, ms", sizes, curves)
-    panel.print_table(report.figure)
-    report.plot(s.plots / "updates.png", panel)
+    sweep(s.plots / "updates.png", ("(b) Solving Step 7", "n", "worst time, ms"), sizes, point)
 
 
 def aircraft(s: Session) -> None:
     """(c) the AFTI-F16 controller's worst step, warm and cold, beside DAQP"""
     horizons = s.choose([5, 10, 15, 20, 25, 30], [2, 5])
-    curves = by_name([flight.worst_steps(s, horizon) for horizon in horizons])
-    panel = report.Panel("(c) AFTI-F16", "Horizon", "worst step, ms", horizons, curves)
-    panel.print_table(report.figure)
-    report.plot(s.plots / "aircraft.png", panel)
+    sweep(
+        s.plots / "aircraft.png",
+        ("(c) AFTI-F16", "Horizon", "worst step, ms"),
+        horizons,
+        partial(flight.worst_steps, s),
+    )
 
 
 def exact(values: Matrix) -> Matrix:
@@ -139,10 +149,13 @@ def precision(s: Session) -> None:
         return {name: np.linalg.norm(x - truth, axis=1).max() for name, x in found.items()}
 
     conditions = s.choose([10.0**k for k in (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)], [1e2, 1e4])
-    curves = by_name([point(condition) for condition in conditions])
-    panel = report.Panel("(d) Precision", "Condition of P", "worst error in x", conditions, curves)
-    panel.print_table(report.error, report.error)
-    report.plot(s.plots / "precision.png", panel)
+    sweep(
+        s.plots / "precision.png",
+        ("(d) Precision", "Condition of P", "worst error in x"),
+        conditions,
+        point,
+        report.error,
+    )
 
 
 def conditioned_fit(rng: Generator, n: int, condition: float) -> Fields:
@@ -176,7 +189,10 @@ def forms(s: Session) -> None:
         return {name: worst_relative_error(xs, truth) for name, xs in found.items()}
 
     conditions = s.choose([10.0**k for k in range(2, 15, 2)], [1e2, 1e4])
-    curves = by_name([point(condition) for condition in conditions])
-    panel = report.Panel("(e) Forms", "Condition of C", "worst relative error", conditions, curves)
-    panel.print_table(report.error, report.error)
-    report.plot(s.plots / "forms.png", panel)
+    sweep(
+        s.plots / "forms.png",
+        ("(e) Forms", "Condition of C", "worst relative error"),
+        conditions,
+        point,
+        report.error,
+    )

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -47,10 +46,6 @@ class Panel:
     y_label: str
     x: Sequence[float]
     curves: Mapping[str, Sequence[float]]
-
-    def print_table(self, show: Any, show_x: Any = figure) -> None:
-        rows = zip(self.x, *self.curves.values(), strict=True)
-        table([self.x_label, *self.curves], ([show_x(x), *map(show, ys)] for x, *ys in rows))
 
 
 def plot(path: Path, *panels: Panel) -> None:

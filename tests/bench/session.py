@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import time
 from collections.abc import Iterable, Sequence
@@ -37,6 +38,10 @@ class Session:
     def nnqp(self) -> Path:
         return self.build / "nnqp"
 
+    @property
+    def output(self) -> Path:
+        return self.scratch / "output"
+
     def program(self, name: str) -> Path:
         return self.build / "tests" / "bench" / name
 
@@ -65,15 +70,25 @@ class Session:
         serial = ("--jobs", 1, "--threads", threads)
         return self.results("solve", *paths, "--format", "json", *serial, *options)
 
-    def wall_time(self, output: Path, *arguments: object) -> float:
-        """The best time of the whole command, whose standard output is left in `output`."""
+    def wall_time(self, *arguments: object) -> float:
+        """The best time of the whole command, whose standard output is left in self.output."""
         times = []
         for _ in range(ROUNDS):
-            with output.open("w") as sink:
+            with self.output.open("w") as sink:
                 start = time.perf_counter()
                 subprocess.run([self.nnqp, *map(str, arguments), "-q"], stdout=sink, check=True)
                 times.append(time.perf_counter() - start)
         return min(times)
+
+    def peak_megabytes(self, pipeline: str, *arguments: object) -> float:
+        """Run the command at the {} of a shell pipeline, whose output is left in self.output. GNU
+        time measures it, since the count of a child of this process starts at this one's size."""
+        peak = self.scratch / "peak"
+        command = ("env", "time", "--format=%M", f"--output={peak}", self.nnqp, *arguments, "-q")
+        with self.output.open("w") as sink:
+            line = pipeline.replace("{}", shlex.join(map(str, command)))
+            subprocess.run(["bash", "-o", "pipefail", "-c", line], stdout=sink, check=True)
+        return int(peak.read_text()) * 1024 / 1e6
 
 
 def json_line(fields: Fields) -> str:

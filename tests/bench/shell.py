@@ -1,6 +1,7 @@
 """The command as a script uses it: batches, streams, start-up, threads and memory."""
 
 import json
+import shlex
 import shutil
 import subprocess
 import time
@@ -11,7 +12,7 @@ import families
 import numpy as np
 import report
 import scipy.optimize
-from problems import from_fields
+from problems import Matrix, from_fields
 from races import our_times
 from session import ROUNDS, TOLERANCE, Result, Session, WrongAnswer, json_line, verified_times
 
@@ -22,15 +23,15 @@ def read_results(path: Path) -> list[Result]:
 
 def batch(s: Session) -> None:
     """ten-variable problems a second, from JSON Lines to JSON Lines"""
-    count, output = s.choose(20_000, 20), s.scratch / "results.jsonl"
+    count = s.choose(20_000, 20)
 
     def rows() -> Iterator[list[str]]:
         for family in (families.nonnegative_fit, families.random_qp):
             drawn = families.draw(family, 10, count, s.seed)
             path, rates = s.save_lines("batch.jsonl", drawn), []
             for jobs in (1, 2):
-                seconds = s.wall_time(output, "solve", path, "--format", "json", "--jobs", jobs)
-                verified_times([from_fields(fields) for fields in drawn], read_results(output))
+                seconds = s.wall_time("solve", path, "--format", "json", "--jobs", jobs)
+                verified_times([from_fields(fields) for fields in drawn], read_results(s.output))
                 rates.append(count / seconds)
             cells = (path.stat().st_size / count / 1e3, *rates)
             yield [f"`{family.__name__}`", *map(report.figure, cells)]
@@ -41,7 +42,6 @@ def batch(s: Session) -> None:
 def columns(s: Session) -> None:
     """many right-hand sides for one C, beside a loop over SciPy's nnls"""
     count, rng = s.choose(100_000, 20), np.random.default_rng(s.seed)
-    output = s.scratch / "x.txt"
 
     def rows() -> Iterator[list[str]]:
         for m, n in ((198, 4), (100, 20)):
@@ -49,11 +49,11 @@ def columns(s: Session) -> None:
             samples = rng.normal(np.maximum(rng.uniform(-1, 1, (count, n)), 0) @ C.T, 0.01)
             path = s.scratch / "columns.npz"
             np.savez(path, C=C, d=samples.T, lb=np.zeros(n))
-            ours = s.wall_time(output, "solve", path, "--print", "x")
+            ours = s.wall_time("solve", path, "--print", "x")
             start = time.perf_counter()
             reference = [scipy.optimize.nnls(C, d)[0] for d in samples]
             theirs = time.perf_counter() - start
-            if not abs(np.loadtxt(output).reshape(count, n) - reference).max() <= TOLERANCE:
+            if not abs(np.loadtxt(s.output).reshape(count, n) - reference).max() <= TOLERANCE:
                 raise WrongAnswer("the columns' solutions differ from SciPy's")
             yield [f"{m} by {n}", *map(report.figure, (count, ours, theirs, theirs / ours))]
 
@@ -81,6 +81,29 @@ def warm(s: Session) -> None:
 
     engines = ("auto", "classic", "block")
     report.table(["Engine", "Cold, ms", "Warm, ms", "Speed-up"], map(row, engines))
+
+
+def drift(s: Session) -> None:
+    """a million updates of one stream: the change in its answers and in its memory"""
+    cycle, repeats = s.choose((1000, 1000), (5, 2))
+    base, *others = families.draw(families.random_qp, 10, cycle + 1, s.seed)
+    updates = [{"q": other["q"]} for other in others]
+    problem, lines = s.save_lines("base.json", [base]), s.save_lines("cycle.jsonl", updates)
+    problems = [from_fields(base | update) for update in updates]
+
+    def last_cycle(cycles: int) -> tuple[Matrix, float]:
+        feed = f"for _ in $(seq {cycles}); do cat {shlex.quote(str(lines))}; done"
+        peak = s.peak_megabytes(f"{feed} | {{}} | tail -n {cycle}", "stream", problem)
+        results = read_results(s.output)
+        verified_times(problems, results)
+        return np.array([result["x"] for result in results]), peak
+
+    (first, early), (last, late) = last_cycle(1), last_cycle(repeats)
+    row = [
+        *map(report.figure, (cycle * repeats, early, late)),
+        report.error(abs(last - first).max()),
+    ]
+    report.table(["Updates", f"Peak after {cycle:,}, MB", "After all", "Change in x"], [row])
 
 
 def startup(s: Session) -> None:
@@ -116,16 +139,13 @@ def threads(s: Session) -> None:
 
 def memory(s: Session) -> None:
     """the peak resident memory of a whole run on a MAT file"""
-    peak_file, output = s.scratch / "peak.txt", s.scratch / "result.json"
 
     def row(family: families.Family, n: int) -> list[str]:
         fields = families.draw(family, n, 1, s.seed)[0]
         path = s.save_mat([fields])[0]
-        # A child's own count would start from the size of this process.
-        measure = ["time", "--format=%M", f"--output={peak_file}"]
-        subprocess.run([*measure, s.nnqp, "solve", path, "-q", "-o", output], check=True)
-        seconds = verified_times([from_fields(fields)], read_results(output))[0]
-        cells = (n, path.stat().st_size / 1e6, int(peak_file.read_text()) * 1024 / 1e6, seconds)
+        peak = s.peak_megabytes("{}", "solve", path, "--format", "json")
+        seconds = verified_times([from_fields(fields)], read_results(s.output))[0]
+        cells = (n, path.stat().st_size / 1e6, peak, seconds)
         return [f"`{family.__name__}`", *map(report.figure, cells)]
 
     entries: list[tuple[families.Family, int]]
