@@ -147,7 +147,7 @@ nnqp_code content_read_part(text_buffer *content, table_request request, field *
                             field_list *warnings, failure *why)
 {
     if (span_starts(span_of_buffer(content), NPY_MAGIC))
-        return npy_read(span_of_buffer(content), out, why);
+        return npy_take(content, out, why);
     field_list arrays = {0};
     const char *format;
     nnqp_code code = read_binary(content, &arrays, &format, why);

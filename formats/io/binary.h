@@ -10,9 +10,9 @@
 #define HOST_IS_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 typedef struct {
-    char kind;      /* 'f', 'i' or 'u', as in NumPy */
-    unsigned width; /* 1, 2, 4 or 8; a float has at least 2 */
+    char kind; /* 'f', 'i' or 'u', as in NumPy */
     bool big_endian;
+    unsigned width; /* 1, 2, 4 or 8; a float has at least 2 */
 } element_type;
 
 uint64_t binary_unsigned(const void *bytes, size_t width, bool big_endian);

@@ -165,6 +165,8 @@ nnqp_code input_take_rest(input_file *in, text_buffer *out, failure *why)
     *out = (text_buffer){0};
     if (in->size > (long long)MAX_BYTES)
         return refuse_size(why);
+    if (in->size > CHUNK && !in->ended && !buffer_reserve(&in->held, (size_t)in->size + CHUNK))
+        return FAIL_MEMORY(why);
     const nnqp_code code = input_hold(in, SIZE_MAX, why);
     if (code != NNQP_OK)
         return code;

@@ -7,13 +7,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Whole numbers below this fit an int, and are their own shortest digits. */
+#define SMALL_WHOLE 1e9
+
 /* digits * 10^exponent */
 typedef struct {
     uint64_t digits;
     int exponent;
 } decimal;
 
-/* Any magnitude, slowly: the first precision that reads back. */
+/* Any magnitude, slowly: the first precision that reads back. For a few powers of two, that is one
+ * digit more than need be. */
 static decimal shortest_by_trial(double value)
 {
     char printed[NUMBER_LENGTH];
@@ -37,11 +41,10 @@ enum { FRACTION_BITS = 52, EXPONENT_BIAS = 1075, LARGEST_WIDE_POWER_OF_FIVE = 55
 
 static wide power_of_five(int exponent)
 {
-    wide power = 1;
-    for (wide square = 5; exponent; exponent /= 2, square *= square)
-        if (exponent % 2)
-            power *= square;
-    return power;
+    static const uint64_t low[8] = {1, 5, 25, 125, 625, 3125, 15625, 78125};
+    const wide eighth = 390625, sixteenth = eighth * eighth, thirty_second = sixteenth * sixteenth;
+    return (exponent & 32 ? thirty_second : 1) * (exponent & 16 ? sixteenth : 1) *
+           (low[exponent % 8] * (uint64_t)(exponent & 8 ? eighth : 1));
 }
 
 /* a b / 2^shift, made odd when inexact, so that it compares with even numbers as the true value. */
@@ -66,8 +69,8 @@ static decimal shortest(double value)
     const uint64_t one = (uint64_t)1 << FRACTION_BITS, c = (bits & (one - 1)) | one;
     const int q = (int)(bits >> FRACTION_BITS) - EXPONENT_BIAS;
     const bool lopsided = c == one; /* the double below a power of two is half as far away */
-    const double log10_of_2 = 0.30102999566398120, log10_of_3_quarters = -0.12493873660829995;
-    const int k = (int)floor(q * log10_of_2 + (lopsided ? log10_of_3_quarters : 0));
+    /* floor(log10 of the spacing), with log10 2 and log10 4/3 in units of 2^-20. */
+    const int k = (q * 315653 - (lopsided ? 131008 : 0)) >> 20;
     if (q >= 0 || -k > LARGEST_WIDE_POWER_OF_FIVE)
         return shortest_by_trial(value);
 
@@ -92,7 +95,16 @@ static decimal shortest(double value)
 /* Write the digits so that they stop just before `end`; return where they start. */
 static char *digits_before(char *end, uint64_t number, int least)
 {
-    for (; number || least > 0; number /= 10, least--)
+    const char *const padded = end - least;
+    for (; number >= 1000; number /= 10000) { /* four digits from one long division */
+        const unsigned four = (unsigned)(number % 10000), high = four / 100, low = four % 100;
+        end -= 4;
+        end[0] = (char)('0' + high / 10);
+        end[1] = (char)('0' + high % 10);
+        end[2] = (char)('0' + low / 10);
+        end[3] = (char)('0' + low % 10);
+    }
+    for (; number || end > padded; number /= 10)
         *--end = (char)('0' + number % 10);
     return end;
 }
@@ -137,6 +149,8 @@ size_t number_print(double value, char out[NUMBER_LENGTH])
         end = put(end, isnan(value) ? "nan" : "inf", 3);
     else if (value == 0)
         *end++ = '0';
+    else if (fabs(value) < SMALL_WHOLE && value == (int)value)
+        end = lay_out(end, (decimal){(uint64_t)abs((int)value), 0});
     else
         end = lay_out(end, shortest(fabs(value)));
     *end = '\0';

@@ -1,5 +1,6 @@
 #include "formats/io/number.h"
 
+#include "formats/io/binary.h"
 #include "formats/io/span.h"
 
 #include <float.h>
@@ -61,9 +62,26 @@ static double convert_slowly(const char *at, const char *end, long exponent)
     return strtod(plain, NULL);
 }
 
-static const char *scan_digits(const char *at, const char *end, uint64_t *digits)
+/* Eight digits at once, in the bytes of one word: pairs, then fours, then the whole. */
+static bool scan_eight(const char *at, uint64_t *sum)
+{
+    const uint64_t ones = 0x0101010101010101U;
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    word ^= '0' * ones;
+    if (HOST_IS_BIG_ENDIAN || ((word | (word + 6 * ones)) & 0xF0 * ones) != 0)
+        return false;
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+    *sum = *sum * 100000000 + (uint32_t)(word * 10000 + (word >> 32));
+    return true;
+}
+
+static inline const char *scan_digits(const char *at, const char *end, uint64_t *digits)
 {
     uint64_t sum = *digits;
+    while (end - at >= 8 && scan_eight(at, &sum))
+        at += 8;
     for (; at < end && is_digit(*at); at++)
         sum = 10 * sum + (uint64_t)(*at - '0');
     *digits = sum;

@@ -21,19 +21,19 @@ static const char damaged[] = "is damaged";
 
 element_type mat_element_type(unsigned type)
 {
-    static const element_type types[] = {[MAT_T_INT8] = {'i', 1, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UINT8] = {'u', 1, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_INT16] = {'i', 2, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UINT16] = {'u', 2, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_INT32] = {'i', 4, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UINT32] = {'u', 4, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_INT64] = {'i', 8, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UINT64] = {'u', 8, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_SINGLE] = {'f', 4, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_DOUBLE] = {'f', 8, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UTF8] = {'u', 1, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UTF16] = {'u', 2, HOST_IS_BIG_ENDIAN},
-                                         [MAT_T_UTF32] = {'u', 4, HOST_IS_BIG_ENDIAN}};
+    static const element_type types[] = {[MAT_T_INT8] = {'i', HOST_IS_BIG_ENDIAN, 1},
+                                         [MAT_T_UINT8] = {'u', HOST_IS_BIG_ENDIAN, 1},
+                                         [MAT_T_INT16] = {'i', HOST_IS_BIG_ENDIAN, 2},
+                                         [MAT_T_UINT16] = {'u', HOST_IS_BIG_ENDIAN, 2},
+                                         [MAT_T_INT32] = {'i', HOST_IS_BIG_ENDIAN, 4},
+                                         [MAT_T_UINT32] = {'u', HOST_IS_BIG_ENDIAN, 4},
+                                         [MAT_T_INT64] = {'i', HOST_IS_BIG_ENDIAN, 8},
+                                         [MAT_T_UINT64] = {'u', HOST_IS_BIG_ENDIAN, 8},
+                                         [MAT_T_SINGLE] = {'f', HOST_IS_BIG_ENDIAN, 4},
+                                         [MAT_T_DOUBLE] = {'f', HOST_IS_BIG_ENDIAN, 8},
+                                         [MAT_T_UTF8] = {'u', HOST_IS_BIG_ENDIAN, 1},
+                                         [MAT_T_UTF16] = {'u', HOST_IS_BIG_ENDIAN, 2},
+                                         [MAT_T_UTF32] = {'u', HOST_IS_BIG_ENDIAN, 4}};
     return type < sizeof types / sizeof *types ? types[type] : (element_type){0};
 }
 

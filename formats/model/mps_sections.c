@@ -86,17 +86,13 @@ static nnqp_code begin_column(mps_reader *r, span name)
     return model_add_column(&r->model, name) >= 0 ? NNQP_OK : FAIL_MEMORY(r->why);
 }
 
-static nnqp_code add_coefficient(mps_reader *r, int word)
+static nnqp_code add_coefficient(mps_reader *r, int i, double value)
 {
-    int i;
-    double value;
-    if (read_pair(r, word, &r->row_names, &i, &value) != NNQP_OK)
-        return NNQP_INVALID;
     mps_row *row = &r->rows[i];
     const int j = r->model.q.count - 1;
     if (row->last_column == j || isinf(value))
-        return FAIL_INVALID(r->why, "the entry of column \"%.60s\" in row \"%.*s\" is %s",
-                            r->model.columns.list.items[j], SHOWN(r->words[word]),
+        return FAIL_INVALID(r->why, "the entry of column \"%.60s\" in row \"%.60s\" is %s",
+                            r->model.columns.list.items[j], r->row_names.list.items[i],
                             isinf(value) ? "infinite" : "given twice");
     row->last_column = j;
     if (i == r->objective)
@@ -115,9 +111,18 @@ nnqp_code mps_column_line(mps_reader *r)
     const int named = r->count % 2;
     if (r->count < 2 || r->count > 5 || (!named && (!r->fixed || r->model.q.count == 0)))
         return refuse_count(r, "a column, then one or two pairs of a row and a number");
+    /* Both rows are found before either is used: in a large model each is a wait for memory. */
+    int rows[2];
+    double values[2];
+    const int pairs = r->count > 3 ? 2 : 1;
+    for (int k = 0; k < pairs; k++) {
+        if (read_pair(r, named + 2 * k, &r->row_names, &rows[k], &values[k]) != NNQP_OK)
+            return NNQP_INVALID;
+        __builtin_prefetch(&r->rows[rows[k]]);
+    }
     nnqp_code code = named ? begin_column(r, r->words[0]) : NNQP_OK;
-    for (int word = named; code == NNQP_OK && word < r->count; word += 2)
-        code = add_coefficient(r, word);
+    for (int k = 0; code == NNQP_OK && k < pairs; k++)
+        code = add_coefficient(r, rows[k], values[k]);
     return code;
 }
 

@@ -13,6 +13,9 @@
 nnqp_code npy_read(span file, field *out, failure *why);
 nnqp_code npz_read(span file, field_list *out, failure *why);
 
+/* As npy_read. A plain matrix of doubles takes over the memory of `file`, which becomes empty. */
+nnqp_code npy_take(text_buffer *file, field *out, failure *why);
+
 /* The matrix that scipy.sparse.save_npz spread over these fields. */
 nnqp_code scipy_sparse_read(const field_list *parts, field *out, failure *why);
 

@@ -218,12 +218,13 @@ def test_every_numeric_type(kind):
 def test_parts():
     sparse = sp.csr_matrix(C * (C > 0))
     np.save("d.npy", D)
+    np.save("C.npy", sparse.toarray())
     np.savetxt("C.txt", sparse.toarray(), header="a few words")
     scipy.io.mmwrite("C.mtx", sparse, precision=17)
     scipy.io.savemat("C.mat", {"anything": sparse})
     for layout in ["csr", "csc", "coo"]:
         sp.save_npz(layout, sparse.asformat(layout))
-    for path in ["C.txt", "C.mtx", "C.mat", "csr.npz", "csc.npz", "coo.npz"]:
+    for path in ["C.txt", "C.mtx", "C.mat", "C.npy", "csr.npz", "csc.npz", "coo.npz"]:
         np.savez("rest.npz", lb=0)
         back = read_back("rest.npz", "--set", f"C={path}", "--set", "d=d.npy")
         assert (back["C"], back["d"]) == (sparse.toarray().tolist(), D.tolist()), path

@@ -1,4 +1,6 @@
 if not get_option('fuzz')
+  # Never built: it tells clang-tidy how these files compile.
+  static_library('fuzz', 'targets.c', 'harness.c', dependencies: formats, build_by_default: false)
   subdir_done()
 endif
 
