@@ -40,8 +40,13 @@ static int is_problem_entry(const struct dirent *item)
     return item->d_name[0] != '.' && is_problem_path(item->d_name);
 }
 
-static nnqp_code add_folder(string_list *paths, const char *folder, failure *why)
+/* The output of an earlier run, which this one will replace, is no problem. */
+static nnqp_code add_folder(string_list *paths, const char *folder, const char *output,
+                            failure *why)
 {
+    struct stat earlier;
+    const bool replacing = output && stat(output, &earlier) == 0;
+    const int before = paths->count;
     struct dirent **items = NULL;
     const int count = scandir(folder, &items, is_problem_entry, alphasort);
     if (count < 0)
@@ -52,12 +57,14 @@ static nnqp_code add_folder(string_list *paths, const char *folder, failure *why
         buffer_clear(&path);
         buffer_printf(&path, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
                       items[k]->d_name);
-        fits = fits && !path.failed && strings_add(paths, path.data, path.length);
+        fits = fits && !path.failed;
+        if (fits && !(replacing && is_file(path.data, &earlier)))
+            fits = strings_add(paths, path.data, path.length);
         free(items[k]);
     }
     buffer_free(&path);
     free((void *)items);
-    if (count == 0)
+    if (fits && paths->count == before)
         return FAIL_INVALID(why, "%s: the folder holds no problem files", folder);
     return fits ? NNQP_OK : FAIL_MEMORY(why);
 }
@@ -69,9 +76,9 @@ static nnqp_code list_paths(inputs *out, const options *o, failure *why)
         const char *path = o->paths[k];
         const bool folder = !is_standard_stream(path) && is_folder(path);
         out->named_as_batch = out->named_as_batch || folder || has_extension(path, "jsonl|ndjson");
-        if (folder && add_folder(&out->paths, path, why) == NNQP_OK)
+        if (folder && add_folder(&out->paths, path, o->output, why) == NNQP_OK)
             continue;
-        if (folder && o->path_count == 1)
+        if (folder && (o->path_count == 1 || why->code == NNQP_NO_MEMORY))
             return why->code;
         /* In a batch, a folder that gave nothing gets its error when it is opened as a file. */
         if (!strings_add(&out->paths, path, strlen(path)))

@@ -180,8 +180,8 @@ static nnqp_code take_iterations(options *o, const char *word, failure *why)
 static nnqp_code take_threads(option which, const char *word, int *out, failure *why)
 {
     double count = 0;
-    if (strcmp(word, "auto") != 0 && !is_whole(word, word + strlen(word), 1, MOST_AT_ONCE, &count))
-        return FAIL_INVALID(why, "%s takes auto or a whole number from 1 to %d, not '%s'",
+    if (strcmp(word, "auto") != 0 && !is_whole(word, word + strlen(word), 0, MOST_AT_ONCE, &count))
+        return FAIL_INVALID(why, "%s takes auto or a whole number up to %d, not '%s'",
                             known[which].name, MOST_AT_ONCE, word);
     *out = (int)count;
     return NNQP_OK;
@@ -272,6 +272,12 @@ static void refuse_option(const char *word, failure *why)
                 meant ? "; did you mean --" : "", meant ? meant : "", meant ? "?" : "");
 }
 
+/* As in -vv, which means no more than -v. */
+static bool is_repeated(const char *letters)
+{
+    return !letters[strspn(letters, (char[]){letters[0], '\0'})];
+}
+
 /* OPTION_COUNT if there is none. *attached is the value in --jobs=2 or -j2, or NULL. A word that is
  * a long option but for a dash, such as -output, is no letter with a value. */
 static option find_option(const char *word, const char **attached)
@@ -284,9 +290,9 @@ static option find_option(const char *word, const char **attached)
             *attached = word[length] ? word + length + 1 : NULL;
             return word[1] == '-' ? k : OPTION_COUNT;
         }
-        if (word[1] == known[k].letter && (k >= OPTION_SET || !word[2])) {
+        if (word[1] == known[k].letter && (k >= OPTION_SET || is_repeated(word + 1))) {
             which = k;
-            *attached = word[2] ? word + 2 : NULL;
+            *attached = k >= OPTION_SET && word[2] ? word + 2 : NULL;
         }
     }
     return which;

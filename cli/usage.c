@@ -6,7 +6,6 @@
 
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 bool has_extension(const char *path, const char *extensions)
 {
@@ -63,7 +62,7 @@ static nnqp_code refuse_shared_input(const options *o, failure *why)
     return NNQP_OK;
 }
 
-static bool is_file(const char *path, const struct stat *file)
+bool is_file(const char *path, const struct stat *file)
 {
     struct stat other;
     if (!path || (is_standard_stream(path) ? fstat(0, &other) : stat(path, &other)) != 0)

@@ -4,6 +4,8 @@
 
 #include "cli/options.h"
 
+#include <sys/stat.h>
+
 /* Give each operand its role, choose the output format, and refuse what cannot be meant. */
 nnqp_code usage_settle(options *o, failure *why);
 
@@ -11,5 +13,8 @@ nnqp_code usage_settle(options *o, failure *why);
 bool has_extension(const char *path, const char *extensions);
 bool names_gzip(const char *path);
 bool is_standard_stream(const char *path);
+
+/* Whether `path`, which may be NULL or "-" for standard input, leads to that very file. */
+bool is_file(const char *path, const struct stat *file);
 
 #endif

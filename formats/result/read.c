@@ -222,14 +222,14 @@ static nnqp_code open_mat(result_reader *reader, failure *why)
         code = mat_read_bytes(bytes.data, bytes.length, &reader->variables, why);
     buffer_free(&bytes);
     const field *status = mat_find(reader, "status", FIELD_TEXTS);
-    reader->columns = status ? status->texts.count : 1;
+    reader->columns = status ? status->texts.count : reader->variables.count > 0;
     return code;
 }
 
-static nnqp_code open_input(result_reader *reader, failure *why)
+static nnqp_code open_input(result_reader *reader, const char *path, failure *why)
 {
     input_file *in = &reader->input;
-    nnqp_code code = input_open(in, reader->path, why);
+    nnqp_code code = input_open(in, path, why);
     if (code == NNQP_OK)
         code = input_hold(in, MAT_HEADER, why);
     if (code != NNQP_OK || in->held.length == 0)
@@ -248,10 +248,10 @@ nnqp_code result_reader_open(result_reader **out, const char *path, failure *why
     *out = calloc(1, sizeof **out);
     if (!*out)
         return FAIL_MEMORY(why);
-    (*out)->path = path;
-    const nnqp_code code = open_input(*out, why);
+    (*out)->path = strcmp(path, "-") == 0 ? "stdin" : path;
+    const nnqp_code code = open_input(*out, path, why);
     if (code != NNQP_OK)
-        failure_at(why, path);
+        failure_at(why, (*out)->path);
     return code;
 }
 

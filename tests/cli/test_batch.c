@@ -34,6 +34,7 @@ Test(batch, a_folder_is_taken_by_name)
     expect_output("mkdir d; cp optimal.json d/b.json; cp unbounded.json d/a.json; "
                   "touch d/notes.md d/.hidden.json; nnqp d --print status",
                   4, "unbounded\noptimal\n");
+    expect_output("nnqp d -o d/r.json; nnqp d -o d/r.json; wc -l <d/r.json", 0, "2\n");
     expect_refusal("mkdir empty; nnqp empty", 1, "no problem files");
 }
 

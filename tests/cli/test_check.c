@@ -51,6 +51,7 @@ Test(check, refuses_what_is_no_result)
 
 Test(check, follows_columns_and_shards)
 {
+    expect_output("P='optimal.json --shard 2/2'; nnqp $P -o r.mat && nnqp check $P r.mat", 0, "");
     expect_output("P=\"--set C=$EXAMPLES/spectra.csv --set d=$EXAMPLES/pixels.csv --shard 2/2\"; "
                   "nnqp $P -o r.mat && nnqp check $P r.mat --format json | grep -c 'holds\": true'",
                   0, "2\n");

@@ -16,7 +16,7 @@ Test(options, each_status_has_its_exit_code)
 Test(options, spellings_and_places)
 {
     expect_numbers("nnqp --print=x solve optimal.json", 0, "0.25 1.75");
-    expect_numbers("nnqp solve -j2 --print x - <optimal.json", 0, "0.25 1.75");
+    expect_numbers("nnqp solve -j2 -qq --threads 0 --print x - <optimal.json", 0, "0.25 1.75");
     expect_numbers("cp optimal.json ./-v; nnqp --print x -- -v", 0, "0.25 1.75");
     expect_numbers("cp optimal.json solv; nnqp solv --print x -o -", 0, "0.25 1.75");
     expect_numbers("nnqp optimal.json --set ub=0.5 --set lb=-1 --print x", 0, "0.5 0.5");
