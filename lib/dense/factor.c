@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEAF_ROWS = 8, SMALL_ORDER = 16 };
-
 /* Blocks are taken in order. The one that ends at `row` completes a group of LEAF_ROWS 2^j rows,
  * which then updates as many rows after it: the recursive halving, without the recursion. */
 static int group_ending_at(int row)
@@ -108,18 +106,12 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
 {
     square_job job = {la->k, n, t, scratch, ld};
     linalg_for_rows(la, n, n, set_identity, &job);
-    const int leaf = n <= SMALL_ORDER ? n : LEAF_ROWS;
-    for (int row = 0; row < n; row += leaf) {
+    for (int row = 0; row < n; row += LEAF_ROWS) {
         if (row > 0)
             update_after_group(la, n, row, t, scratch, ld, factored);
-        const int last = smaller(row + leaf, n);
-        const int failed = la->k->eliminate(n, row, last, t, scratch, ld, factored);
-        if (failed == last)
-            continue;
-        for (int i = row; i < failed; i++)
-            la->k->axpy(i + 1, -t[(size_t)i * ld + (size_t)failed], scratch + (size_t)i * ld,
-                        scratch + (size_t)failed * ld);
-        return failed;
+        const int reached = la->k->eliminate(n, row, t, scratch, ld, factored);
+        if (reached < smaller(row + LEAF_ROWS, n))
+            return reached;
     }
     linalg_for_rows(la, n, n, transpose_into, &job);
     return n;

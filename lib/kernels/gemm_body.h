@@ -1,5 +1,5 @@
 /* The matrix product, for sizes at which loading BLAS would cost more than it saves, and the
- * other steps of blocked algorithms. See table_body.h. */
+ * transpose. See table_body.h. */
 
 /* A tile of c stays in registers, a packed strip of b in the first cache, a block of a in the
  * second. Products too small to repay packing run on the operands where they lie. */
@@ -156,10 +156,36 @@ static void gemm(const product *p)
     }
 }
 
-static void substitute(int n, const real *u, int cols, real *x, size_t ld)
+SPECIALISED void multiply_columns(entry_map map, const panel *a, const real *x, real *y)
 {
-    for (int i = 1; i < n; i++)
-        reduce_row(i, x, ld, 0, cols, u + i, 1, x + (size_t)i * ld);
+    const panel p = *a;
+    for (int j = 0; j < p.cols; j += 4 * LANES) {
+        lane_mask some[4];
+        vec sum[4];
+        UNROLLED
+        for (int v = 0; v < 4; v++) {
+            some[v] = first_lanes(p.cols - j - v * LANES);
+            sum[v] = vec_all(0);
+        }
+        const real *row = p.values + j;
+        for (int i = 0; i < p.rows; i++, row += p.ld) {
+            UNROLLED
+            for (size_t v = 0; v < 4; v++)
+                sum[v] =
+                    add_term(map, vec_load_some(row + v * LANES, some[v]), vec_all(x[i]), sum[v]);
+        }
+        UNROLLED
+        for (size_t v = 0; v < 4; v++)
+            vec_store_some(y + j + v * LANES, some[v], sum[v]);
+    }
+}
+
+static void multiply_transposed(const panel *a, bool squares, const real *x, real *y)
+{
+    if (squares)
+        multiply_columns(SQUARES, a, x, y);
+    else
+        multiply_columns(ENTRIES, a, x, y);
 }
 
 static void transpose(const panel *from, real *out, size_t ld)

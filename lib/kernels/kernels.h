@@ -45,6 +45,8 @@ typedef struct {
     real *high, *low;
 } wide_vector;
 
+enum { LEAF_ROWS = 8 };
+
 typedef struct {
     const char *name;
 
@@ -64,15 +66,21 @@ typedef struct {
     /* Fill the scores; return where the largest is, or -1 if none is positive. */
     int (*price)(const price_list *list);
 
-    /* Rows first to last - 1 of R'R = H and of S = R^-T, once the rows before them have been
-     * eliminated. `r` holds the upper triangle of H and gets R's (or, if `factored`, already holds
-     * R's); `s` starts as the identity. Returns the first row whose pivot is not positive, or
-     * `last`. */
-    int (*eliminate)(int n, int first, int last, real *r, real *s, size_t ld, bool factored);
+    /* Copy a panel to an address before it, which it may overlap. */
+    void (*move_back)(const panel *a, real *to);
 
 #ifndef NNQP_EMBEDDED
+    /* LEAF_ROWS rows of R'R = H and of S = R^-T, from row `first`, once the rows before have been
+     * eliminated. `r` holds the upper triangle of H and gets R right of those rows' own triangle
+     * (or, if `factored`, holds R already); `s` starts as the identity. Returns the row after them,
+     * or else the first whose pivot is not positive: its row of S is then a v with v'Hv <= 0. */
+    int (*eliminate)(int n, int first, real *r, real *s, size_t ld, bool factored);
+
+    /* y = A'x, or y = (A.^2)'x: for short rows, far quicker than the product with A itself. */
+    void (*multiply_transposed)(const panel *a, bool squares, const real *x, real *y);
+
     void (*gemm)(const product *p);
-    /* X = U^-T X, for a few rows of X */
+    /* X = U^-T X, for at most LEAF_ROWS rows */
     void (*substitute)(int n, const real *u, int cols, real *x, size_t ld);
     void (*transpose)(const panel *a, real *out, size_t ld);
 

@@ -44,8 +44,8 @@ static void combine_sized(const matrix *a, int first, int last, const real *x, c
         while (run < STRIP_ROWS && i + run < last && x_size[i + run] != 0)
             run++;
         const size_t ld = (size_t)a->cols;
-        combine_strip(ENTRIES, run, row.values, ld, 0, a->cols, 1, x + i, 1, y);
-        combine_strip(MAGNITUDES, run, row.values, ld, 0, a->cols, 1, x_size + i, 1, size);
+        combine_strip(ENTRIES, run, row.values, ld, 0, a->cols, 1, x + i, y);
+        combine_strip(MAGNITUDES, run, row.values, ld, 0, a->cols, 1, x_size + i, size);
         i += run - 1;
     }
 }

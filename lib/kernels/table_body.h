@@ -41,8 +41,10 @@ const kernels KERNELS = {
     .solve_upper = solve_upper,
     .solve_upper_transposed = solve_upper_transposed,
     .price = price,
-    .eliminate = eliminate,
+    .move_back = move_back,
 #ifndef NNQP_EMBEDDED
+    .eliminate = eliminate,
+    .multiply_transposed = multiply_transposed,
     .gemm = gemm,
     .substitute = substitute,
     .transpose = transpose,

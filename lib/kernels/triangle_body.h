@@ -32,47 +32,98 @@ static void solve_upper_transposed(int n, const real *u, size_t ld, real *x)
         x[i + 2] = found[2] = x[i + 2] - a[i + 2] * found[0] - b[i + 2] * found[1];
         x[i + 3] = found[3] =
             x[i + 3] - a[i + 3] * found[0] - b[i + 3] * found[1] - c[i + 3] * found[2];
-        combine_strip(ENTRIES, 4, a, ld, i + 4, n, -1, found, 1, x);
+        combine_strip(ENTRIES, 4, a, ld, i + 4, n, -1, found, x);
     }
     for (; i < n; i++)
         for (int j = i + 1; j < n; j++)
             x[j] -= u[(size_t)i * ld + (size_t)j] * x[i];
 }
 
-/* y = factor (y - A'x) on columns first to last - 1, where x is a column of a matrix like A. */
-SPECIALISED void reduce_row(int rows, const real *a, size_t ld, int first, int last, const real *x,
-                            real factor, real *y)
+#ifndef NNQP_EMBEDDED
+/* A triangle of LEAF_ROWS rows, with the reciprocals of its diagonal. Spare rows are the
+ * identity's, so that the loops over it have one length and unroll into straight code. */
+typedef struct {
+    real upper[LEAF_ROWS][LEAF_ROWS], inverse[LEAF_ROWS];
+} leaf;
+
+static void load_leaf(int rows, const real *from, size_t ld, leaf *t)
 {
-    for (int j = first; j < last; j += 2 * LANES) {
-        const lane_mask left = first_lanes(last - j), right = first_lanes(last - j - LANES);
-        vec sum[2] = {-vec_load_some(y + j, left), -vec_load_some(y + j + LANES, right)};
-        for (size_t at = 0; at < (size_t)rows * ld; at += ld) {
-            sum[0] = vec_fma(vec_all(x[at]), vec_load_some(a + at + j, left), sum[0]);
-            sum[1] = vec_fma(vec_all(x[at]), vec_load_some(a + at + j + LANES, right), sum[1]);
-        }
-        vec_store_some(y + j, left, vec_all(-factor) * sum[0]);
-        vec_store_some(y + j + LANES, right, vec_all(-factor) * sum[1]);
+    UNROLLED
+    for (int i = 0; i < LEAF_ROWS; i++) {
+        const real *row = from + (size_t)smaller(i, rows - 1) * ld;
+        UNROLLED
+        for (int j = 0; j < LEAF_ROWS; j += LANES)
+            vec_store(&t->upper[i][j],
+                      vec_load_some(row + j, first_lanes(i < rows ? rows - j : 0)));
+        t->inverse[i] = 1;
     }
 }
 
-static int eliminate(int n, int first, int last, real *r, real *s, size_t ld, bool factored)
+/* X = U^-T X on columns first to last - 1. */
+static void solve_leaf(const leaf *t, int rows, int first, int last, real *x, size_t ld)
 {
-    const size_t top = (size_t)first * ld;
-    for (int i = first; i < last; i++) {
-        const size_t here = (size_t)i * ld;
-        const real *column = r + top + i;
-        real pivot = r[here + (size_t)i];
-        if (!factored) {
-            for (size_t at = 0; at < here - top; at += ld)
-                pivot -= column[at] * column[at];
-            pivot = pivot > 0 ? real_sqrt(pivot) : 0;
+    for (int j = first; j < last; j += LANES) {
+        const lane_mask some = first_lanes(last - j);
+        vec found[LEAF_ROWS];
+        real *at = x + j;
+        UNROLLED
+        for (int i = 0; i < LEAF_ROWS; i++, at += ld) {
+            if (i >= rows)
+                break;
+            vec sum = -vec_load_some(at, some);
+            UNROLLED
+            for (int k = 0; k < i; k++)
+                sum = vec_fma(vec_all(t->upper[k][i]), found[k], sum);
+            found[i] = sum * vec_all(-t->inverse[i]);
+            vec_store_some(at, some, found[i]);
         }
-        if (!(real_abs(pivot) > 0))
-            return i;
-        /* Whole vectors reach left of the diagonal, where R is never read. */
-        if (!factored)
-            reduce_row(i - first, r + top, ld, i & ~(LANES - 1), n, column, 1 / pivot, r + here);
-        reduce_row(i - first, s + top, ld, 0, i + 1, column, 1 / pivot, s + here);
     }
-    return last;
 }
+
+static void substitute(int n, const real *u, int cols, real *x, size_t ld)
+{
+    leaf t;
+    load_leaf(n, u, ld, &t);
+    solve_leaf(&t, n, 0, cols, x, ld);
+}
+
+/* Returns the first row whose pivot is not positive, or `rows`. The square roots stay off the
+ * chain from one pivot to the next. */
+static int factor_leaf(leaf *t, int rows)
+{
+    UNROLLED
+    for (int i = 0; i < LEAF_ROWS; i++) {
+        const real pivot = t->upper[i][i], reciprocal = 1 / pivot;
+        if (i >= rows || !(pivot > 0))
+            return i;
+        t->inverse[i] = real_sqrt(pivot) * reciprocal;
+        UNROLLED
+        for (int j = 0; j < LEAF_ROWS; j += LANES) {
+            const vec row = vec_load(&t->upper[i][j]);
+            UNROLLED
+            for (int k = i + 1; k < LEAF_ROWS; k++)
+                vec_store(&t->upper[k][j], vec_fma(vec_all(t->upper[i][k] * -reciprocal), row,
+                                                   vec_load(&t->upper[k][j])));
+        }
+        UNROLLED
+        for (int j = 0; j < LEAF_ROWS; j += LANES)
+            vec_store(&t->upper[i][j], vec_load(&t->upper[i][j]) * vec_all(t->inverse[i]));
+    }
+    return LEAF_ROWS;
+}
+
+static int eliminate(int n, int first, real *r, real *s, size_t ld, bool factored)
+{
+    const int rows = smaller(LEAF_ROWS, n - first);
+    const size_t top = (size_t)first * ld;
+    leaf t;
+    load_leaf(rows, r + top + first, ld, &t);
+    int done = factored ? 0 : factor_leaf(&t, rows);
+    for (; factored && done < rows && t.upper[done][done] != 0; done++)
+        t.inverse[done] = 1 / t.upper[done][done];
+    if (!factored)
+        solve_leaf(&t, done, first + rows, n, r + top, ld);
+    solve_leaf(&t, smaller(done + 1, rows), 0, first + rows, s + top, ld);
+    return first + done;
+}
+#endif

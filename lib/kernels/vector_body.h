@@ -126,14 +126,14 @@ static void multiply_squares(const panel *a, const real *x, real *y)
 
 /* y += alpha A'x on columns first to last - 1, for few enough rows that all stream at once. */
 SPECIALISED void combine_strip(entry_map map, int rows, const real *a, size_t ld, int first,
-                               int last, real alpha, const real *x, size_t x_step, real *y)
+                               int last, real alpha, const real *x, real *y)
 {
     for (int j = first; j < last; j += 2 * LANES) {
         const lane_mask left = first_lanes(last - j), right = first_lanes(last - j - LANES);
         vec sum[2] = {vec_all(0), vec_all(0)};
         const real *row = a + j;
         for (int i = 0; i < rows; i++, row += ld) {
-            const vec xi = vec_all(x[(size_t)i * x_step]);
+            const vec xi = vec_all(x[i]);
             sum[0] = add_term(map, vec_load_some(row, left), xi, sum[0]);
             sum[1] = add_term(map, vec_load_some(row + LANES, right), xi, sum[1]);
         }
@@ -150,7 +150,19 @@ static void combine(const panel *a, real alpha, const real *x, real *y)
 {
     for (int i = 0; i < a->rows; i += STRIP_ROWS)
         combine_strip(ENTRIES, smaller(STRIP_ROWS, a->rows - i), a->values + (size_t)i * a->ld,
-                      a->ld, a->upper ? i : 0, a->cols, alpha, x + i, 1, y);
+                      a->ld, a->upper ? i : 0, a->cols, alpha, x + i, y);
+}
+
+static void move_back(const panel *a, real *to)
+{
+    const panel p = *a;
+    const int whole = larger(p.cols - 1, 0) / LANES * LANES;
+    const lane_mask some = first_lanes(p.cols - whole);
+    for (size_t at = 0; at < (size_t)p.rows * p.ld; at += p.ld) {
+        for (int j = 0; j < whole; j += LANES)
+            vec_store(to + at + j, vec_load(p.values + at + j));
+        vec_store_some(to + at + whole, some, vec_load_some(p.values + at + whole, some));
+    }
 }
 
 static int price(const price_list *list)

@@ -17,6 +17,31 @@ size_t nnqp_embedded_size(int n, int m)
     return memory.used + ARENA_ALIGNMENT;
 }
 
+/* Eliminating on (P, I) gives (R, R^-T), in the arrays that the working set will use. */
+static bool invert_factor(nnls *e, const real *P)
+{
+    const size_t n = (size_t)e->n, ld = e->factor.ld;
+    real *R = e->factor.upper, *S = e->factor.rows;
+    for (size_t i = 0; i < n; i++) {
+        real *r = R + i * ld, *s = S + i * ld;
+        memcpy(r, P + i * n, n * sizeof *r);
+        memset(s, 0, n * sizeof *s);
+        s[i] = 1;
+        for (size_t k = 0; k < i; k++) {
+            e->k->axpy((int)(n - i), -R[k * ld + i], R + k * ld + i, r + i);
+            e->k->axpy((int)k + 1, -R[k * ld + i], S + k * ld, s);
+        }
+        if (!(r[i] > 0))
+            return false;
+        const real inverse = 1 / real_sqrt(r[i]);
+        e->k->scale(e->n, inverse, r, r);
+        e->k->scale(e->n, inverse, s, s);
+        for (size_t j = 0; j < n; j++)
+            e->T[j * ld + i] = s[j];
+    }
+    return true;
+}
+
 nnqp_embedded *nnqp_embedded_setup(void *memory, int n, int m, const real *P, const real *A)
 {
     arena block = arena_on(memory);
@@ -24,20 +49,10 @@ nnqp_embedded *nnqp_embedded_setup(void *memory, int n, int m, const real *P, co
     nnls *e = &solver->engine;
     nnls_lay_out(e, &block, &kernels_portable, &(matrix){m, n, NULL, NULL, (real *)A}, true);
 
-    const size_t size = (size_t)n, ld = e->factor.ld;
-    real *inverse = e->factor.rows; /* R^-T, until it is transposed into T */
-    memset(inverse, 0, size * ld * sizeof *inverse);
-    for (size_t i = 0; i < size; i++) {
-        memcpy(e->T + i * ld, P + i * size, size * sizeof *P);
-        inverse[i * ld + i] = 1;
-    }
-    if (e->k->eliminate(n, 0, n, e->T, inverse, ld, false) < n)
+    if (!invert_factor(e, P))
         return NULL;
-    for (size_t i = 0; i < size; i++) {
-        for (size_t j = 0; j < size; j++)
-            e->T[i * ld + j] = inverse[j * ld + i];
-        e->w[i] = 1 / P[i * size + i];
-    }
+    for (size_t j = 0; j < (size_t)n; j++)
+        e->w[j] = 1 / P[j * ((size_t)n + 1)];
     nnls_measure_rows(e, e->w, 0, m);
     nnls_weigh(e, e->w);
     return solver;

@@ -1,7 +1,5 @@
 #include "lib/nnls/gram.h"
 
-#include <string.h>
-
 /* A projection that leaves less than this share of a row's squared length has cancelled digits,
  * and is repeated. */
 #define REPEAT_BELOW ((real)0.01)
@@ -91,34 +89,29 @@ static void hand_over(gram *g, int j)
     }
 }
 
-/* Copy the entries of `from` after `after` and before `end`, less those at the positions. */
-static void close_gaps(const real *from, int after, int end, const int *positions, int count,
-                       real *to)
-{
-    for (int p = 0; p <= count; p++) {
-        const int stop = p < count ? positions[p] : end;
-        if (to != from + after + 1)
-            memmove(to, from + after + 1, (size_t)(stop - after - 1) * sizeof *to);
-        to += stop - after - 1;
-        after = stop;
-    }
-}
-
 void gram_remove(gram *g, const int *positions, int count)
 {
     for (int p = count - 1; p >= 0; p--)
         hand_over(g, positions[p]);
-    for (int i = 0, passed = 0; i < g->count; i++) {
-        if (passed < count && positions[passed] == i) {
-            passed++;
-            continue;
-        }
-        const int to = i - passed;
-        close_gaps(g->upper + (size_t)i * g->ld, i, g->count, positions + passed, count - passed,
-                   g->upper + (size_t)to * g->ld + to + 1);
-        if (passed > 0) {
-            g->pivot[to] = g->pivot[i];
-            memcpy(gram_row(g, to), gram_row(g, i), (size_t)g->n * sizeof(real));
+    /* Close up the runs between the positions: their columns of L' first, then their rows. */
+    for (int pass = 0; pass < 2; pass++) {
+        for (int p = 0; p < count; p++) {
+            const int from = positions[p] + 1, to = from - p - 1;
+            const int end = p + 1 < count ? positions[p + 1] : g->count, run = end - from;
+            if (run == 0)
+                continue;
+            if (pass == 0) {
+                g->k->move_back(&(panel){end - 1, run, g->upper + from, g->ld, false},
+                                g->upper + to);
+                continue;
+            }
+            const panel rows = rows_from(g, from, end);
+            real *corner = g->upper + (size_t)to * (g->ld + 1);
+            g->k->move_back(&rows, gram_row(g, to));
+            g->k->move_back(&(panel){run, g->count - count - to, corner + (size_t)(p + 1) * g->ld,
+                                     g->ld, false},
+                            corner);
+            g->k->move_back(&(panel){1, run, g->pivot + from, 1, false}, g->pivot + to);
         }
     }
     g->count -= count;

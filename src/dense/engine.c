@@ -10,6 +10,10 @@
 enum { BLOCK_FROM = 24 };
 #define BLOCK_CONDITION 1e10
 
+/* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
+ */
+enum { SHORT_ROW = 48, TRANSPOSED_ENTRIES = 16384 };
+
 enum { HUGE_PAGE = 2 << 20 };
 
 static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
@@ -18,9 +22,17 @@ static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
     e->centre.high = arena_take(memory, n, sizeof(double));
     e->centre.low = arena_take(memory, n, sizeof(double));
     e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
+    const bool transposed = !p->A.start && m > n && n <= SHORT_ROW && m * n <= TRANSPOSED_ENTRIES;
+    e->columns = (panel){transposed ? p->n : 0, p->A.rows, NULL,
+                         arena_round(m * sizeof(double)) / sizeof(double), false};
+    double *columns = arena_take(memory, (size_t)e->columns.rows * e->columns.ld, sizeof(double));
+    if (transposed && columns)
+        e->la.k->transpose(&(panel){p->A.rows, p->n, p->A.values, n, false}, columns,
+                           e->columns.ld);
+    e->columns.values = columns;
     nnls_lay_out(&e->nnls, memory, e->la.k, &p->A, true);
-    hessian_lay_out(&e->hessian, memory, p, e->nnls.factor.ld);
     block_lay_out(&e->block, memory, &e->la, p->n, p->A.rows);
+    hessian_lay_out(&e->hessian, memory, p, e->nnls.factor.ld);
     gradient_lay_out(&e->guess, memory, p->n, p->A.rows);
 }
 

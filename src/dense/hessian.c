@@ -190,7 +190,10 @@ static void weigh_rows(dense_engine *e)
 {
     for (int j = 0; j < e->nnls.n; j++)
         e->nnls.h[j] = 1 / e->hessian.diagonal[j];
-    linalg_for_rows(&e->la, e->nnls.m, e->nnls.A.start ? 1 : e->nnls.n, weigh_range, e);
+    if (e->columns.rows > 0)
+        e->la.k->multiply_transposed(&e->columns, true, e->nnls.h, e->nnls.list.weight);
+    else
+        linalg_for_rows(&e->la, e->nnls.m, e->nnls.A.start ? 1 : e->nnls.n, weigh_range, e);
     nnls_weigh(&e->nnls, e->nnls.h);
 }
 

@@ -156,7 +156,10 @@ static round_end iterate(dense_job *job)
     const long patience = 2L * s->list.count + 50;
     for (long step = 1; step <= (MOST_RELAXATIONS + 1) * patience; step++) {
         nnls_find_step(s);
-        linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, value_range, s);
+        if (e->columns.rows > 0)
+            s->k->multiply_transposed(&e->columns, false, s->list.value + s->m, s->list.value);
+        else
+            linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, value_range, s);
         if (run_must_stop(job->run))
             return s->k->price(&s->list) < 0 ? ROUND_SOLVED : ROUND_STOPPED;
         const nnls_outcome outcome = e->blocked ? block_step(&e->block, s) : nnls_step(s);

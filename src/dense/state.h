@@ -28,6 +28,7 @@ struct dense_engine {
     hessian hessian;
     bool prefers_blocks, blocked; /* at the start of a solve, and now */
     wide_vector centre;           /* the point that a round starts from */
+    panel columns;                /* A', if A is small and dense; else it has no rows */
     double *zeros;                /* for m or n */
 };
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LD = 203, AREA = LD * LD };
+enum { LD = 205, AREA = LD * LD };
 static const int sizes[] = {0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 23, 24, 25, 33, 67, 131, 200};
 enum { SIZES = sizeof sizes / sizeof *sizes };
 
@@ -62,6 +62,8 @@ static void products(const kernels *k, int m, int n, double *a, const double *b,
     k->multiply_squares(&p, b, line(out, 1));
     k->combine(&p, 0.25, b, line(out, 2));
     k->transpose(&p, line(out, 3), LD);
+    k->multiply_transposed(&p, m % 2, b, line(out, LD - 1));
+    k->move_back(&(panel){m, n, line(out, 3) + 1, LD, false}, line(out, 3));
 }
 
 Test(kernels, matrix_times_vector)
@@ -80,7 +82,7 @@ static void triangles(const kernels *k, int m, int n, double *a, const double *b
     k->combine(&(panel){m, m, u, LD, true}, 1, b, line(out, 1));
     k->solve_upper(m, u, LD, line(out, 2));
     k->solve_upper_transposed(m, u, LD, line(out, 3));
-    k->substitute(m < 9 ? m : 9, u, n, line(out, 4), LD);
+    k->substitute(m < 1 ? 1 : m < LEAF_ROWS ? m : LEAF_ROWS, u, n, line(out, 4), LD);
     free(u);
 }
 
