@@ -13,6 +13,9 @@ add_project_arguments(
   cc.get_supported_arguments('-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla'),
   language: 'c')
 
+# Binding every symbol at start-up is the usual hardening, and keeps that work out of a solve.
+add_project_link_arguments(cc.get_supported_link_arguments('-Wl,-z,now'), language: 'c')
+
 # Headers are included by their path from here: "lib/matrix.h".
 root = include_directories('.')
 libm = cc.find_library('m', required: false)

@@ -20,7 +20,7 @@ checker *checker_create(const nnqp_problem *problem)
     checker *c = malloc(sizeof *c + ARENA_ALIGNMENT + memory.used);
     if (!c)
         return NULL;
-    *c = (checker){.at.la.k = kernels_best()};
+    *c = (checker){.at.la.k = kernels_for(problem->n)};
     memory = arena_on(c + 1);
     evaluation_lay_out(&c->at, &memory, problem);
     return c;

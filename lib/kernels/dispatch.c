@@ -27,3 +27,11 @@ const kernels *kernels_best(void)
         level++;
     return kernels_at(level);
 }
+
+/* AVX-512 is slow for its first microseconds, which is all the time that a tiny problem takes. */
+const kernels *kernels_for(int length)
+{
+    enum { TINY = 16 };
+    const kernels *narrow = length <= TINY ? kernels_at(1) : NULL;
+    return narrow ? narrow : kernels_best();
+}

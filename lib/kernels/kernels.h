@@ -104,4 +104,7 @@ extern const kernels kernels_portable;
 const kernels *kernels_at(int level);
 const kernels *kernels_best(void);
 
+/* The best for a whole solve whose rows are this long. */
+const kernels *kernels_for(int length);
+
 #endif

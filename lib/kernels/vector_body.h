@@ -165,25 +165,35 @@ static void move_back(const panel *a, real *to)
     }
 }
 
+SPECIALISED vec score_lanes(const price_list *p, int i, lane_mask some)
+{
+    const vec value = vec_load_some(p->value + i, some);
+    const vec violation =
+        vec_max(value - vec_load_some(p->high + i, some), vec_load_some(p->low + i, some) - value);
+    return (violation - vec_load_some(p->tolerance + i, some)) * vec_load_some(p->weight + i, some);
+}
+
 static int price(const price_list *list)
 {
     const price_list p = *list;
-    vec top = vec_all(0);
-    for (int i = 0; i < p.count; i += LANES) {
-        const lane_mask some = first_lanes(p.count - i);
-        const vec value = vec_load_some(p.value + i, some);
-        const vec violation = vec_max(value - vec_load_some(p.high + i, some),
-                                      vec_load_some(p.low + i, some) - value);
-        const vec score =
-            (violation - vec_load_some(p.tolerance + i, some)) * vec_load_some(p.weight + i, some);
-        vec_store_some(p.score + i, some, score);
-        top = vec_max(score, top); /* in this order a NaN is passed over */
+    const int whole = (p.count - 1) / LANES * LANES;
+    const lane_mask some = first_lanes(p.count - whole);
+    const vec last = score_lanes(&p, whole, some);
+    vec_store_some(p.score + whole, some, last);
+    vec top = vec_max(last, vec_all(0)); /* in this order a NaN is passed over */
+    for (int i = 0; i < whole; i += LANES) {
+        const vec score = score_lanes(&p, i, first_lanes(LANES));
+        vec_store(p.score + i, score);
+        top = vec_max(score, top);
     }
     const real largest = vec_largest(top);
-    for (int i = 0; largest > 0 && i < p.count; i += LANES) {
-        const int lane = vec_find(vec_load_some(p.score + i, first_lanes(p.count - i)), largest);
-        if (lane >= 0)
-            return i + lane;
+    if (!(largest > 0))
+        return -1;
+    /* Where the largest lies cannot be predicted, so the search has no early exit. */
+    int found = whole + vec_find(last, largest);
+    for (int i = whole - LANES; i >= 0; i -= LANES) {
+        const int lane = vec_find(vec_load(p.score + i), largest);
+        found += (lane >= 0) * (i + lane - found);
     }
-    return -1;
+    return found;
 }
