@@ -157,11 +157,9 @@ static nnqp_code read_range(octave_reader *r, field *f)
 }
 
 /* The length is in bytes, and a text may hold line ends. */
-static nnqp_code read_strings(octave_reader *r, field *f)
+static nnqp_code read_strings(octave_reader *r, int count, field *f)
 {
-    int count, length;
-    if (!take_count(r, "elements:", &count))
-        return expected(r, "the number of strings");
+    int length;
     nnqp_code code = NNQP_OK;
     for (int k = 0; code == NNQP_OK && k < count; k++) {
         if (!take_count(r, "length:", &length) || (size_t)length > span_length(r->rest))
@@ -251,8 +249,10 @@ static nnqp_code read_value(octave_reader *r, span type, field *f)
         return read_dense(r, (octave_shape){1, 1, false}, f);
     if (span_is_any(type, "range|double_range"))
         return read_range(r, f);
-    if (span_is_any(type, "string|sq_string|null_string|null_sq_string"))
-        return read_strings(r, f);
+    int count; /* text of more than two dimensions has none */
+    if (span_is_any(type, "string|sq_string|null_string|null_sq_string") &&
+        take_count(r, "elements:", &count))
+        return read_strings(r, count, f);
     if (span_is_any(type, "matrix|null_matrix|bool matrix|diagonal matrix|sparse matrix|"
                           "sparse bool matrix|cell|scalar struct"))
         return read_shaped(r, type, f);

@@ -77,6 +77,8 @@ Test(fixtures, octave_text)
          "C:[[1,2],[3,4]],d:[0,0.1]"},
         {VARIABLE("P", "int32 matrix") "# ndims: 2\n 1 2\n 1\n 2\n",
          "!P must be square, but is 1 by 2"},
+        {VARIABLE("x0", "string") "# ndims: 3\n 1 1 2\nab\n" VARIABLE("q", "scalar") "1\n",
+         "P:[[0]],q:[1],r:0"},
         {VARIABLE("q", "complex scalar") "(1,2)\n", "!q has the type \"complex scalar\""},
         {VARIABLE("q", "matrix") "# rows: 1\n# columns: 2\n 1 NA\n",
          "!entry 2 of q is not a number"},

@@ -211,6 +211,34 @@ Test(write, a_link_and_a_mode_are_kept)
     expect_conversion("{`q`:1}", "missing/p.json", "missing/p.json: cannot write: No such", NULL);
 }
 
+static int count_misreadings(const char *path, const char *options)
+{
+    reading whole;
+    cr_assert_eq(read_with(path, options, &whole, NULL), NNQP_OK);
+    int wrong = 0;
+    for (long count = 0, failed = true; failed; count++) {
+        reading r;
+        fail_allocation_after(count);
+        const bool ok = read_with(path, options, &r, NULL) == NNQP_OK;
+        failed = allocation_did_fail();
+        wrong += ok ? !same_problem(whole.problem, r.problem) : !failed;
+        reading_free(&r);
+    }
+    reading_free(&whole);
+    return wrong;
+}
+
+Test(write, every_allocation_for_a_table_may_fail)
+{
+    put_file("t.csv", "Title\nid,a,b,y\nu,1.5,`1,234`,3\nv,4,5,6\n");
+    put_file("W.mtx", "%%MatrixMarket matrix array real symmetric\n2 2\n2\n1\n2\n");
+    put_file("ub.csv", "a,1\n");
+    cr_expect_eq(
+        count_misreadings("t.csv",
+                          "--response y --intercept --set W=W.mtx --set ub=ub.csv --set lb.b=0"),
+        0);
+}
+
 /* Sanitizers watch for what each failure leaks. */
 Test(write, every_allocation_may_fail)
 {
