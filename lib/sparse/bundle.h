@@ -11,11 +11,19 @@ typedef struct {
 } bundle;
 
 /* An array, or NULL. Left unzeroed, it takes up memory only as far as it is used. */
-void *bundle_take(bundle *p, size_t count, size_t size, bool zeroed);
-void bundle_free(bundle *p);
+void *bundle_take(bundle *b, size_t count, size_t size, bool zeroed);
 
-#define BUNDLE_ARRAY(p, type, count) ((type *)bundle_take((p), (size_t)(count), sizeof(type), true))
-#define BUNDLE_SCRATCH(p, type, count) \
-    ((type *)bundle_take((p), (size_t)(count), sizeof(type), false))
+/* Point each of the `count` slots at `length` zeros. */
+void bundle_vectors(bundle *b, double **const *slots, size_t count, int length);
+
+void bundle_free(bundle *b);
+
+#define BUNDLE_ARRAY(b, type, count) ((type *)bundle_take((b), (size_t)(count), sizeof(type), true))
+#define BUNDLE_SCRATCH(b, type, count) \
+    ((type *)bundle_take((b), (size_t)(count), sizeof(type), false))
+
+#define BUNDLE_VECTORS(b, length, ...)                   \
+    bundle_vectors((b), (double **const[]){__VA_ARGS__}, \
+                   sizeof((double **[]){__VA_ARGS__}) / sizeof(double **), (length))
 
 #endif

@@ -1,6 +1,6 @@
 #include "lib/sparse/equilibrate.h"
 
-#include "lib/sparse/typical.h"
+#include <string.h>
 
 /* Everything here works on base-two logarithms of the scales and the entries. */
 typedef struct {
@@ -13,6 +13,13 @@ typedef struct {
 
 /* No scale goes beyond this power of two, so that scaled data cannot overflow. */
 enum { LEVEL_LIMIT = 300 };
+
+/* Sizes of the variables' moves in one pass, in bits. Scales end as whole powers of two, so finer
+ * balance than this is wasted. */
+#define FAR_FROM_BALANCE 3
+#define MEANS_SETTLED 0.5
+#define LARGEST_SETTLED 0.1
+enum { MEAN_PASSES = 8, LARGEST_PASSES = 4 };
 
 /* Give the cost the factor that makes its typical curvature one. */
 static void balance_cost(balance *b)
@@ -28,9 +35,9 @@ static void balance_cost(balance *b)
     b->cost = count > 0 ? -sum / count : 0;
 }
 
-/* Move each node from `first` to `end - 1` by `share` of the way to where its largest entry, or
- * the geometric mean of its entries, is one. Returns the longest move. */
-static double sweep(balance *b, int first, int end, bool by_mean, double share)
+/* Move each node from `first` to `end - 1` to where its largest entry, or the geometric mean of its
+ * entries, is one. Returns the root mean square of the moves. */
+static double sweep(balance *b, int first, int end, bool by_mean)
 {
     const matrix *K = &b->qp->K;
     double squares = 0;
@@ -50,32 +57,33 @@ static double sweep(balance *b, int first, int end, bool by_mean, double share)
         }
         if (count == 0)
             continue;
-        const double move = share * (-(by_mean ? sum / count : top) - b->level[k]);
+        const double move = -(by_mean ? sum / count : top) - b->level[k];
         b->level[k] += move;
         squares += move * move;
     }
     return sqrt(squares / larger(end - first, 1));
 }
 
-static void find_levels(balance *b)
+/* One pass over the rows, the cost and the variables. Returns how far the variables moved. */
+static double pass(balance *b, bool by_mean)
 {
-    const int n = b->qp->n, size = b->qp->size;
-    for (int pass = 0; pass < 8; pass++) {
-        sweep(b, n, size, true, 1);
-        balance_cost(b);
-        const double moved = sweep(b, 0, n, true, 1);
-        if (pass == 0 && moved < 4)
-            for (int k = 0; k < size; k++)
-                b->level[k] = 0;
-        if (moved < (pass == 0 ? 4 : 0.5))
-            break;
+    sweep(b, b->qp->n, b->qp->size, by_mean);
+    balance_cost(b);
+    return sweep(b, 0, b->qp->n, by_mean);
+}
+
+static void find_levels(balance *b, scaling_choice choice)
+{
+    double moved = pass(b, true);
+    if ((moved >= FAR_FROM_BALANCE) == (choice == SCALING_LIKELIER)) {
+        for (int passes = 1; passes < MEAN_PASSES && moved >= MEANS_SETTLED; passes++)
+            moved = pass(b, true);
+    } else {
+        memset(b->level, 0, (size_t)b->qp->size * sizeof *b->level);
     }
-    for (int pass = 0; pass < 4; pass++) {
-        sweep(b, n, size, false, 1);
-        balance_cost(b);
-        if (sweep(b, 0, n, false, 1) < 0.1)
+    for (int passes = 0; passes < LARGEST_PASSES; passes++)
+        if (pass(b, false) < LARGEST_SETTLED)
             break;
-    }
 }
 
 static void scale_entries(matrix *a, const double *by_row, const double *by_column)
@@ -85,7 +93,7 @@ static void scale_entries(matrix *a, const double *by_row, const double *by_colu
             a->values[e] = a->values[e] * (by_row ? by_row[i] : 1) * by_column[a->index[e]];
 }
 
-bool equilibrate(sparse_qp *qp, double *scale)
+bool equilibrate(sparse_qp *qp, scaling_choice choice, double *scale)
 {
     bundle memory = {0};
     balance b = {qp, scale, BUNDLE_ARRAY(&memory, double, qp->n), NULL, 0};
@@ -102,12 +110,12 @@ bool equilibrate(sparse_qp *qp, double *scale)
         const double curvature = qp->diagonal[j] + matrix_entry(&qp->K, j, j);
         b.curvature[j] = curvature != 0 ? rough_log2(curvature) : -INFINITY;
     }
-    find_levels(&b);
+    find_levels(&b, choice);
     /* A factor on the cost is its root on every variable, and the root's inverse on every row. */
     const double root = rint(b.cost / 2);
     for (int k = 0; k < qp->size; k++) {
         const double level = rint(b.level[k]) + (k < qp->n ? root : -root);
-        scale[k] = ldexp(1, (int)lesser(larger(level, -LEVEL_LIMIT), LEVEL_LIMIT));
+        scale[k] = ldexp(1, (int)clamp(level, -LEVEL_LIMIT, LEVEL_LIMIT));
         qp->diagonal[k] *= scale[k] * scale[k];
     }
     scale_entries(&qp->K, scale, scale);

@@ -5,6 +5,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Each solve cuts its residual by SOLVE_GAIN, but need not go below the rounding of the extended
+ * precision. A fault counts if it is well above what the solve left, and above NOISE. All three are
+ * relative to the point's scale. */
+#define SOLVE_GAIN 1e-6
+#define EXTENDED_ROUNDING 1e-20
+#define NOISE 1e-15
+enum { NOISE_MARGIN = 10, WORST_SOLVE = 1000 };
+
+/* Once sharpened: the share of its tolerance that a solve leaves to an equation, and the most that
+ * a weight may differ from the floor, above which convergence slows and below which solves do. */
+#define SHARP_SHARE 1e-3
+#define SHARP_SPREAD 1e4
+#define SHARP_NOISE 1e-22
+
+/* In the problem's units. Lower weights would turn the residuals' rounding into whole steps. */
+#define LEAST_PROXIMITY 1e-20
+
+/* Bold exchanges end after this many that do not lower the number of faults, or at once if one
+ * leads to an error this large. */
+enum { PATIENCE = 2 };
+#define WILD 0.1
+
 bool finish_create(finish *out, kkt *system)
 {
     const int size = system->qp->size;
@@ -12,11 +34,9 @@ bool finish_create(finish *out, kkt *system)
     out->hold = BUNDLE_ARRAY(&out->memory, signed char, size);
     out->centre_hold = BUNDLE_ARRAY(&out->memory, signed char, size);
     out->events = BUNDLE_SCRATCH(&out->memory, finish_event, size);
-    double **const arrays[] = {
-        &out->w,   &out->f,    &out->centre,     &out->centre_value, &out->offset,   &out->sizes,
-        &out->rhs, &out->step, &out->multiplier, &out->proximity,    &out->tolerance};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-        *arrays[i] = BUNDLE_ARRAY(&out->memory, double, size);
+    BUNDLE_VECTORS(&out->memory, size, &out->w, &out->f, &out->centre, &out->centre_value,
+                   &out->offset, &out->sizes, &out->rhs, &out->step, &out->multiplier,
+                   &out->proximity, &out->tolerance);
     return !out->memory.failed;
 }
 
@@ -42,8 +62,14 @@ static double multiplier_of(const finish *a, int k)
     return k < a->qp->n ? -a->f[k] - a->proximity[k] * (a->w[k] - a->centre[k]) : a->w[k];
 }
 
-/* Put held variables on their bounds, clear the multipliers of loose rows, and evaluate. */
-static void assess(finish *a)
+/* Whether node k's entry of w is an unknown: a loose variable, or a held row's multiplier. */
+static bool is_unknown(const finish *a, int k)
+{
+    return (k < a->qp->n) != (a->hold[k] != 0);
+}
+
+/* Put held variables on their bounds and clear the multipliers of loose rows. */
+static void impose_working_set(finish *a)
 {
     const sparse_qp *qp = a->qp;
     a->held = 0;
@@ -55,8 +81,13 @@ static void assess(finish *a)
             a->w[k] = 0;
         a->offset[k] = k >= qp->n && a->hold[k] ? held_bound(a, k) : 0;
     }
+}
+
+static void assess(finish *a)
+{
+    const sparse_qp *qp = a->qp;
     qp_evaluate(qp, a->w, a->offset, a->f, a->sizes);
-    pair residual = {0, 0}, scale = {1e-3 * qp->unit.primal, 1e-3 * qp->unit.dual};
+    pair residual = {0, 0}, scale = qp_least_scale(qp);
     double total = 0;
     for (int k = 0; k < qp->size; k++) {
         const bool variable = k < qp->n;
@@ -70,7 +101,7 @@ static void assess(finish *a)
         if (!qp_is_fixed(qp, k))
             residual.dual =
                 larger(residual.dual, a->hold[k] ? -a->hold[k] * multiplier : fabs(multiplier));
-        if (variable != (a->hold[k] != 0)) {
+        if (is_unknown(a, k)) {
             scale.primal = larger(scale.primal, variable ? fabs(value) : a->sizes[k]);
             scale.dual = larger(scale.dual, variable ? a->sizes[k] : fabs(multiplier));
         }
@@ -97,14 +128,14 @@ static void recentre(finish *a)
     a->batch = 1;
 }
 
-void finish_begin(finish *a, const double *w)
+void finish_begin(finish *a, const double *w, const signed char *hold, pair proximity)
 {
     const sparse_qp *qp = a->qp;
     for (int k = 0; k < qp->size; k++) {
-        if (qp_is_fixed(qp, k))
-            a->hold[k] = -1;
-        else if (isinf(held_bound(a, k)))
+        a->hold[k] = (signed char)(qp_is_fixed(qp, k) ? -1 : hold[k]);
+        if (isinf(held_bound(a, k)))
             a->hold[k] = 0;
+        a->proximity[k] = k < qp->n ? proximity.primal : proximity.dual;
     }
     memcpy(a->w, w, (size_t)qp->size * sizeof *w);
     memset(a->offset, 0, (size_t)qp->size * sizeof *a->offset);
@@ -113,15 +144,34 @@ void finish_begin(finish *a, const double *w)
     recentre(a);
 }
 
+void finish_stiffen(finish *a, const double *weights, double share)
+{
+    for (int k = 0; k < a->qp->size; k++)
+        if (is_unknown(a, k))
+            a->proximity[k] += share * weights[k];
+}
+
+bool finish_relax(finish *a, double factor)
+{
+    const pair least = qp_weights(a->qp, LEAST_PROXIMITY);
+    bool lowered = false;
+    for (int k = 0; k < a->qp->size; k++) {
+        const double bottom = k < a->qp->n ? least.primal : least.dual;
+        lowered |= a->proximity[k] > bottom;
+        a->proximity[k] = larger(a->proximity[k] * factor, bottom);
+    }
+    return lowered;
+}
+
 void finish_sharpen(finish *a, const double *scale, double absolute, double relative)
 {
     for (int k = 0; k < a->qp->size; k++) {
         const bool variable = k < a->qp->n;
         a->tolerance[k] = absolute * scale[k] + relative * a->sizes[k] + DBL_MIN;
         const double ease =
-            a->tolerance[k] / (1e-15 * (variable ? a->scale.dual : a->scale.primal));
+            a->tolerance[k] / (NOISE * (variable ? a->scale.dual : a->scale.primal));
         a->proximity[k] = (variable ? a->system->floor.primal : a->system->floor.dual) *
-                          lesser(larger(ease, 1e-4), 1e4);
+                          clamp(ease, 1 / SHARP_SPREAD, SHARP_SPREAD);
     }
     a->sharpened = true;
 }
@@ -131,12 +181,14 @@ void finish_sharpen(finish *a, const double *scale, double absolute, double rela
 static pair solve_on_set(finish *a)
 {
     const sparse_qp *qp = a->qp;
-    if (!a->evaluated)
+    if (!a->evaluated) {
+        impose_working_set(a);
         assess(a);
+    }
     double *shift = a->system->shift;
     pair largest = {0, 0};
     for (int k = 0; k < qp->size; k++) {
-        const bool variable = k < qp->n, in = variable != (a->hold[k] != 0);
+        const bool variable = k < qp->n, in = is_unknown(a, k);
         const double weight = variable ? a->proximity[k] : -a->proximity[k];
         shift[k] = in ? qp->diagonal[k] + weight : variable ? INFINITY : -INFINITY;
         a->rhs[k] = in ? -a->f[k] - weight * (a->w[k] - a->centre[k]) : 0;
@@ -144,17 +196,20 @@ static pair solve_on_set(finish *a)
         *part = larger(*part, fabs(a->rhs[k]));
     }
     const double level = larger(largest.primal / a->scale.primal, largest.dual / a->scale.dual);
-    const double goal = larger(1e-6 * level, 1e-18);
+    const double goal = larger(SOLVE_GAIN * level, EXTENDED_ROUNDING);
     kkt_factor(a->system);
     kkt_allow(a->system, (pair){goal * a->scale.primal, goal * a->scale.dual});
     for (int k = 0; a->sharpened && k < qp->size; k++)
-        a->system->allowed[k] = 1e-3 * a->tolerance[k];
+        a->system->allowed[k] = SHARP_SHARE * a->tolerance[k];
     const double reached = kkt_solve(a->system, a->rhs, a->step);
     for (int k = 0; k < qp->size; k++)
         a->w[k] += a->step[k];
     const pair scale = a->scale;
+    a->moved = largest_size(qp->n, a->step) / scale.primal;
     assess(a);
-    const double noise = a->sharpened ? 1e-22 : larger(10 * goal * lesser(reached, 1e3), 1e-15);
+    const double noise = a->sharpened
+                             ? SHARP_NOISE
+                             : larger(NOISE_MARGIN * goal * lesser(reached, WORST_SOLVE), NOISE);
     return (pair){noise * lesser(scale.primal, a->scale.primal),
                   noise * lesser(scale.dual, a->scale.dual)};
 }
@@ -241,10 +296,11 @@ static void exchange_carefully(finish *a, int drops, int adds)
  * when it stops falling, go back to the centre and take care. */
 static void exchange_boldly(finish *a, int faults)
 {
-    if (faults < a->fewest_faults) {
+    const bool wild = a->fewest_faults <= a->qp->size && a->error > WILD;
+    if (faults < a->fewest_faults && !wild) {
         a->fewest_faults = faults;
-        a->patience = (int)2;
-    } else if (a->patience-- == 0) {
+        a->patience = PATIENCE;
+    } else if (wild || a->patience-- == 0) {
         memcpy(a->hold, a->centre_hold, (size_t)a->qp->size);
         memcpy(a->w, a->centre, (size_t)a->qp->size * sizeof *a->w);
         a->careful = a->dropped = true;

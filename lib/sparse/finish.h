@@ -27,7 +27,7 @@ typedef struct {
     double *offset, *sizes, *rhs, *step;
     finish_event *events;
 
-    double *proximity; /* each node's proximal weight; the caller may lower it between centres */
+    double *proximity; /* each node's proximal weight */
     bool sharpened;
     double *tolerance; /* of each node's equation, once sharpened */
     bool evaluated;    /* f belongs to w and the working set */
@@ -37,6 +37,7 @@ typedef struct {
 
     int held;
     pair residual, scale; /* of the problem itself, at w */
+    double moved;         /* how far x went in the last step, relative to the scale */
     double error;         /* the larger relative residual */
     bundle memory;
 } finish;
@@ -53,9 +54,14 @@ typedef enum {
 bool finish_create(finish *out, kkt *system);
 void finish_free(finish *a);
 
-/* Start from the working set that the caller has put in `hold`, and the weights, about the centre
- * w. */
-void finish_begin(finish *a, const double *w);
+/* Start from a working set, about the centre w, with these weights on x and on y. */
+void finish_begin(finish *a, const double *w, const signed char *hold, pair proximity);
+
+/* Just after that: add a share of these weights to those of the working set's unknowns. */
+void finish_stiffen(finish *a, const double *weights, double share);
+
+/* At a new centre: lower the weights. Returns false if all were at their least already. */
+bool finish_relax(finish *a, double factor);
 
 /* For when the error is at the level of rounding, yet too large in some equation whose terms are
  * small. From now on hold equation k to absolute scale[k] plus `relative` times its terms, and take

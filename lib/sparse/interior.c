@@ -1,8 +1,47 @@
 #include "lib/sparse/interior.h"
-#include "lib/sparse/typical.h"
 
 #include <math.h>
 #include <string.h>
+
+/* The start is deeper in the orthant than its worst violation by DEPTH_MARGIN, and at least
+ * LEAST_DEPTH of a unit deep. A far bound's product is held to FAR_PRODUCT times a near one's. */
+#define DEPTH_MARGIN 1.5
+#define LEAST_DEPTH 0.1
+#define FAR_PRODUCT 10
+
+/* The start is deepened when the point is OUTGROWN times as large as its depth and a few steps in a
+ * row are shorter than SHORT_STEP: two above the error EARLY, more below it, and never below LATE.
+ */
+#define OUTGROWN 100
+#define SHORT_STEP 0.1
+#define EARLY 1e-2
+#define LATE 1e-6
+enum { EARLY_SHORT_STEPS = 2, LATER_SHORT_STEPS = 5, MOST_DEEPENINGS = 3 };
+
+/* A step goes this far towards the boundary: the second share when the predictor goes far too. */
+#define TO_BOUNDARY 0.99
+#define NEAREST_TO_BOUNDARY 0.9999
+#define LEAST_CENTRING 1e-6
+
+/* Gondzio's corrections are tried on a step shorter than CORRECT_BELOW. Each hopes for the length
+ * HOPE_FACTOR times it plus HOPE_TERM, with products within a factor BAND of the target, and is
+ * kept if it gains CORRECTION_GAIN. */
+#define CORRECT_BELOW 0.5
+#define HOPE_FACTOR 1.5
+#define HOPE_TERM 0.2
+#define BAND 10
+#define CORRECTION_GAIN 1.02
+enum { MOST_CORRECTIONS = 2 };
+
+/* A step's equations may be missed by RESIDUAL_SHARE of the residual that it removes, or by
+ * PRODUCT_MULTIPLE times the relative mean product, kept between ROUNDING and COARSEST. */
+#define RESIDUAL_SHARE 0.1
+#define PRODUCT_MULTIPLE 100
+#define ROUNDING 1e-15
+#define COARSEST 1e-4
+
+/* A bound is in doubt if its slack and its multiplier fell at rates within this factor. */
+#define CLEAR_LEAD 2
 
 static int list_sides(const sparse_qp *qp, interior_side *sides)
 {
@@ -28,12 +67,12 @@ static void measure(interior *ip)
     const sparse_qp *qp = ip->qp;
     kkt_multiply(&qp->K, qp->diagonal, ip->w, ip->f);
     memset(ip->z, 0, (size_t)qp->n * sizeof *ip->z);
-    pair residual = {0, 0}, scale = {1e-3 * qp->unit.primal, 1e-3 * qp->unit.dual};
-    double products = 0, effect = 0;
+    pair residual = {0, 0}, scale = qp_least_scale(qp);
+    double products = 0, effect = 0; /* the two parts of the gap: the second is the residuals' */
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double distance = s->sign * (s->bound - node_value(ip, s->node));
         s->miss = distance - s->slack;
-        residual.primal = larger(residual.primal, fabs(s->miss) - 1e-15 * s->slack);
+        residual.primal = larger(residual.primal, fabs(s->miss) - ROUNDING * s->slack);
         products += s->slack * s->multiplier;
         effect += s->miss * s->multiplier;
         if (s->node < qp->n)
@@ -60,15 +99,14 @@ static void measure(interior *ip)
     ip->scale = scale;
     ip->mean_product = products / larger(ip->side_count, 1);
     ip->cost = qp_cost(qp, ip->w, ip->f);
-    ip->gap = (products + 1 * fabs(effect)) /
-              larger(fabs(ip->cost), 1e-3 * qp->unit.primal * qp->unit.dual);
-    ip->infeasibility = larger(residual.primal / scale.primal, residual.dual / scale.dual);
-    ip->error = larger(ip->infeasibility, ip->gap);
+    const double gap = (products + fabs(effect)) /
+                       larger(fabs(ip->cost), qp_least_scale(qp).primal * qp->unit.dual);
+    ip->error = larger(larger(residual.primal / scale.primal, residual.dual / scale.dual), gap);
     if (!isfinite(ip->cost + products))
         ip->error = INFINITY;
 }
 
-/* With `stiffness` already in the shifts: how fast each node's multiplier grows with its value. */
+/* The shifts hold the stiffnesses: how fast each node's multiplier grows with its value. */
 static void factor(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
@@ -119,9 +157,8 @@ static void move_inside(interior *ip)
     const pair depth = ip->depth;
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         s->slack += depth.primal;
-        /* A far bound must not dominate the mean product. */
         s->multiplier =
-            lesser(s->multiplier + depth.dual, 10 * depth.primal * depth.dual / s->slack);
+            lesser(s->multiplier + depth.dual, FAR_PRODUCT * depth.primal * depth.dual / s->slack);
     }
     gather_row_multipliers(ip);
     measure(ip);
@@ -131,16 +168,16 @@ static void move_inside(interior *ip)
 static void start(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
-    const double stiffness = 1 * qp->unit.dual / qp->unit.primal;
+    const double stiffness = qp->unit.dual / qp->unit.primal;
     solve_with_springs(ip, stiffness);
-    pair depth = {0.1 * qp->unit.primal, 0.1 * qp->unit.dual};
+    pair depth = {LEAST_DEPTH * qp->unit.primal, LEAST_DEPTH * qp->unit.dual};
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double value = node_value(ip, s->node);
         const double force = s->sign * stiffness * (value - qp_clamp(qp, s->node, 0));
         s->slack = s->sign * (s->bound - value);
         s->multiplier = larger(force, 0);
-        depth.primal = larger(depth.primal, -1.5 * s->slack);
-        depth.dual = larger(depth.dual, 1.5 * fabs(force));
+        depth.primal = larger(depth.primal, -DEPTH_MARGIN * s->slack);
+        depth.dual = larger(depth.dual, DEPTH_MARGIN * fabs(force));
     }
     ip->depth = depth;
     move_inside(ip);
@@ -150,13 +187,16 @@ static void start(interior *ip)
  * boundary for a solution of that size. */
 static void deepen_if_outgrown(interior *ip)
 {
-    const bool outgrown =
-        ip->scale.primal > 100 * ip->depth.primal || ip->scale.dual > 100 * ip->depth.dual;
-    ip->short_steps = lesser(ip->length.primal, ip->length.dual) < 0.1 ? ip->short_steps + 1 : 0;
-    if (!outgrown || ip->short_steps < 2 || ip->deepenings >= 3 || ip->error < 1e-2)
+    const bool outgrown = ip->scale.primal > OUTGROWN * ip->depth.primal ||
+                          ip->scale.dual > OUTGROWN * ip->depth.dual;
+    ip->short_steps =
+        lesser(ip->length.primal, ip->length.dual) < SHORT_STEP ? ip->short_steps + 1 : 0;
+    const int patience = ip->error > EARLY ? EARLY_SHORT_STEPS : LATER_SHORT_STEPS;
+    if (!outgrown || ip->short_steps < patience || ip->deepenings == MOST_DEEPENINGS ||
+        ip->error < LATE)
         return;
-    ip->depth.primal = larger(ip->depth.primal, 1 * ip->scale.primal);
-    ip->depth.dual = larger(ip->depth.dual, 1 * ip->scale.dual);
+    ip->depth.primal = larger(ip->depth.primal, ip->scale.primal);
+    ip->depth.dual = larger(ip->depth.dual, ip->scale.dual);
     ip->deepenings++;
     ip->short_steps = 0;
     move_inside(ip);
@@ -167,11 +207,8 @@ bool interior_create(interior *out, kkt *system)
     const sparse_qp *qp = system->qp;
     *out = (interior){.qp = qp, .system = system, .side_count = list_sides(qp, NULL)};
     out->sides = BUNDLE_ARRAY(&out->memory, interior_side, out->side_count);
-    double **const arrays[] = {&out->w,          &out->f,          &out->z,
-                               &out->compliance, &out->rhs,        &out->step,
-                               &out->value_step, &out->spare_step, &out->spare_value_step};
-    for (size_t a = 0; a < sizeof arrays / sizeof *arrays; a++)
-        *arrays[a] = BUNDLE_ARRAY(&out->memory, double, qp->size);
+    BUNDLE_VECTORS(&out->memory, qp->size, &out->w, &out->f, &out->z, &out->compliance, &out->rhs,
+                   &out->step, &out->value_step, &out->spare_step, &out->spare_value_step);
     if (out->memory.failed)
         return false;
     list_sides(qp, out->sides);
@@ -185,11 +222,10 @@ void interior_free(interior *ip)
     *ip = (interior){0};
 }
 
-/* The sides' steps that go with the values' steps, and the longest lengths that keep them positive.
- */
+/* Set the sides' steps from the values'. Returns the longest lengths that keep them positive. */
 static pair step_sides(interior *ip)
 {
-    pair shrink = {1e-3, 1e-3};
+    pair shrink = {0.5, 0.5};
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double inverse = 1 / (s->slack * s->multiplier);
         s->slack_step = s->miss - s->sign * ip->value_step[s->node];
@@ -234,10 +270,7 @@ static double product_after(const interior_side *s, pair length)
 
 static pair shorten(pair longest, double share)
 {
-    pair length = {lesser(1, share * longest.primal), lesser(1, share * longest.dual)};
-    if (0)
-        length.primal = length.dual = lesser(length.primal, length.dual);
-    return length;
+    return (pair){lesser(1, share * longest.primal), lesser(1, share * longest.dual)};
 }
 
 static void move(interior *ip, pair length)
@@ -256,13 +289,12 @@ static void move(interior *ip, pair length)
     measure(ip);
 }
 
-/* A step may be wrong by a share of the residual that it removes, or by what cannot matter yet. */
 static pair allowed_error(const interior *ip)
 {
     const double relative = ip->mean_product / (ip->scale.primal * ip->scale.dual);
-    const double level = larger(1 * lesser(relative, 1e-4), 1e-16);
-    return (pair){larger(0.1 * ip->residual.primal, level * ip->scale.primal),
-                  larger(0.1 * ip->residual.dual, level * ip->scale.dual)};
+    const double level = clamp(PRODUCT_MULTIPLE * relative, ROUNDING, COARSEST);
+    return (pair){larger(RESIDUAL_SHARE * ip->residual.primal, level * ip->scale.primal),
+                  larger(RESIDUAL_SHARE * ip->residual.dual, level * ip->scale.dual)};
 }
 
 static void swap_steps(interior *ip)
@@ -280,16 +312,17 @@ static bool correct_centrality(interior *ip, double target, pair *longest)
 {
     interior_side *const end = ip->sides + ip->side_count;
     const pair now = shorten(*longest, 1);
-    const pair hoped = {lesser(1, 1.5 * now.primal + 0.2), lesser(1, 1.5 * now.dual + 0.2)};
-    const double low = target / 10, high = target * 10;
+    const pair hoped = {lesser(1, HOPE_FACTOR * now.primal + HOPE_TERM),
+                        lesser(1, HOPE_FACTOR * now.dual + HOPE_TERM)};
+    const double low = target / BAND, high = target * BAND;
     for (interior_side *s = ip->sides; s < end; s++) {
         const double expected = product_after(s, hoped);
         s->earlier_aim = s->aim;
-        s->aim += larger(lesser(larger(expected, low), high) - expected, -high);
+        s->aim += larger(clamp(expected, low, high) - expected, -high);
     }
     swap_steps(ip);
     const pair corrected = find_step(ip, true), then = shorten(corrected, 1);
-    if (then.primal * then.dual > 1.02 * now.primal * now.dual) {
+    if (then.primal * then.dual > CORRECTION_GAIN * now.primal * now.dual) {
         *longest = corrected;
         return true;
     }
@@ -312,21 +345,20 @@ void interior_step(interior *ip)
     }
     factor(ip);
     kkt_allow(ip->system, allowed_error(ip));
-    const pair predicted = shorten(find_step(ip, 0), 1);
+    const pair predicted = shorten(find_step(ip, false), 1);
     double products = 0;
     for (const interior_side *s = ip->sides; s < end; s++)
         products += product_after(s, predicted);
     const double kept = lesser(products / larger(ip->side_count, 1) / ip->mean_product, 1);
-    const double target = larger(kept * kept * kept, 1e-6) * ip->mean_product;
-    const double reach = lesser(predicted.primal, predicted.dual);
-    const double trust = reach < 0 ? reach : 1;
+    const double target = larger(kept * kept * kept, LEAST_CENTRING) * ip->mean_product;
     for (interior_side *s = ip->sides; s < end; s++)
-        s->aim += target - trust * s->slack_step * s->multiplier_step;
+        s->aim += target - s->slack_step * s->multiplier_step;
     pair longest = find_step(ip, true);
-    for (int tries = 0; tries < 2 && lesser(longest.primal, longest.dual) < 0.5; tries++)
-        if (!correct_centrality(ip, target, &longest))
+    for (int tries = 0; tries < MOST_CORRECTIONS; tries++)
+        if (lesser(longest.primal, longest.dual) >= CORRECT_BELOW ||
+            !correct_centrality(ip, target, &longest))
             break;
-    move(ip, shorten(longest, larger(0.99, 1 - larger(kept, 1e-2))));
+    move(ip, shorten(longest, clamp(1 - kept, TO_BOUNDARY, NEAREST_TO_BOUNDARY)));
 }
 
 int interior_guess(const interior *ip, signed char *hold, double *barrier)
@@ -339,10 +371,14 @@ int interior_guess(const interior *ip, signed char *hold, double *barrier)
         const double slack_kept = s->slack * (s->multiplier - s->multiplier_step);
         const double multiplier_kept = s->multiplier * (s->slack - s->slack_step);
         const bool nearer = !hold[s->node] || s->slack < s[-1].slack;
-        if (slack_kept < multiplier_kept && nearer)
+        const bool unsure = slack_kept <= CLEAR_LEAD * multiplier_kept &&
+                            multiplier_kept <= CLEAR_LEAD * slack_kept;
+        const bool active = unsure ? s->slack * ip->scale.dual < s->multiplier * ip->scale.primal
+                                   : slack_kept < multiplier_kept;
+        if (active && nearer)
             hold[s->node] = (signed char)s->sign;
         barrier[s->node] += s->multiplier / s->slack;
-        doubtful += slack_kept < 2 * multiplier_kept && multiplier_kept < 2 * slack_kept;
+        doubtful += unsure;
     }
     for (int i = ip->qp->n; i < ip->qp->size; i++)
         barrier[i] = barrier[i] > 0 ? 1 / barrier[i] : 0;

@@ -13,7 +13,7 @@ typedef struct {
     double slack, multiplier; /* positive */
     double miss;              /* the distance to the bound, less the slack */
     double aim;               /* the change asked of slack * multiplier */
-    double earlier_aim;
+    double earlier_aim;       /* before a correction that may be undone */
     double slack_step, multiplier_step;
 } interior_side;
 
@@ -22,17 +22,16 @@ typedef struct {
     kkt *system;
     interior_side *sides;
     int side_count;
-    double *w, *f, *z;  /* z holds the sum of each node's signed multipliers */
+    double *w, *f, *z;  /* z holds the variables' multipliers */
     double *compliance; /* how far a row's value moves for a unit of its multiplier */
     double *rhs, *step, *value_step, *spare_step, *spare_value_step;
 
     double mean_product;
     pair residual, scale;
-    double cost, gap;
-    double infeasibility; /* the larger relative residual */
-    double error;         /* the largest of the relative residuals and the relative gap */
-    pair length;          /* of the last step */
-    pair depth;           /* how far inside the orthant the start was put */
+    double cost;
+    double error; /* the largest of the relative residuals and the relative gap */
+    pair length;  /* of the last step */
+    pair depth;   /* how far inside the orthant the start was put */
     int short_steps, deepenings;
     bundle memory;
 } interior;

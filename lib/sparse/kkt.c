@@ -4,7 +4,8 @@
 #include <stddef.h>
 #include <string.h>
 
-/* The floors, relative to the problem's units: where they begin, and their range. */
+/* The floors in the problem's units. Rounding in the factor grows as the inverse of their product,
+ * and at the start it is about level with the error that they cause themselves. */
 #define FLOOR_START 1e-10
 #define FLOOR_LEAST 1e-18
 #define FLOOR_MOST 1e-5
@@ -12,6 +13,11 @@
 
 /* No equation can be met more closely than this share of its right-hand side. */
 #define ROUNDING 1e-14
+
+/* A solve ends after IDLE_DIRECTIONS in a row that each leave more than this share of the squared
+ * residual. */
+#define IDLE_SHARE 0.8
+enum { IDLE_DIRECTIONS = 3 };
 
 double kkt_bytes(const sparse_qp *qp, const ordering *o)
 {
@@ -22,11 +28,8 @@ bool kkt_create(kkt *out, const sparse_qp *qp, const ordering *o)
 {
     *out = (kkt){.qp = qp, .dense = kernels_best(), .factor = ldl_create(&qp->K, o, qp->n)};
     const size_t size = (size_t)qp->size;
-    out->shift = BUNDLE_ARRAY(&out->memory, double, size);
-    out->allowed = BUNDLE_ARRAY(&out->memory, double, size);
-    out->floored = BUNDLE_ARRAY(&out->memory, double, size);
-    out->residual = BUNDLE_ARRAY(&out->memory, double, size);
-    out->weight = BUNDLE_ARRAY(&out->memory, double, size);
+    BUNDLE_VECTORS(&out->memory, qp->size, &out->shift, &out->allowed, &out->floored,
+                   &out->residual, &out->weight);
     out->directions = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
     out->images = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
     return out->factor && !out->memory.failed;
@@ -39,28 +42,18 @@ void kkt_free(kkt *k)
     *k = (kkt){0};
 }
 
-/* A multiplier's unit over a value's, as a power of 16 so that like problems share a factor. */
-static double stiffness(const kkt *k)
-{
-    return exp2(4 * rint(log2(k->qp->unit.dual / k->qp->unit.primal) / 4));
-}
-
 void kkt_reset(kkt *k)
 {
-    k->floor = (pair){FLOOR_START * stiffness(k), FLOOR_START / stiffness(k)};
+    k->floor = qp_weights(k->qp, FLOOR_START);
     k->advice = (pair){1, 1};
-}
-
-static double steer(double floor, double advice, double unit)
-{
-    return lesser(larger(floor * advice, FLOOR_LEAST * unit), FLOOR_MOST * unit);
 }
 
 void kkt_factor(kkt *k)
 {
     const sparse_qp *qp = k->qp;
-    k->floor.primal = steer(k->floor.primal, k->advice.primal, stiffness(k));
-    k->floor.dual = steer(k->floor.dual, k->advice.dual, 1 / stiffness(k));
+    const pair least = qp_weights(qp, FLOOR_LEAST), most = qp_weights(qp, FLOOR_MOST);
+    k->floor.primal = clamp(k->floor.primal * k->advice.primal, least.primal, most.primal);
+    k->floor.dual = clamp(k->floor.dual * k->advice.dual, least.dual, most.dual);
     k->advice = (pair){1, 1};
     for (int j = 0; j < qp->n; j++)
         k->floored[j] = larger(k->shift[j], k->floor.primal);
@@ -115,8 +108,17 @@ static double weigh_residual(kkt *k, const double *b, const double *x)
     return worst;
 }
 
+/* The factor on a floor that explains this much of a residual, where one is allowed. */
+static double floor_factor(double explained, double from_rounding)
+{
+    const double bar = larger(1, from_rounding);
+    if (explained > bar)
+        return 1.0 / FLOOR_STEP;
+    return from_rounding > 1 && explained * FLOOR_STEP < bar ? FLOOR_STEP : 1;
+}
+
 /* Split the residual of a rough solve into the part that each floor explains and the rest. */
-static void advise(kkt *k, const double *x)
+static pair advise(const kkt *k, const double *x)
 {
     pair from_floor = {0, 0};
     double from_rounding = 0;
@@ -128,14 +130,8 @@ static void advise(kkt *k, const double *x)
         *part = larger(*part, fabs(explained));
         from_rounding = larger(from_rounding, fabs(k->residual[i] - explained));
     }
-    const double bar = larger(1, from_rounding);
-    const double up = from_rounding > 1 ? FLOOR_STEP : 1;
-    k->advice.primal = from_floor.primal > bar                ? 1 / FLOOR_STEP
-                       : from_floor.primal * FLOOR_STEP < bar ? up
-                                                              : 1;
-    k->advice.dual = from_floor.dual > bar                ? 1 / FLOOR_STEP
-                     : from_floor.dual * FLOOR_STEP < bar ? up
-                                                          : 1;
+    return (pair){floor_factor(from_floor.primal, from_rounding),
+                  floor_factor(from_floor.dual, from_rounding)};
 }
 
 /* One step of the generalised conjugate residual method: precondition the residual, and make the
@@ -173,18 +169,18 @@ double kkt_solve(kkt *k, const double *b, double *x)
     double worst = weigh_residual(k, b, x);
     if (worst <= 1)
         return worst;
-    advise(k, x);
+    const pair advice = advise(k, x);
     double squares[KKT_DIRECTIONS], length = k->dense->dot(size, k->residual, k->residual);
     int found = 0;
-    for (int idle = 0; found < KKT_DIRECTIONS && worst > 1 && idle < 3; found++) {
+    for (int idle = 0; found < KKT_DIRECTIONS && worst > 1 && idle < IDLE_DIRECTIONS; found++) {
         if (!search_direction(k, found, squares, x))
             break;
         const double before = length;
         length = k->dense->dot(size, k->residual, k->residual);
-        idle = length > 0.8 * before ? idle + 1 : 0;
-        worst = 0;
-        for (int i = 0; i < size; i++)
-            worst = larger(worst, fabs(k->residual[i]));
+        idle = length > IDLE_SHARE * before ? idle + 1 : 0;
+        worst = largest_size(size, k->residual);
     }
+    if (found > 1) /* one more solve costs less than a new factor */
+        k->advice = advice;
     return worst;
 }

@@ -8,8 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* From this width on, a supernode repays the set-up of the dense kernels. */
-enum { WIDE = 4 };
+/* The dense kernels repay their set-up in an update with this many pairs of columns, and in a solve
+ * with a supernode this wide. */
+enum { DENSE_UPDATE = 32, DENSE_SOLVE = 8 };
 
 /* The columns of a supernode that are finished one by one between two dense updates. */
 enum { STRIP = 8 };
@@ -31,14 +32,13 @@ struct ldl {
     int *targets;
     double *scaled, *product; /* for update_densely */
     const kernels *dense;
-    double terms[SUPERNODE_WIDTH]; /* the sum of the sizes of what makes up each of its pivots */
     double *work, *gathered;
     bundle memory;
 };
 
 double ldl_bytes(const matrix *k, const ordering *o)
 {
-    const double per_entry = 1.25 * sizeof(double),
+    const double per_entry = (1 + ZERO_SHARE) * sizeof(double),
                  per_node = sizeof(supernode) + 6 * sizeof(double);
     return per_entry * (o->entries + 2 * (double)matrix_stored(k)) + per_node * k->rows;
 }
@@ -55,14 +55,11 @@ ldl *ldl_create(const matrix *k, const ordering *o, int positive)
     f->positive = positive;
     f->order = BUNDLE_ARRAY(&f->memory, int, f->size);
     f->values = BUNDLE_ARRAY(&f->memory, double, l->supernodes[l->count].values);
-    f->shift = BUNDLE_ARRAY(&f->memory, double, f->size);
-    f->pivot = BUNDLE_ARRAY(&f->memory, double, f->size);
-    f->inverse = BUNDLE_ARRAY(&f->memory, double, f->size);
+    BUNDLE_VECTORS(&f->memory, f->size, &f->shift, &f->pivot, &f->inverse, &f->work);
     f->replaced = BUNDLE_ARRAY(&f->memory, bool, f->size);
     f->stale = BUNDLE_ARRAY(&f->memory, bool, l->count);
     f->place = BUNDLE_ARRAY(&f->memory, int, f->size);
     f->targets = BUNDLE_ARRAY(&f->memory, int, l->tallest);
-    f->work = BUNDLE_ARRAY(&f->memory, double, f->size);
     f->gathered = BUNDLE_ARRAY(&f->memory, double, l->tallest);
     f->scaled = BUNDLE_SCRATCH(&f->memory, double, SUPERNODE_WIDTH *SUPERNODE_WIDTH);
     f->product = BUNDLE_SCRATCH(&f->memory, double, SUPERNODE_WIDTH *CHUNK);
@@ -88,15 +85,9 @@ static void update_densely(ldl *f, const panel *a, const double *pivot, int coun
                            size_t stride)
 {
     const int *targets = f->targets;
-    for (int j = 0; j < count; j++) {
-        double terms = 0;
-        for (int k = 0; k < a->rows; k++) {
-            const double entry = a->values[(size_t)k * a->ld + (size_t)j];
-            f->scaled[j * a->rows + k] = pivot[k] * entry;
-            terms += fabs(pivot[k] * entry * entry);
-        }
-        f->terms[targets[j]] += terms;
-    }
+    for (int k = 0; k < a->rows; k++)
+        for (int j = 0; j < count; j++)
+            f->scaled[j * a->rows + k] = pivot[k] * a->values[(size_t)k * a->ld + (size_t)j];
     product p = {.m = count,
                  .n = a->cols,
                  .k = a->rows,
@@ -136,7 +127,7 @@ static void apply_source(ldl *f, const supernode *p, supernode_source source)
     const double *pivot = f->pivot + from->first;
     const int height = from->height - source.from;
     double *target = f->values + p->values;
-    if (from->width >= WIDE) {
+    if (from->width * source.count >= DENSE_UPDATE) {
         for (int i = 0; i < height; i++)
             f->targets[i] = place[rows[i]];
         const panel block = {from->width, height, column, (size_t)from->height, false};
@@ -149,20 +140,19 @@ static void apply_source(ldl *f, const supernode *p, supernode_source source)
         for (int j = 0; j < source.count; j++) {
             const double factor = column[j] * pivot[k];
             double *out = target + (ptrdiff_t)(rows[j] - p->first) * p->height;
-            f->terms[rows[j] - p->first] += fabs(factor * column[j]);
             for (int i = j; i < height; i++)
                 out[place[rows[i]]] -= factor * column[i];
         }
     }
 }
 
-static void set_pivot(ldl *f, int k, double eliminated, double terms)
+static void set_pivot(ldl *f, int k, double eliminated)
 {
     const double shift = f->shift[k], sign = f->order[k] < f->positive ? 1 : -1;
     double pivot = eliminated + shift;
     f->replaced[k] = !(sign * pivot >= sign * shift / 2);
-    if (f->replaced[k] || sign * pivot < 0 * terms)
-        pivot = shift + sign * (fabs(eliminated) + 0 * terms);
+    if (f->replaced[k])
+        pivot = shift - eliminated;
     f->pivot[k] = isinf(shift) ? 0 : pivot;
     f->inverse[k] = 1 / pivot;
 }
@@ -176,11 +166,10 @@ static void factor_strip(ldl *f, const supernode *p, int from, int to)
         for (int k = from; k < j; k++) {
             const double *restrict earlier = values + (ptrdiff_t)k * p->height;
             const double factor = earlier[j] * f->pivot[p->first + k];
-            f->terms[j] += fabs(factor * earlier[j]);
             for (int i = j; i < p->height; i++)
                 column[i] -= factor * earlier[i];
         }
-        set_pivot(f, p->first + j, column[j], f->terms[j]);
+        set_pivot(f, p->first + j, column[j]);
         const double inverse = f->inverse[p->first + j];
         for (int i = j + 1; i < p->height; i++)
             column[i] *= inverse;
@@ -200,8 +189,6 @@ static void factor_supernode(ldl *f, const supernode *p)
         memset(values, 0, (p[1].values - p->values) * sizeof *values);
     for (int e = p->entries; e < p[1].entries; e++)
         values[l->entry_slot[e]] = l->entry_value[e];
-    for (int j = 0; j < p->width; j++)
-        f->terms[j] = fabs(values[j * p->height + j]);
     for (int s = p->sources; s < p[1].sources; s++)
         apply_source(f, p, l->sources[s]);
     for (int from = 0; from < p->width; from += STRIP) {
@@ -288,7 +275,7 @@ static void solve_forward(const ldl *f, double *restrict x)
 {
     const supernode_layout *l = &f->layout;
     for (const supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        if (p->width >= WIDE) {
+        if (p->width >= DENSE_SOLVE) {
             forward_densely(f, p, x);
             continue;
         }
@@ -309,7 +296,7 @@ static void solve_backward(const ldl *f, double *restrict x)
     const supernode_layout *l = &f->layout;
     for (int s = l->count - 1; s >= 0; s--) {
         const supernode *p = &l->supernodes[s];
-        if (p->width >= WIDE) {
+        if (p->width >= DENSE_SOLVE) {
             backward_densely(f, p, x);
             continue;
         }

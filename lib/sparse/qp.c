@@ -1,7 +1,7 @@
 #include "lib/sparse/qp.h"
 
 #include "lib/sparse/gram.h"
-#include "lib/sparse/typical.h"
+#include "lib/sparse/units.h"
 
 #include <limits.h>
 #include <math.h>
@@ -43,11 +43,8 @@ bool qp_create(sparse_qp *out, const matrix *H, const matrix *A)
     if (A->rows > INT_MAX - 1 - A->cols || !assemble(&out->K, H, A))
         return false;
     out->size = out->K.rows;
-    out->diagonal = BUNDLE_ARRAY(&out->memory, double, out->size);
-    out->q = BUNDLE_ARRAY(&out->memory, double, out->size);
-    out->lower = BUNDLE_ARRAY(&out->memory, double, out->size);
-    out->upper = BUNDLE_ARRAY(&out->memory, double, out->size);
-    out->linear = BUNDLE_ARRAY(&out->memory, double, out->size);
+    BUNDLE_VECTORS(&out->memory, out->size, &out->diagonal, &out->q, &out->lower, &out->upper,
+                   &out->linear);
     if (out->memory.failed)
         return false;
     for (int k = 0; k < out->size; k++) {
@@ -161,7 +158,7 @@ void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, dou
 
 double qp_cost(const sparse_qp *qp, const double *w, const double *f)
 {
-    double twice = 0;
+    double twice = 2 * qp->constant;
     for (int j = 0; j < qp->n; j++)
         twice += w[j] * (f[j] + qp->linear[j]);
     for (int k = qp->n; k < qp->size; k++)
@@ -169,50 +166,10 @@ double qp_cost(const sparse_qp *qp, const double *w, const double *f)
     return twice / 2;
 }
 
-/* Files hold 1e-16 where they mean zero and 1e15 where they mean no bound. A number is taken for
- * such an outlier if it is this factor away from the number of its kind that is nearest one. */
-#define OUTLIER 1e9
-
-static double nearer_one(double a, double b)
+pair qp_weights(const sparse_qp *qp, double relative)
 {
-    return fabs(rough_log2(b)) < fabs(rough_log2(a)) ? fabs(b) : a;
-}
-
-static double unless_outlier(double value, double ordinary)
-{
-    return fabs(value) * OUTLIER > ordinary && fabs(value) < OUTLIER * ordinary ? value : 0;
-}
-
-static pair expected_sizes(const sparse_qp *qp)
-{
-    typical forced = {0}, allowed = {0}, slope = {0}, curvature = {0};
-    double bound = INFINITY, gradient = INFINITY;
-    for (int k = 0; k < qp->size; k++) {
-        bound = nearer_one(nearer_one(bound, qp->lower[k]), qp->upper[k]);
-        gradient = nearer_one(gradient, qp->linear[k]);
-    }
-    for (int k = 0; k < qp->size; k++) {
-        typical_add(&forced, unless_outlier(qp_clamp(qp, k, 0), bound));
-        typical_add(&allowed, unless_outlier(qp->lower[k], bound));
-        typical_add(&allowed, unless_outlier(qp->upper[k], bound));
-        typical_add(&slope, unless_outlier(qp->linear[k], gradient));
-        if (k < qp->n)
-            typical_add(&curvature, qp->diagonal[k] + matrix_entry(&qp->K, k, k));
-        else if (qp->diagonal[k] != 0)
-            typical_add(&curvature, 1 / qp->diagonal[k]);
-    }
-    const double h = typical_size(&curvature), g = typical_size(&slope);
-    /* How far the cost alone would go, unless the bounds stop it first. */
-    double reach = h > 0 && g > 0 ? g / h : INFINITY;
-    if (allowed.count > 0)
-        reach = lesser(curvature.count < 0.5 * qp->n ? INFINITY : reach, typical_size(&allowed));
-    pair unit = {larger(typical_size(&forced), isinf(reach) ? 0 : reach), 0};
-    if (unit.primal == 0)
-        unit.primal = 1;
-    unit.dual = larger(g, h * unit.primal);
-    if (unit.dual == 0)
-        unit.dual = unit.primal;
-    return unit;
+    const double stiffness = exp2(4 * rint((log2(qp->unit.dual) - log2(qp->unit.primal)) / 4));
+    return (pair){relative * stiffness, relative / stiffness};
 }
 
 void qp_prepare(sparse_qp *qp)
@@ -223,5 +180,8 @@ void qp_prepare(sparse_qp *qp)
         for (int j = 0; j < qp->n; j++)
             qp->linear[j] += (double)qp->parts.gradient[j];
     }
-    qp->unit = expected_sizes(qp);
+    qp->constant = 0;
+    for (int i = 0; i < qp->parts.C.rows; i++)
+        qp->constant += qp->parts.weights[i] * qp->parts.d[i] * qp->parts.d[i] / 2;
+    estimate_units(qp);
 }

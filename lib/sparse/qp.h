@@ -12,6 +12,7 @@
 
 #include "lib/matrix.h"
 #include "lib/sparse/bundle.h"
+#include "lib/sparse/sizes.h"
 
 /* A figure for the values and one for the multipliers. */
 typedef struct {
@@ -35,8 +36,10 @@ typedef struct {
     cost_parts parts;      /* unused unless it has a gradient */
 
     /* Set by qp_prepare. */
-    double *linear; /* f at w = 0 */
-    pair unit;      /* the sizes to expect of values and multipliers */
+    double *linear;  /* f at w = 0 */
+    double constant; /* the parts' cost at zero */
+    bool curved;     /* there is a curvature for each variable, so x may well be unique */
+    pair unit;       /* the sizes to expect of values and multipliers */
 
     bundle memory;
 } sparse_qp;
@@ -62,23 +65,23 @@ void qp_prepare(sparse_qp *qp);
 void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
                  double *sizes);
 
-/* The cost at w, less that of the parts at zero. */
+/* The cost at w, given f there. */
 double qp_cost(const sparse_qp *qp, const double *w, const double *f);
 
-/* Unlike fmax and fmin these are inlined. If either is NaN they give the second. */
-static inline double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
+/* Diagonal weights, for the variables and for the rows, of this size in the problem's units. The
+ * units are rounded to a power of 16, so that like problems can share a factor. */
+pair qp_weights(const sparse_qp *qp, double relative);
 
-static inline double lesser(double a, double b)
+/* Errors are measured against the point's own size, but no less than this share of the units. */
+static inline pair qp_least_scale(const sparse_qp *qp)
 {
-    return a < b ? a : b;
+    const double share = 1e-3;
+    return (pair){share * qp->unit.primal, share * qp->unit.dual};
 }
 
 static inline double qp_clamp(const sparse_qp *qp, int node, double value)
 {
-    return lesser(larger(value, qp->lower[node]), qp->upper[node]);
+    return clamp(value, qp->lower[node], qp->upper[node]);
 }
 
 static inline bool qp_is_fixed(const sparse_qp *qp, int node)

@@ -2,9 +2,6 @@
 
 #include <limits.h>
 
-/* A supernode may store this share of zeros: dense arithmetic on them costs less than indexing. */
-#define ZERO_SHARE 0.15
-
 /* The number of columns from `first` on that go into one supernode. */
 static int supernode_width(const ordering *o, int size, int first)
 {

@@ -9,6 +9,9 @@
 /* A square of this order stays in the first-level cache. */
 enum { SUPERNODE_WIDTH = 64 };
 
+/* A supernode may store this share of zeros: dense arithmetic on them costs less than indexing. */
+#define ZERO_SHARE 0.25
+
 typedef struct {
     int first, width; /* its columns */
     int height;       /* its rows, of which the first `width` are its own columns */

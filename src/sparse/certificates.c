@@ -53,25 +53,8 @@ static nnqp_code auxiliary_solve(auxiliary *a,
 {
     qp_prepare(&a->qp);
     const search_client client = {offer, NULL, a, NULL, NAN};
-    return search_run(&a->search, false, &client, a->c->now) ? NNQP_OK : FAIL_MEMORY(a->c->why);
-}
-
-static double largest_size(const double *w, int first, int end)
-{
-    double largest = 0;
-    for (int k = first; k < end; k++)
-        largest = larger(largest, fabs(w[k]));
-    return largest;
-}
-
-/* Copy entries `first` to `end - 1` of w, with the largest made about one and the noise and all
- * other entries made zero. */
-static void clean_copy(auxiliary *a, const double *w, int first, int end, double noise)
-{
-    const double largest = largest_size(w, first, end);
-    const double factor = isnormal(largest) ? exp2(-logb(largest)) : 0;
-    for (int k = 0; k < a->qp.size; k++)
-        a->clean[k] = k >= first && k < end && fabs(w[k]) > noise * largest ? factor * w[k] : 0;
+    const search_outcome outcome = search_run(&a->search, false, &client, a->c->now);
+    return outcome == SEARCH_NO_MEMORY ? FAIL_MEMORY(a->c->why) : NNQP_OK;
 }
 
 /* Complete the rows' multipliers in a->clean with the variables' in a->f. Returns by how much the
@@ -100,11 +83,12 @@ static bool offer_violations(void *context, const double *w, const double *z, bo
     (void)z;
     auxiliary *a = context;
     result *r = a->c->r;
+    const int n = a->qp.n, m = a->qp.size - n;
     const double rounding = BOUND_NOISE * a->qp.unit.primal;
-    if (largest_size(w, a->qp.n, a->qp.size) <= rounding)
+    if (largest_size(m, w + n) <= rounding)
         return !from_guess; /* feasible: there is no proof to find */
     for (int level = 0; level < NOISE_LEVEL_COUNT; level++) {
-        clean_copy(a, w, a->qp.n, a->qp.size, NOISE_LEVELS[level]);
+        normalise(m, w + n, NOISE_LEVELS[level], a->clean + n);
         if (!(complete_multipliers(a) > rounding))
             continue;
         model_export_multipliers(a->c->model, a->clean, a->f, r->certificate_y, r->certificate_z);
@@ -131,20 +115,30 @@ nnqp_code seek_infeasibility(const solve_context *c)
     return code;
 }
 
+bool proves_ray(const solve_context *c, const double *v)
+{
+    const sparse_qp *qp = &c->model->qp;
+    double *direction = c->r->direction;
+    for (int level = 0; level < NOISE_LEVEL_COUNT; level++) {
+        normalise(qp->n, v, NOISE_LEVELS[level], direction);
+        for (int j = 0; j < qp->n; j++)
+            if (isfinite(direction[j] > 0 ? qp->upper[j] : qp->lower[j]))
+                direction[j] = 0;
+        model_export_x(c->model, direction, direction);
+        normalise(qp->n, direction, 0, direction);
+        if (is_descent_ray(c->check, c->problem, direction))
+            return true;
+    }
+    return false;
+}
+
 static bool offer_ray(void *context, const double *w, const double *z, bool from_guess)
 {
     (void)z;
     auxiliary *a = context;
-    const solve_context *c = a->c;
-    for (int level = 0; level < NOISE_LEVEL_COUNT && !a->has_ray; level++) {
-        clean_copy(a, w, 0, a->qp.n, NOISE_LEVELS[level]);
-        for (int j = 0; j < a->qp.n; j++)
-            a->clean[j] = qp_clamp(&a->qp, j, a->clean[j]);
-        model_export_x(c->model, a->clean, c->r->direction);
-        a->has_ray = is_descent_ray(c->check, c->problem, c->r->direction);
-    }
-    return a->has_ray ||
-           (!from_guess && largest_size(w, 0, a->qp.n) <= BOUND_NOISE * a->qp.unit.dual);
+    a->has_ray = proves_ray(a->c, w);
+    const bool is_zero = largest_size(a->qp.n, w) <= BOUND_NOISE * a->qp.unit.dual;
+    return a->has_ray || (is_zero && !from_guess);
 }
 
 static bool offer_feasible_point(void *context, const double *w, const double *z, bool from_guess)
@@ -158,7 +152,7 @@ static bool offer_feasible_point(void *context, const double *w, const double *z
 
 /* Project -q on the directions that keep every constraint and have Hv = 0. The projection v has
  * q'v = -|v|^2. */
-static nnqp_code find_ray(auxiliary *a)
+static nnqp_code project_on_cone(auxiliary *a)
 {
     sparse_qp *qp = &a->qp;
     for (int k = 0; k < qp->size; k++) {
@@ -173,21 +167,26 @@ static nnqp_code find_ray(auxiliary *a)
     return auxiliary_solve(a, offer_ray);
 }
 
-nnqp_code seek_unboundedness(const solve_context *c)
+nnqp_code seek_ray(const solve_context *c, bool *found)
 {
     auxiliary a;
     nnqp_code code = auxiliary_create(&a, c, true);
     if (code == NNQP_OK)
-        code = find_ray(&a);
-    const bool has_ray = a.has_ray;
+        code = project_on_cone(&a);
+    *found = a.has_ray;
     auxiliary_free(&a);
-    if (code != NNQP_OK || !has_ray)
-        return code;
-    code = auxiliary_create(&a, c, false);
-    for (int j = 0; code == NNQP_OK && j < a.qp.n; j++)
-        a.qp.diagonal[j] = 1; /* the feasible point nearest the origin */
-    if (code == NNQP_OK)
+    return code;
+}
+
+nnqp_code seek_feasible_point(const solve_context *c)
+{
+    auxiliary a;
+    nnqp_code code = auxiliary_create(&a, c, false);
+    if (code == NNQP_OK) {
+        for (int j = 0; j < a.qp.n; j++)
+            a.qp.diagonal[j] = 1;
         code = auxiliary_solve(&a, offer_feasible_point);
+    }
     auxiliary_free(&a);
     return code;
 }

@@ -61,10 +61,9 @@ curvature curvature_of(const solve_context *c, search *s)
             continue;
         ldl_failed_direction(s->system.factor, s->w);
         model_export_x(c->model, s->w, c->r->direction);
-        if (certify_nonconvex(c->check, c->problem, c->r))
+        normalise(s->qp->n, c->r->direction, 0, c->r->direction);
+        if (certify_nonconvex(c->check, c->problem, c->r) || i == 0)
             return CURVATURE_NEGATIVE;
-        if (i == 0)
-            return CURVATURE_UNTESTED;
     }
     return CURVATURE_SLIGHT;
 }

@@ -6,10 +6,9 @@
 #include "src/sparse/search.h"
 
 typedef enum {
-    CURVATURE_UNTESTED,
     CURVATURE_CONVEX,
     CURVATURE_SLIGHT,  /* negative, but no more than the data's rounding explains */
-    CURVATURE_NEGATIVE /* `r` holds the checked direction */
+    CURVATURE_NEGATIVE /* the result is nonconvex, unless the direction overflowed */
 } curvature;
 
 /* Test the Hessian on the whole space, using the search's factor as scratch. */

@@ -2,46 +2,48 @@
 
 #include "src/sparse/certificates.h"
 #include "src/sparse/convexity.h"
+#include "src/sparse/gap.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* At this multiple of the expected size, a point's relative tolerances could excuse a problem that
+ * has no solution, so that is ruled out first. */
+#define FAR_OUT 1e6
 
 struct sparse_engine {
     model model;
     search search;
-    curvature curvature;
-    double *best_w, *best_z; /* the point that came nearest to passing the check */
+    bool convex, slightly_indefinite; /* once known, they hold for all later vectors */
 };
 
+/* The client of one search for the optimum. */
 typedef struct {
-    sparse_engine *engine;
-    solve_context c;
+    const solve_context *c;
+    nnqp_code code;
+    bool sought_infeasibility, sought_ray, has_ray;
+    double *best_w, *best_z; /* the point that came nearest to passing the check */
     double best_excess;
     bool offered, best_from_guess;
-    nnqp_code code;
 } solving;
+
+static nnqp_code create(const nnqp_problem *problem, nnqp_form form, scaling_choice scaling,
+                        sparse_engine **out, failure *why)
+{
+    sparse_engine *e = calloc(1, sizeof *e);
+    nnqp_code code = e ? model_create(&e->model, problem, form, scaling, why) : FAIL_MEMORY(why);
+    if (code == NNQP_OK)
+        code = search_create(&e->search, &e->model.qp, why);
+    if (code != NNQP_OK)
+        sparse_free(e);
+    *out = code == NNQP_OK ? e : NULL;
+    return code;
+}
 
 nnqp_code sparse_create(const nnqp_problem *problem, nnqp_form form, sparse_engine **out,
                         failure *why)
 {
-    sparse_engine *e = *out = calloc(1, sizeof *e);
-    if (!e)
-        return FAIL_MEMORY(why);
-    sparse_qp *qp = &e->model.qp;
-    nnqp_code code = model_create(&e->model, problem, form, why);
-    if (code == NNQP_OK)
-        code = search_create(&e->search, qp, why);
-    if (code == NNQP_OK) {
-        e->best_w = BUNDLE_SCRATCH(&qp->memory, double, qp->size);
-        e->best_z = BUNDLE_SCRATCH(&qp->memory, double, qp->n);
-        code = qp->memory.failed ? FAIL_MEMORY(why) : NNQP_OK;
-    }
-    if (code != NNQP_OK) {
-        sparse_free(e);
-        *out = NULL;
-    }
-    return code;
+    return create(problem, form, SCALING_LIKELIER, out, why);
 }
 
 void sparse_free(sparse_engine *engine)
@@ -64,63 +66,126 @@ static bool check_point(const solve_context *c, const double *w, const double *z
     model_export_multipliers(c->model, w, z, c->r->y, c->r->z);
     c->r->from_guess = from_guess;
     const tolerances eps = c->now->settings->eps;
-    return certify_optimal(c->check, c->problem, eps, c->r);
+    return certify_optimal(c->check, c->problem, eps, c->r) ||
+           (!from_guess && certify_with_closed_gap(c->check, c->problem, eps, c->r));
+}
+
+/* This and the next look once only, and return whether the search for an optimum should end. */
+static bool refute_feasibility(solving *s)
+{
+    if (!s->sought_infeasibility && s->code == NNQP_OK)
+        s->code = seek_infeasibility(s->c);
+    s->sought_infeasibility = true;
+    return s->code != NNQP_OK || s->c->r->status == NNQP_INFEASIBLE;
+}
+
+static bool refute_boundedness(solving *s)
+{
+    if (!s->sought_ray && !s->c->problem->least_squares)
+        s->code = seek_ray(s->c, &s->has_ray);
+    s->sought_ray = true;
+    return s->code != NNQP_OK || s->has_ray;
+}
+
+static bool doubt_optimum(void *context, search_doubt which)
+{
+    return which == DOUBT_FEASIBLE ? refute_feasibility(context) : refute_boundedness(context);
 }
 
 static bool offer_optimum(void *context, const double *w, const double *z, bool from_guess)
 {
     solving *s = context;
-    if (check_point(&s->c, w, z, from_guess))
+    const sparse_qp *qp = &s->c->model->qp;
+    const double distance = largest_size(qp->n, w) / qp->unit.primal;
+    if (distance > FAR_OUT) {
+        s->has_ray = proves_ray(s->c, w);
+        if (s->has_ray || refute_boundedness(s) || refute_feasibility(s))
+            return true;
+    }
+    if (distance > RUN_AWAY)
+        return false;
+    if (check_point(s->c, w, z, from_guess))
         return true;
-    if (!s->offered || s->c.r->excess < s->best_excess) {
-        const sparse_qp *qp = &s->engine->model.qp;
-        memcpy(s->engine->best_w, w, (size_t)qp->size * sizeof *w);
-        memcpy(s->engine->best_z, z, (size_t)qp->n * sizeof *z);
+    if (!s->offered || s->c->r->excess < s->best_excess) {
+        memcpy(s->best_w, w, (size_t)qp->size * sizeof *w);
+        memcpy(s->best_z, z, (size_t)qp->n * sizeof *z);
         s->offered = true;
-        s->best_excess = isnan(s->c.r->excess) ? INFINITY : s->c.r->excess;
+        s->best_excess = lesser(s->c->r->excess, INFINITY);
         s->best_from_guess = from_guess;
     }
     return false;
 }
 
-static bool doubt_optimum(void *context, search_doubt which)
+/* Leave a verdict in the result, or else the best point. */
+static void conclude(solving *s)
 {
-    solving *s = context;
-    if (which == DOUBT_FEASIBLE)
-        s->code = seek_infeasibility(&s->c);
-    else if (!s->c.problem->least_squares)
-        s->code = seek_unboundedness(&s->c);
-    return s->code != NNQP_OK || s->c.r->status != NNQP_INACCURATE;
+    const solve_context *c = s->c;
+    if (s->has_ray && !refute_feasibility(s))
+        s->code = seek_feasible_point(c);
+    if (s->code != NNQP_OK || c->r->status != NNQP_INACCURATE)
+        return;
+    if (check_point(c, s->best_w, s->best_z, s->best_from_guess) && !s->has_ray)
+        return;
+    c->r->status = c->now->stopped ? NNQP_LIMIT : NNQP_INACCURATE;
 }
 
-static nnqp_code solve_convex(sparse_engine *e, search *with, const solve_context *c, bool warm)
+/* `with` searches the model's problem or one with the same solutions. */
+static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, bool *stalled)
 {
-    solving s = {.engine = e, .c = *c};
-    const search_client client = {offer_optimum, doubt_optimum, &s, e->model.scale,
-                                  e->model.constant};
-    if (warm)
-        model_import(&e->model, c->r, with->w, with->finish.hold);
-    c->r->status = NNQP_INACCURATE;
-    if (!search_run(with, warm, &client, c->now))
+    solving s = {.c = c};
+    bundle memory = {0};
+    BUNDLE_VECTORS(&memory, with->qp->size, &s.best_w, &s.best_z);
+    if (memory.failed)
         return FAIL_MEMORY(c->why);
-    if (s.code != NNQP_OK || c->r->status != NNQP_INACCURATE)
-        return s.code;
-    if (!s.offered) {
-        memset(e->best_w, 0, (size_t)e->model.qp.size * sizeof *e->best_w);
-        memset(e->best_z, 0, (size_t)e->model.qp.n * sizeof *e->best_z);
-    }
-    if (!check_point(c, e->best_w, e->best_z, s.best_from_guess) && c->now->stopped)
-        c->r->status = NNQP_LIMIT;
-    return NNQP_OK;
+    if (warm)
+        model_import(c->model, c->r, with->w, with->hold);
+    c->r->status = NNQP_INACCURATE;
+    const search_client client = {offer_optimum, doubt_optimum, &s, c->model->scale, c->problem->r};
+    const search_outcome outcome = search_run(with, warm, &client, c->now);
+    if (outcome == SEARCH_NO_MEMORY)
+        s.code = FAIL_MEMORY(c->why);
+    conclude(&s);
+    *stalled = outcome == SEARCH_STALLED && c->r->status == NNQP_INACCURATE;
+    bundle_free(&memory);
+    return s.code;
 }
 
-/* The result already says nonconvex, which stands unless the equalities remove the curvature. */
-static nnqp_code solve_on_null_space(sparse_engine *e, const solve_context *c, bool warm)
+/* Neither way of scaling suits every problem, so a search that stalled is repeated in the other. */
+static nnqp_code solve_rescaled(const solve_context *c)
+{
+    sparse_engine *e = NULL;
+    result second = {0};
+    nnqp_code code = result_create(&second, c->r->n, c->r->m)
+                         ? create(c->problem, c->model->form, SCALING_OTHER, &e, c->why)
+                         : FAIL_MEMORY(c->why);
+    if (code == NNQP_OK) {
+        result_copy(&second, c->r);
+        const solve_context again = {&e->model, c->problem, c->check, c->now, &second, c->why};
+        bool stalled;
+        if (model_load(&again))
+            code = solve_convex(&again, &e->search, false, &stalled);
+        if (second.status <= NNQP_NONCONVEX || second.excess < c->r->excess)
+            result_copy(c->r, &second);
+        c->r->status = second.status;
+    }
+    sparse_free(e);
+    result_free(&second);
+    return code;
+}
+
+/* The verdict on P stands unless the equalities rule its negative curvature out. */
+static nnqp_code solve_indefinite(const solve_context *c, bool warm)
 {
     augmented a;
-    nnqp_code code = augmented_create(&a, &e->model.qp, c->why);
-    if (code == NNQP_OK && a.convex)
-        code = solve_convex(e, &a.search, c, warm);
+    bool stalled;
+    nnqp_code code = augmented_create(&a, &c->model->qp, c->why);
+    if (code == NNQP_OK && a.convex) {
+        code = solve_convex(c, &a.search, warm, &stalled);
+    } else if (c->r->status != NNQP_NONCONVEX) {
+        result_clear_point(c->r);
+        certify_optimal(c->check, c->problem, c->now->settings->eps, c->r); /* for the residuals */
+        c->r->status = NNQP_INACCURATE;
+    }
     augmented_free(&a);
     return code;
 }
@@ -133,11 +198,16 @@ nnqp_code sparse_solve(sparse_engine *engine, const nnqp_problem *problem, check
     r->from_guess = false;
     if (!model_load(&c))
         return NNQP_OK;
-    if (engine->curvature != CURVATURE_CONVEX && engine->curvature != CURVATURE_SLIGHT)
-        engine->curvature = curvature_of(&c, &engine->search);
-    if (engine->curvature == CURVATURE_SLIGHT)
+    if (!engine->convex) {
+        const curvature found = curvature_of(&c, &engine->search);
+        if (found == CURVATURE_NEGATIVE)
+            return solve_indefinite(&c, warm);
+        engine->convex = true;
+        engine->slightly_indefinite = found == CURVATURE_SLIGHT;
+    }
+    if (engine->slightly_indefinite)
         r->warning = SLIGHTLY_INDEFINITE;
-    else if (engine->curvature != CURVATURE_CONVEX)
-        return solve_on_null_space(engine, &c, warm);
-    return solve_convex(engine, &engine->search, &c, warm);
+    bool stalled = false;
+    const nnqp_code code = solve_convex(&c, &engine->search, warm, &stalled);
+    return code == NNQP_OK && stalled ? solve_rescaled(&c) : code;
 }

@@ -1,7 +1,7 @@
 #include "src/sparse/model.h"
 
-#include "lib/sparse/equilibrate.h"
 #include "lib/sparse/gram.h"
+#include "src/sparse/search.h"
 
 #include <float.h>
 #include <limits.h>
@@ -16,13 +16,6 @@ enum { DIRECT_FILL = 8 };
 
 /* An entry of C'C is held twice while it is formed, then in K and by the ordering. */
 #define BYTES_A_GRAM_ENTRY 36.0
-
-nnqp_code refuse_size(failure *why, const char *what, double bytes)
-{
-    failure_set(why, NNQP_NO_MEMORY,
-                "%s would need about %.3g GB of memory, more than is available", what, bytes / 1e9);
-    return NNQP_NO_MEMORY;
-}
 
 static nnqp_code create_direct(sparse_qp *qp, const nnqp_problem *problem, const matrix *C,
                                const matrix *kept, failure *why)
@@ -67,7 +60,8 @@ static nnqp_code create_qp(model *m, const nnqp_problem *problem, const matrix *
     return code;
 }
 
-nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form, failure *why)
+nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form,
+                       scaling_choice scaling, failure *why)
 {
     *out = (model){.form = form};
     matrix kept = {0}, cost = {0};
@@ -79,7 +73,7 @@ nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form, 
     if (code != NNQP_OK)
         return code;
     out->scale = BUNDLE_ARRAY(&out->qp.memory, double, out->qp.size);
-    return out->scale && equilibrate(&out->qp, out->scale) ? NNQP_OK : FAIL_MEMORY(why);
+    return out->scale && equilibrate(&out->qp, scaling, out->scale) ? NNQP_OK : FAIL_MEMORY(why);
 }
 
 void model_free(model *m)
@@ -122,7 +116,6 @@ static bool crossing_refutes(const solve_context *c, int node)
 static void load_cost(model *m, const nnqp_problem *problem)
 {
     sparse_qp *qp = &m->qp;
-    m->constant = problem->r;
     for (int j = 0; j < qp->n; j++)
         qp->q[j] = problem->q[j] * m->scale[j];
     for (int i = 0; problem->least_squares && i < problem->C.rows; i++) {
@@ -130,7 +123,6 @@ static void load_cost(model *m, const nnqp_problem *problem)
         const int k = m->rows.nodes + i;
         if (m->form == NNQP_FORM_DIRECT) {
             qp->parts.d[i] = d;
-            m->constant += weight * d * d / 2;
         } else if (weight > 0) {
             qp->lower[k] = qp->upper[k] = d * m->scale[k];
         }

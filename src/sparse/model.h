@@ -2,7 +2,7 @@
 #ifndef SRC_SPARSE_MODEL_H
 #define SRC_SPARSE_MODEL_H
 
-#include "lib/sparse/qp.h"
+#include "lib/sparse/equilibrate.h"
 #include "src/check.h"
 #include "src/sparse/presolve.h"
 
@@ -12,7 +12,6 @@ typedef struct {
     presolve rows;
     double *scale; /* a point in the user's units is this times a point of qp */
     nnqp_form form;
-    double constant; /* what qp_cost leaves out */
 } model;
 
 /* What every step of one solve needs. */
@@ -26,7 +25,8 @@ typedef struct {
 } solve_context;
 
 /* Call model_free even if this fails. */
-nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form, failure *why);
+nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form,
+                       scaling_choice scaling, failure *why);
 void model_free(model *m);
 
 /* Take in the problem's vectors. Returns false if two bounds that presolve brought together, or an
@@ -46,8 +46,5 @@ void model_import(const model *m, const result *r, double *w, signed char *hold)
  * alone. That is provable, but no user means it: constraints count as contradictory only if they
  * are further apart than this share of a typical bound. */
 #define BOUND_NOISE 1e-13
-
-/* The error for a step that would need more memory than there is. */
-nnqp_code refuse_size(failure *why, const char *what, double bytes);
 
 #endif

@@ -1,0 +1,87 @@
+#include "src/sparse/phases.h"
+
+/* The proximal weights are lowered when a new centre leaves more than this share of the error. */
+#define SLOW 1e-2
+
+/* Rounding in the data can keep the error this far above EXACT. */
+#define NEARLY_EXACT 1e-13
+
+/* A small residual does not make x accurate where the curvature is small too. Refinement goes on
+ * until a step moves x by less than STILL, for at most STILL_ROUNDS. */
+#define STILL 1e-8
+enum { STILL_ROUNDS = 4 };
+
+/* The steps spent on a point that is exact but for rounding, and is refused. */
+enum { ROUNDING_STEPS = 8 };
+
+/* With the weights at their least, give up after this many centres that do not halve the error. */
+enum { IDLE_CENTRES = 2 };
+
+static finish_outcome take_step(attempt *t, finish_outcome last)
+{
+    finish *a = &t->s->finish;
+    const finish_outcome outcome = finish_step(a);
+    const double cost = t->now->settings->observe ? finish_cost(a) : NAN;
+    run_record(t->now, last == FINISH_SETTLED ? PHASE_PROXIMAL : PHASE_NNLS, a->held,
+               cost + t->client->constant, a->residual.primal / a->scale.primal,
+               a->residual.dual / a->scale.dual);
+    return outcome;
+}
+
+static void offer_point(attempt *t)
+{
+    finish_point(&t->s->finish, t->s->w, t->s->z);
+    attempt_offer(t, t->s->w, t->s->z, false);
+}
+
+/* The point is exact but for rounding. Offer it, and then others that round differently. */
+static void offer_roundings(attempt *t)
+{
+    finish *a = &t->s->finish;
+    const tolerances eps = t->now->settings->eps;
+    finish_outcome outcome = FINISH_SETTLED;
+    offer_point(t);
+    for (int step = 0; step < ROUNDING_STEPS && outcome != FINISH_BROKEN; step++) {
+        if (attempt_must_end(t))
+            return;
+        if (step > 0 && outcome == FINISH_SETTLED && t->client->scale)
+            finish_sharpen(a, t->client->scale, eps.absolute, eps.relative);
+        outcome = take_step(t, outcome);
+        if (a->error <= EXACT)
+            offer_point(t);
+    }
+    t->refused++;
+}
+
+void finish_phase(attempt *t, double changes, double relax, bool last_resort)
+{
+    finish *a = &t->s->finish;
+    double last = INFINITY, kept = INFINITY; /* the errors at the last centre and of s->w */
+    int exact_rounds = 0;
+    watch error = WATCH_START;
+    finish_outcome outcome = FINISH_CHANGED;
+    while (!attempt_must_end(t) && changes >= 0 && outcome != FINISH_BROKEN) {
+        outcome = take_step(t, outcome);
+        if (outcome != FINISH_SETTLED) {
+            changes--;
+            continue;
+        }
+        const bool exact = a->error <= EXACT;
+        if (exact && (!a->qp->curved || a->moved <= STILL || exact_rounds++ == STILL_ROUNDS)) {
+            offer_roundings(t);
+            return;
+        }
+        if (exact || a->error < kept) {
+            kept = a->error;
+            finish_point(a, t->s->w, t->s->z);
+        }
+        const bool slow = exact ? exact_rounds > 1 : a->error > SLOW * last;
+        if (slow && !finish_relax(a, relax) && watch_figure(&error, a->error) >= IDLE_CENTRES)
+            break;
+        last = a->error;
+    }
+    if (kept <= NEARLY_EXACT || (isfinite(kept) && (last_resort || t->now->stopped)))
+        attempt_offer(t, t->s->w, t->s->z, false);
+    if ((last_resort || t->now->stopped) && !t->over && outcome != FINISH_BROKEN)
+        offer_point(t);
+}
