@@ -8,6 +8,7 @@
  * dense solve costs about n^3; a sparse one some dozens of passes over the entries, and
  * factorisations that are dense at worst. */
 #define DENSE_A_CUBE 0.15
+#define SINGULAR_FACTOR 4
 #define SPARSE_A_START 5e4
 #define SPARSE_AN_ENTRY 600
 
@@ -46,9 +47,10 @@ static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
     const bool slack = p->least_squares && form == NNQP_FORM_SLACK;
     const double n = (double)p->n + (slack ? p->C.rows : 0);
     const size_t entries = matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A);
-    const bool all_dense = !slack && !p->P.start && !p->C.start;
+    const bool wide = p->least_squares && p->C.rows < p->n && p->ridge == 0;
+    const bool all_dense = !slack && !wide && !p->P.start && !p->C.start;
     return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * ((double)entries + n) <
-                             DENSE_A_CUBE * n * n * (n + p->A.rows);
+                             (wide ? SINGULAR_FACTOR : 1) * DENSE_A_CUBE * n * n * (n + p->A.rows);
 }
 
 plan choose_first(const nnqp_problem *problem, const settings *s)
@@ -58,7 +60,7 @@ plan choose_first(const nnqp_problem *problem, const settings *s)
         first.engine = NNQP_ENGINE_SPARSE;
     } else if (!needs_dense(s) && sparse_is_cheaper(problem, s->form)) {
         first.engine = NNQP_ENGINE_SPARSE;
-        first.reason = "the problem is sparse, and a dense factor would cost more";
+        first.reason = "the problem is sparse or wide, and a dense factor would cost more";
     }
     if (!first.reason && (s->form != NNQP_FORM_AUTO || first.engine != NNQP_ENGINE_AUTO))
         first.reason = "as asked";

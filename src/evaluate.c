@@ -4,6 +4,21 @@
 
 #include <string.h>
 
+enum { NARROW_COLUMNS = 8, NARROW_FROM_ROWS = 32, NARROW_TO_ROWS = 16384 };
+
+static void lay_out_narrow(evaluation *e, arena *memory, const matrix *C)
+{
+    if (C->start || C->cols > NARROW_COLUMNS || C->rows < NARROW_FROM_ROWS ||
+        C->rows > NARROW_TO_ROWS)
+        return;
+    double *values = arena_take(memory, matrix_stored(C), sizeof(double));
+    e->narrow = (matrix){C->cols, C->rows, NULL, NULL, values};
+    e->narrow_of = C->values;
+    if (values)
+        e->la.k->transpose(&(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, values,
+                           (size_t)C->rows);
+}
+
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem)
 {
     const size_t n = (size_t)problem->n, m = (size_t)problem->A.rows;
@@ -19,6 +34,7 @@ void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *proble
     e->dual.low = arena_take(memory, n, sizeof(double));
     e->scratch = arena_take(memory, n, sizeof(double));
     e->misfit.low = arena_take(memory, samples, sizeof(double));
+    lay_out_narrow(e, memory, &problem->C);
 }
 
 static void clear(double *values, int count)
@@ -122,24 +138,82 @@ static void weigh_misfit(evaluation *e, const nnqp_problem *p, bool extended)
         size[i] *= p->weights[i];
         twice += high[i] * misfit;
     }
-    e->objective = twice / 2;
+    e->objective = twice / 2 + p->r;
     e->objective_size = sqrt(twice) * sqrt(twice_size);
+}
+
+static bool has_narrow(const evaluation *e, const nnqp_problem *p)
+{
+    return e->narrow.rows > 0 && e->narrow_of == p->C.values;
+}
+
+/* Cx, as a combination of C's columns. */
+static void multiply_narrow(evaluation *e, const point *at, bool extended)
+{
+    const matrix *columns = &e->narrow;
+    clear(e->misfit.high, columns->cols);
+    clear(e->misfit.low, columns->cols);
+    clear(e->misfit_size, columns->cols);
+    e->la.k->combine_sized(columns, 0, columns->rows, at->x, at->x, e->misfit.high, e->misfit_size);
+    if (extended) {
+        clear(e->misfit.high, columns->cols);
+        e->la.k->combine_wide(columns, 0, columns->rows, at->x, at->x_low, e->misfit);
+    }
+}
+
+/* dual = C' misfit, as products with C's columns. */
+static void multiply_narrow_back(evaluation *e, bool extended)
+{
+    const matrix *columns = &e->narrow;
+    const kernels *k = e->la.k;
+    k->multiply_sized(columns, 0, columns->rows, e->misfit_size, e->scratch, e->dual_size);
+    if (extended)
+        k->multiply_wide(columns, 0, columns->rows, e->misfit.high, e->misfit.low, e->dual);
+    else
+        k->multiply(
+            &(panel){columns->rows, columns->cols, columns->values, (size_t)columns->cols, false},
+            e->misfit.high, e->dual.high);
 }
 
 static void least_squares_gradient(evaluation *e, const nnqp_problem *p, const point *at,
                                    bool extended)
 {
-    multiply(e, &p->C, at, extended, e->misfit, e->misfit_size);
+    if (has_narrow(e, p))
+        multiply_narrow(e, at, extended);
+    else
+        multiply(e, &p->C, at, extended, e->misfit, e->misfit_size);
     weigh_misfit(e, p, extended);
     clear_dual(e, p->n);
+    if (has_narrow(e, p))
+        multiply_narrow_back(e, extended);
+    else
+        add_transposed(e, &p->C, e->misfit.high, e->misfit.low, e->misfit_size, extended);
     for (int j = 0; p->ridge > 0 && j < p->n; j++) {
         wide_add_product(p->ridge, at->x[j], at->x_low ? at->x_low[j] : 0, &e->dual.high[j],
                          &e->dual.low[j]);
-        e->dual_size[j] = fabs(e->dual.high[j]);
-        e->objective += at->x[j] * e->dual.high[j] / 2;
+        e->dual_size[j] += p->ridge * fabs(at->x[j]);
+        e->objective += p->ridge * at->x[j] * at->x[j] / 2;
     }
-    e->objective += p->r;
-    add_transposed(e, &p->C, e->misfit.high, e->misfit.low, e->misfit_size, extended);
+}
+
+void evaluate_fit_at_origin(evaluation *e, const nnqp_problem *problem)
+{
+    const matrix *C = &problem->C;
+    const kernels *k = e->la.k;
+    double *misfit = e->misfit.high;
+    k->scale(C->rows, -1, problem->d, misfit);
+    for (int i = 0; problem->weights && i < C->rows; i++)
+        misfit[i] *= problem->weights[i];
+    e->objective = problem->r - k->dot(C->rows, misfit, problem->d) / 2;
+    clear_dual(e, C->cols);
+    if (has_narrow(e, problem))
+        k->multiply(&(panel){C->cols, C->rows, e->narrow.values, (size_t)C->rows, false}, misfit,
+                    e->dual.high);
+    else if (C->start)
+        k->combine_sized(C, 0, C->rows, misfit, misfit, e->dual.high, e->dual_size);
+    else
+        k->combine(&(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, 1, misfit,
+                   e->dual.high);
 }
 
 static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bool extended)

@@ -18,6 +18,8 @@ typedef struct {
     wide_vector misfit;
     double *misfit_size;
     double *scratch;
+    matrix narrow; /* C', if C's rows are too short to fill a vector; else it has no rows */
+    const double *narrow_of; /* the entries of that C */
     double objective, objective_size;
     double rounding; /* each quantity's error is at most this share of its size */
 } evaluation;
@@ -28,6 +30,9 @@ typedef struct {
 } point;
 
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem);
+
+/* The gradient of a fit at x = 0 into `dual`, and the objective there; nothing else. */
+void evaluate_fit_at_origin(evaluation *e, const nnqp_problem *problem);
 
 /* Everything, in doubles or in extended precision. */
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended);

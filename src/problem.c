@@ -100,7 +100,11 @@ const char *vector_entry_fault(nnqp_vector which, double value)
 
 nnqp_code vector_validate(nnqp_vector which, const double *values, size_t length, failure *why)
 {
-    for (size_t i = 0; i < length; i++) {
+    /* Most vectors are finite, moderate and of any sign, which a loop without branches can tell. */
+    double doubtful = which > NNQP_R;
+    for (size_t i = 0; i < length; i++)
+        doubtful = fabs(values[i]) < INFINITE_BOUND ? doubtful : 1;
+    for (size_t i = 0; doubtful != 0 && i < length; i++) {
         const char *fault = vector_entry_fault(which, values[i]);
         if (fault)
             return FAIL_INVALID(why, "entry %zu of %s %s", i + 1, vector_names[which], fault);

@@ -32,11 +32,15 @@ static long iterations_so_far(const run *r)
     return r->iterations.nnls + r->iterations.proximal + r->iterations.guess;
 }
 
+bool run_is_late(const run *r)
+{
+    const double limit = r->settings->time_limit;
+    return isfinite(limit) && clock_seconds() - r->started >= limit;
+}
+
 bool run_must_stop(run *r)
 {
-    const settings *s = r->settings;
-    if ((double)iterations_so_far(r) >= s->max_iterations ||
-        (isfinite(s->time_limit) && clock_seconds() - r->started >= s->time_limit))
+    if ((double)iterations_so_far(r) >= r->settings->max_iterations || run_is_late(r))
         r->stopped = true;
     return r->stopped;
 }

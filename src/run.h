@@ -59,6 +59,9 @@ double clock_seconds(void);
 
 run run_begin(const settings *s);
 
+/* Whether the time limit has passed. */
+bool run_is_late(const run *r);
+
 /* Whether a limit forbids another iteration. */
 bool run_must_stop(run *r);
 

@@ -160,23 +160,18 @@ SPECIALISED void multiply_columns(entry_map map, const panel *a, const real *x, 
 {
     const panel p = *a;
     for (int j = 0; j < p.cols; j += 4 * LANES) {
-        lane_mask some[4];
-        vec sum[4];
-        UNROLLED
-        for (int v = 0; v < 4; v++) {
-            some[v] = first_lanes(p.cols - j - v * LANES);
-            sum[v] = vec_all(0);
-        }
+        vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
         const real *row = p.values + j;
         for (int i = 0; i < p.rows; i++, row += p.ld) {
             UNROLLED
             for (size_t v = 0; v < 4; v++)
-                sum[v] =
-                    add_term(map, vec_load_some(row + v * LANES, some[v]), vec_all(x[i]), sum[v]);
+                sum[v] = add_term(map, vec_load(row + v * LANES), vec_all(x[i]), sum[v]);
         }
         UNROLLED
-        for (size_t v = 0; v < 4; v++)
-            vec_store_some(y + j + v * LANES, some[v], sum[v]);
+        for (int v = 0; v < 4; v++) {
+            const int at = j + v * LANES;
+            vec_store_some(y + at, first_lanes(p.cols - at), sum[v]);
+        }
     }
 }
 

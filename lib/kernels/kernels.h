@@ -1,5 +1,5 @@
 /* The inner loops, written once (the *_body.h files) and compiled for each instruction set.
- * Dense matrices are stored by rows, `ld` entries apart. Nothing needs alignment or padding. */
+ * Dense matrices are stored by rows, `ld` entries apart. Nothing needs alignment. */
 #ifndef LIB_KERNELS_KERNELS_H
 #define LIB_KERNELS_KERNELS_H
 
@@ -45,7 +45,7 @@ typedef struct {
     real *high, *low;
 } wide_vector;
 
-enum { LEAF_ROWS = 8 };
+enum { LEAF_ROWS = 8, PADDED_COLUMNS = 32 };
 
 typedef struct {
     const char *name;
@@ -76,7 +76,8 @@ typedef struct {
      * or else the first whose pivot is not positive: its row of S is then a v with v'Hv <= 0. */
     int (*eliminate)(int n, int first, real *r, real *s, size_t ld, bool factored);
 
-    /* y = A'x, or y = (A.^2)'x: for short rows, far quicker than the product with A itself. */
+    /* y = A'x, or y = (A.^2)'x: for short rows, far quicker than the product with their
+     * matrix. Reads each row of A up to a multiple of PADDED_COLUMNS. */
     void (*multiply_transposed)(const panel *a, bool squares, const real *x, real *y);
 
     void (*gemm)(const product *p);

@@ -124,24 +124,43 @@ static void multiply_squares(const panel *a, const real *x, real *y)
     multiply_mapped(SQUARES, a, x, y);
 }
 
+enum { STRIP_VECTORS = LANES < 8 ? 3 : 2 };
+
+SPECIALISED void combine_columns(entry_map map, bool whole, int rows, const real *a, size_t ld,
+                                 int cols, real alpha, const real *x, real *y)
+{
+    lane_mask some[STRIP_VECTORS];
+    vec sum[STRIP_VECTORS];
+    UNROLLED
+    for (int v = 0; v < STRIP_VECTORS; v++) {
+        some[v] = first_lanes(cols - v * LANES);
+        sum[v] = vec_all(0);
+    }
+    for (int i = 0; i < rows; i++, a += ld) {
+        UNROLLED
+        for (size_t v = 0; v < STRIP_VECTORS; v++)
+            sum[v] = add_term(
+                map, whole ? vec_load(a + v * LANES) : vec_load_some(a + v * LANES, some[v]),
+                vec_all(x[i]), sum[v]);
+    }
+    UNROLLED
+    for (size_t v = 0; v < STRIP_VECTORS; v++, y += LANES) {
+        if (whole)
+            vec_store(y, vec_fma(vec_all(alpha), sum[v], vec_load(y)));
+        else
+            vec_store_some(y, some[v], vec_fma(vec_all(alpha), sum[v], vec_load_some(y, some[v])));
+    }
+}
+
 /* y += alpha A'x on columns first to last - 1, for few enough rows that all stream at once. */
 SPECIALISED void combine_strip(entry_map map, int rows, const real *a, size_t ld, int first,
                                int last, real alpha, const real *x, real *y)
 {
-    for (int j = first; j < last; j += 2 * LANES) {
-        const lane_mask left = first_lanes(last - j), right = first_lanes(last - j - LANES);
-        vec sum[2] = {vec_all(0), vec_all(0)};
-        const real *row = a + j;
-        for (int i = 0; i < rows; i++, row += ld) {
-            const vec xi = vec_all(x[i]);
-            sum[0] = add_term(map, vec_load_some(row, left), xi, sum[0]);
-            sum[1] = add_term(map, vec_load_some(row + LANES, right), xi, sum[1]);
-        }
-        real *out = y + j;
-        vec_store_some(out, left, vec_fma(vec_all(alpha), sum[0], vec_load_some(out, left)));
-        out += LANES;
-        vec_store_some(out, right, vec_fma(vec_all(alpha), sum[1], vec_load_some(out, right)));
-    }
+    int j = first;
+    for (; j + STRIP_VECTORS * LANES <= last; j += STRIP_VECTORS * LANES)
+        combine_columns(map, true, rows, a + j, ld, last - j, alpha, x, y + j);
+    if (j < last)
+        combine_columns(map, false, rows, a + j, ld, last - j, alpha, x, y + j);
 }
 
 enum { STRIP_ROWS = 16 };

@@ -15,10 +15,12 @@ enum { FEWEST = 2, MOST_FAILURES = 3 };
 #define LEAP 0.25
 
 /* About n/8, in whole vectors: more rows a pass save passes, but more of them are dropped again. */
+enum { SMALLEST_BLOCK = 8, LARGEST_BLOCK = 192 };
+
 static int block_size(int n)
 {
-    const int vectors = (n + 63) / 64;
-    return 8 * (vectors < 24 ? vectors : 24);
+    const int size = (n + 63) / 64 * SMALLEST_BLOCK;
+    return size < LARGEST_BLOCK ? size : LARGEST_BLOCK;
 }
 
 void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
@@ -26,6 +28,7 @@ void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
     *b = (block){.la = la, .most = block_size(n)};
     const size_t panel_size = (size_t)b->most * ((size_t)n + 8);
     b->candidates = arena_take(memory, (size_t)m + (size_t)n, sizeof *b->candidates);
+    b->keys = arena_take(memory, (size_t)m + (size_t)n, sizeof *b->keys);
     b->origin = arena_take(memory, (size_t)n, sizeof(double));
     b->gathered = arena_take(memory, panel_size, sizeof(double));
     b->formed = arena_take(memory, panel_size, sizeof(double));
@@ -185,21 +188,23 @@ static double dual_objective(const nnls *e)
 static int choose_leaving(nnls *e)
 {
     double *ratio = e->h;
+    double nearest = 1;
     int negative = 0;
     for (int i = 0; i < e->factor.count; i++) {
-        if (e->delta[i] < 0 && !e->members[i].equality) {
-            ratio[negative] = e->lambda[i] / (e->lambda[i] - e->delta[i]);
-            e->leaving[negative++] = i;
-        }
+        e->leaving[negative] = i;
+        negative += (e->delta[i] < 0) & !e->members[i].equality;
     }
-    double nearest = 1;
-    for (int i = 0; i < negative; i++)
-        nearest = ratio[i] < nearest ? ratio[i] : nearest;
+    for (int k = 0; k < negative; k++) {
+        const int i = e->leaving[k];
+        ratio[k] = e->lambda[i] / (e->lambda[i] - e->delta[i]);
+        nearest = ratio[k] < nearest ? ratio[k] : nearest;
+    }
     const double length = nearest > 0 ? nearest + LEAP * (1 - nearest) : 0;
     int count = 0;
-    for (int i = 0; i < negative; i++)
-        if (ratio[i] <= length)
-            e->leaving[count++] = e->leaving[i];
+    for (int k = 0; k < negative; k++) {
+        e->leaving[count] = e->leaving[k];
+        count += ratio[k] <= length;
+    }
     e->k->rotate(e->factor.count, (double[]){1 - length, length, 0, 1}, e->lambda, e->delta);
     return count;
 }
@@ -239,26 +244,44 @@ void block_seed(block *b, nnls *e, int count)
     e->gain += dual_objective(e) - before;
 }
 
-/* Leave the `wanted` highest scores at the front, in decreasing order; returns how many. Those
- * likeliest to be dropped again thus come last, where a removal is cheapest. */
+/* Positive doubles sort as their bits do, so a score's upper half and a constraint make one key. */
+static uint64_t key_of(double score, int constraint)
+{
+    uint64_t bits;
+    memcpy(&bits, &score, sizeof bits);
+    return (bits & ~(uint64_t)UINT32_MAX) | (uint32_t)constraint;
+}
+
+/* List the `wanted` highest scores, in decreasing order; returns how many there are. Those
+ * likeliest to be dropped again thus come last, where a removal is cheapest. The loops avoid
+ * branches, which the scores would make unpredictable. */
 static int choose_candidates(block *b, const nnls *e, int wanted)
 {
-    const price_list *list = &e->list;
-    candidate *best = b->candidates;
+    const price_list list = e->list;
     const double floor = e->noise * sqrt(e->k->dot(e->n, e->w, e->w));
-    double least = floor;
+    uint64_t *violated = b->keys, best[LARGEST_BLOCK];
     int count = 0;
-    for (int i = 0; i < list->count; i++) {
-        const double score = list->score[i];
-        if (!(score > least))
-            continue;
-        int at = count < wanted ? count++ : count - 1;
-        for (; at > 0 && best[at - 1].score < score; at--)
-            best[at] = best[at - 1];
-        best[at] = (candidate){i, list->value[i] > list->high[i], score};
-        least = count == wanted ? best[count - 1].score : floor;
+    for (int i = 0; i < list.count; i++) {
+        violated[count] = key_of(list.score[i], i);
+        count += list.score[i] > floor;
     }
-    return count;
+    wanted = count < wanted ? count : wanted;
+    memset(best, 0, (size_t)wanted * sizeof *best);
+    for (int i = 0; i < count; i++) {
+        uint64_t key = violated[i];
+        if (wanted > SMALLEST_BLOCK && key < best[wanted - 1])
+            continue;
+        for (int at = 0; at < wanted; at++) {
+            const uint64_t other = best[at];
+            best[at] = other > key ? other : key;
+            key = other > key ? key : other;
+        }
+    }
+    for (int at = 0; at < wanted; at++) {
+        const int i = (int)(best[at] & UINT32_MAX);
+        b->candidates[at] = (candidate){i, list.value[i] > list.high[i]};
+    }
+    return wanted;
 }
 
 nnls_outcome block_step(block *b, nnls *e)

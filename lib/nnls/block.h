@@ -9,16 +9,18 @@
 #include "lib/dense/linalg.h"
 #include "lib/nnls/classic.h"
 
+#include <stdint.h>
+
 typedef struct {
     int constraint;
     bool upper;
-    double score;
 } candidate;
 
 typedef struct {
     const linalg *la;
     int most; /* constraints taken in at once */
     candidate *candidates;
+    uint64_t *keys;
     double *gathered, *formed;
     double *origin; /* w with all multipliers zero */
     bool anchored;  /* `origin` is set, and each member's residual is its excess there */

@@ -183,16 +183,20 @@ void nnls_seed(nnls *e, int constraint, bool upper)
 
 /* Steps 9 and 10: the member whose multiplier is first to reach zero along delta, within `*length`,
  * which is shortened to that point. Of several at zero, the one that falls fastest. */
-static int find_blocker(const nnls *e, real noise, real *length)
+static int find_blocker(nnls *e, real noise, real *length)
 {
-    int blocker = -1;
+    int blocker = -1, crossing = 0;
     for (int i = 0; i < e->factor.count; i++) {
-        const real fall = -e->delta[i], room = e->lambda[i] > 0 ? e->lambda[i] : 0;
-        if (room < *length * fall && fall > noise && !e->members[i].equality) {
-            *length = room / fall;
-            blocker = i;
-        } else if (*length == 0 && room == 0 && blocker >= 0 && fall > -e->delta[blocker] &&
-                   !e->members[i].equality) {
+        const real fall = -e->delta[i];
+        e->leaving[crossing] = i;
+        crossing += (e->lambda[i] < *length * fall) & (fall > noise) & !e->members[i].equality;
+    }
+    for (int k = 0; k < crossing; k++) {
+        const int i = e->leaving[k];
+        const real reach = e->lambda[i] > 0 ? e->lambda[i] / -e->delta[i] : 0;
+        if (blocker < 0 || reach < *length ||
+            (reach == *length && e->delta[i] < e->delta[blocker])) {
+            *length = reach;
             blocker = i;
         }
     }

@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 
 /* The block engine is the faster from this many variables, while M M' can be trusted. */
-enum { BLOCK_FROM = 24 };
+enum { BLOCK_FROM = 40 };
 #define BLOCK_CONDITION 1e10
 
 /* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
@@ -23,13 +23,14 @@ static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
     e->centre.low = arena_take(memory, n, sizeof(double));
     e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
     const bool transposed = !p->A.start && m > n && n <= SHORT_ROW && m * n <= TRANSPOSED_ENTRIES;
-    e->columns = (panel){transposed ? p->n : 0, p->A.rows, NULL,
-                         arena_round(m * sizeof(double)) / sizeof(double), false};
-    double *columns = arena_take(memory, (size_t)e->columns.rows * e->columns.ld, sizeof(double));
-    if (transposed && columns)
-        e->la.k->transpose(&(panel){p->A.rows, p->n, p->A.values, n, false}, columns,
-                           e->columns.ld);
-    e->columns.values = columns;
+    const size_t ld = (m + PADDED_COLUMNS - 1) / PADDED_COLUMNS * PADDED_COLUMNS;
+    double *columns = arena_take(memory, transposed ? n * ld : 0, sizeof(double));
+    e->columns = (panel){transposed ? p->n : 0, p->A.rows, columns, ld, false};
+    if (transposed && columns) {
+        for (size_t j = 0; j < n; j++)
+            memset(columns + (j + 1) * ld - PADDED_COLUMNS, 0, PADDED_COLUMNS * sizeof *columns);
+        e->la.k->transpose(&(panel){p->A.rows, p->n, p->A.values, n, false}, columns, ld);
+    }
     nnls_lay_out(&e->nnls, memory, e->la.k, &p->A, true);
     block_lay_out(&e->block, memory, &e->la, p->n, p->A.rows);
     hessian_lay_out(&e->hessian, memory, p, e->nnls.factor.ld);

@@ -46,22 +46,12 @@ static void bounds_from_origin(dense_job *job)
 
 static const double *gradient_at_origin(dense_job *job)
 {
-    const nnqp_problem *p = job->problem;
-    const dense_engine *e = job->engine;
-    evaluation *at = &job->check->at;
-    job->objective = p->r;
-    if (!p->least_squares)
-        return p->q;
-    if (p->weights || p->C.start) {
-        evaluate(at, p, &(point){e->zeros, NULL, e->zeros, e->zeros}, false);
-        job->objective = at->objective;
-    } else {
-        clear(at->dual.high, p->n);
-        e->la.k->combine(&(panel){p->C.rows, p->n, p->C.values, (size_t)p->n, false}, -1, p->d,
-                         at->dual.high);
-        job->objective += e->la.k->dot(p->C.rows, p->d, p->d) / 2;
-    }
-    return at->dual.high;
+    job->objective = job->problem->r;
+    if (!job->problem->least_squares)
+        return job->problem->q;
+    evaluate_fit_at_origin(&job->check->at, job->problem);
+    job->objective = job->check->at.objective;
+    return job->check->at.dual.high;
 }
 
 static void shift_bounds(price_list *list, int first, int count, const double *low,
@@ -118,12 +108,12 @@ static int list_seeds(const nnls *s, const double *y, const double *z, candidate
     int count = 0;
     for (int i = 0; i < list->count; i++)
         if (list->low[i] == list->high[i] && list->weight[i] != 0)
-            seeds[count++] = (candidate){i, true, 0};
+            seeds[count++] = (candidate){i, true};
     for (int i = 0; y && i < list->count; i++) {
         const double force = i < s->m ? y[i] : z[i - s->m];
         if (force != 0 && list->low[i] != list->high[i] &&
             isfinite(force > 0 ? list->high[i] : list->low[i]))
-            seeds[count++] = (candidate){i, force > 0, 0};
+            seeds[count++] = (candidate){i, force > 0};
     }
     return count;
 }
@@ -139,7 +129,7 @@ static void seed(dense_job *job, bool equalities, bool from_result)
         block_seed(&e->block, &e->nnls, count);
         return;
     }
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count && !run_is_late(job->run); i++)
         nnls_seed(&e->nnls, seeds[i].constraint, seeds[i].upper);
     nnls_settle(&e->nnls);
 }

@@ -33,6 +33,17 @@ Test(accuracy, ill_conditioned_fit_with_a_large_misfit_is_exact)
     nnqp_problem_free(p);
 }
 
+Test(accuracy, long_narrow_fit_with_weights_and_ridge)
+{
+    /* Each of 40 rows measures one of two variables, with weight 3: (60 + 4) x = 60 d. */
+    double C[40][2] = {{0}}, d[40], weights[40];
+    for (int i = 0; i < 40; i++)
+        C[i][i % 2] = 1, d[i] = i % 2 ? 16 : -32, weights[i] = 3;
+    assert_outcome(
+        small_problem((small){2, 0, 40, .C = *C, .d = d, .weights = weights, .ridge = 4}),
+        NNQP_OPTIMAL, LIST(-30, 15));
+}
+
 Test(accuracy, weights_and_ridge)
 {
     /* (1 + 3 + 2) x1 = 1*2 + 3*6, and (4*4 + 2) x2 = 4*2*9 */
