@@ -23,8 +23,8 @@ int main(void)
     for (int period = 0; period < PERIODS; period++) {
         const real q[HORIZON] = {3 * x, 2 * x, x};
         const nnqp_embedded_vectors data = {.q = q, .lb = lowest, .ub = highest};
-        real u[HORIZON], z[HORIZON];
-        if (nnqp_embedded_solve(solver, &data, MOST_STEPS, u, NULL, z) != NNQP_EMBEDDED_SOLVED)
+        real u[HORIZON], y[1], z[HORIZON]; /* y is for rows, of which there are none */
+        if (nnqp_embedded_solve(solver, &data, MOST_STEPS, u, y, z) != NNQP_EMBEDDED_SOLVED)
             return 1;
         x += u[0];
         printf("u = %.2f, x = %.2f\n", (double)u[0], (double)x);
