@@ -126,7 +126,9 @@ nnqp_code input_open(input_file *in, const char *path, failure *why)
         return FAIL_INVALID(why, "cannot open: %s", strerror(errno));
     if (S_ISREG(status.st_mode))
         in->size = status.st_size;
-    const nnqp_code code = input_hold(in, 2, why);
+    nnqp_code code = input_hold(in, 1, why);
+    if (code == NNQP_OK && in->held.data[0] == '\x1F')
+        code = input_hold(in, 2, why);
     if (code == NNQP_OK && in->held.length >= 2 && memcmp(in->held.data, "\x1F\x8B", 2) == 0)
         return start_unzipping(in, why);
     return code;

@@ -15,7 +15,7 @@ typedef struct {
     struct unzipper *gzip; /* or NULL */
 } input_file;
 
-/* "-" is standard input. Close it even after a failure. */
+/* "-" is standard input. It waits for the first byte. Close it even after a failure. */
 nnqp_code input_open(input_file *in, const char *path, failure *why);
 void input_close(input_file *in);
 

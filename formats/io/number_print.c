@@ -44,7 +44,7 @@ static wide power_of_five(int exponent)
     static const uint64_t low[8] = {1, 5, 25, 125, 625, 3125, 15625, 78125};
     const wide eighth = 390625, sixteenth = eighth * eighth, thirty_second = sixteenth * sixteenth;
     return (exponent & 32 ? thirty_second : 1) * (exponent & 16 ? sixteenth : 1) *
-           (low[exponent % 8] * (uint64_t)(exponent & 8 ? eighth : 1));
+           (exponent & 8 ? eighth : 1) * low[exponent % 8];
 }
 
 /* a b / 2^shift, made odd when inexact, so that it compares with even numbers as the true value. */
