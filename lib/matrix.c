@@ -1,5 +1,7 @@
 #include "lib/matrix.h"
 
+#include "lib/kernels/kernels.h"
+
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -100,16 +102,10 @@ bool matrix_from_triplets(matrix *out, int rows, int cols, size_t count, const i
 
 static bool transpose_dense(matrix *out, const matrix *a)
 {
-    enum { TILE = 16 };
     if (!matrix_create_dense(out, a->cols, a->rows))
         return false;
-    const size_t rows = (size_t)a->rows, cols = (size_t)a->cols;
-    for (size_t first = 0; first < rows; first += TILE) {
-        const size_t last = first + TILE < rows ? first + TILE : rows;
-        for (size_t j = 0; j < cols; j++)
-            for (size_t i = first; i < last; i++)
-                out->values[j * rows + i] = a->values[i * cols + j];
-    }
+    kernels_best()->transpose(&(panel){a->rows, a->cols, a->values, (size_t)a->cols, false},
+                              out->values, (size_t)a->rows);
     return true;
 }
 

@@ -1,7 +1,9 @@
 #include "src/problem.h"
 
+#include "lib/kernels/kernels.h"
 #include "src/symmetry.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -98,13 +100,18 @@ const char *vector_entry_fault(nnqp_vector which, double value)
     return nonnegative && value < 0 ? "is negative" : NULL;
 }
 
+/* Whether every entry is surely a number below INFINITE_BOUND: the usual case, and quick to tell.
+ */
+static bool all_moderate(const double *values, size_t length)
+{
+    return length > 0 && length <= INT_MAX / 2 &&
+           kernels_for(1)->dot((int)length, values, values) < INFINITE_BOUND * INFINITE_BOUND / 2;
+}
+
 nnqp_code vector_validate(nnqp_vector which, const double *values, size_t length, failure *why)
 {
-    /* Most vectors are finite, moderate and of any sign, which a loop without branches can tell. */
-    double doubtful = which > NNQP_R;
-    for (size_t i = 0; i < length; i++)
-        doubtful = fabs(values[i]) < INFINITE_BOUND ? doubtful : 1;
-    for (size_t i = 0; doubtful != 0 && i < length; i++) {
+    const bool plain = which <= NNQP_R && all_moderate(values, length);
+    for (size_t i = 0; !plain && i < length; i++) {
         const char *fault = vector_entry_fault(which, values[i]);
         if (fault)
             return FAIL_INVALID(why, "entry %zu of %s %s", i + 1, vector_names[which], fault);
@@ -186,6 +193,8 @@ static nnqp_code finish_vectors(nnqp_problem *p, failure *why)
 
 nnqp_code matrix_validate(const matrix *a, const char *name, failure *why)
 {
+    if (matrix_stored(a) == 0 || all_moderate(a->values, matrix_stored(a)))
+        return NNQP_OK;
     for (int i = 0; i < a->rows; i++) {
         const matrix_row row = matrix_get_row(a, i);
         for (int k = 0; k < row.count; k++)

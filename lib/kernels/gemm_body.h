@@ -183,23 +183,28 @@ static void multiply_transposed(const panel *a, bool squares, const real *x, rea
         multiply_columns(ENTRIES, a, x, y);
 }
 
+static void transpose_square(const panel *a, int i, int j, real *out, size_t ld)
+{
+    const lane_mask rows = first_lanes(a->rows - i), cols = first_lanes(a->cols - j);
+    vec square[LANES];
+    UNROLLED
+    for (int r = 0; r < LANES; r++)
+        square[r] =
+            vec_load_some(a->values + (size_t)smaller(i + r, a->rows - 1) * a->ld + j, cols);
+    vec_transpose(square);
+    UNROLLED
+    for (int r = 0; r < LANES; r++)
+        if (j + r < a->cols)
+            vec_store_some(out + (size_t)(j + r) * ld + i, rows, square[r]);
+}
+
+/* In bands of rows, so that each line of the output is written whole while it is in the cache. */
 static void transpose(const panel *from, real *out, size_t ld)
 {
+    enum { BAND = 32 };
     const panel a = *from;
-    for (int i = 0; i < a.rows; i += LANES) {
-        const lane_mask rows = first_lanes(a.rows - i);
-        for (int j = 0; j < a.cols; j += LANES) {
-            const lane_mask cols = first_lanes(a.cols - j);
-            vec square[LANES];
-            UNROLLED
-            for (int r = 0; r < LANES; r++)
-                square[r] =
-                    vec_load_some(a.values + (size_t)smaller(i + r, a.rows - 1) * a.ld + j, cols);
-            vec_transpose(square);
-            UNROLLED
-            for (int r = 0; r < LANES; r++)
-                if (j + r < a.cols)
-                    vec_store_some(out + (size_t)(j + r) * ld + i, rows, square[r]);
-        }
-    }
+    for (int top = 0; top < a.rows; top += BAND)
+        for (int j = 0; j < a.cols; j += LANES)
+            for (int i = top; i < smaller(top + BAND, a.rows); i += LANES)
+                transpose_square(&a, i, j, out, ld);
 }
