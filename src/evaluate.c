@@ -212,8 +212,8 @@ void evaluate_fit_at_origin(evaluation *e, const nnqp_problem *problem)
     else if (C->start)
         k->combine_sized(C, 0, C->rows, misfit, misfit, e->dual.high, e->dual_size);
     else
-        k->combine(&(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, 1, misfit,
-                   e->dual.high);
+        linalg_combine(&e->la, &(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, 1,
+                       misfit, e->dual.high);
 }
 
 static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bool extended)

@@ -46,7 +46,7 @@ typedef struct {
 static void solve_columns(void *context, int left, int right)
 {
     const solve_job *job = context;
-    const linalg alone = {job->la->k, NULL, job->la->lapack};
+    const linalg alone = linalg_alone(job->la);
     const size_t ld = job->ld;
     for (int row = 0; row < job->n; row += LEAF_ROWS) {
         if (row > 0) {

@@ -12,7 +12,7 @@
 #define SHARED_PRODUCT 4e5
 #define SHARED_ENTRIES 5e4
 
-enum { PIECE_STEP = 24, PIECES_A_THREAD = 4, BLAS_PIECE = 480 };
+enum { ROW_STEP = 8, COLUMN_STEP = 24, PIECES_A_THREAD = 4, BLAS_PIECE = 480 };
 
 void linalg_prepare(linalg *la, double operations)
 {
@@ -32,9 +32,9 @@ static int clamp(int value, int low, int high)
 }
 
 /* Whole tiles, so that cutting a product costs the kernel nothing. */
-static int piece_size(int total, int pieces)
+static int piece_size(int total, int pieces, int step)
 {
-    return (total + pieces * PIECE_STEP - 1) / (pieces * PIECE_STEP) * PIECE_STEP;
+    return (total + pieces * step - 1) / (pieces * step) * step;
 }
 
 static product column_piece(const product *whole, int left, int width)
@@ -102,7 +102,8 @@ void linalg_gemm(const linalg *la, const product *p)
     product_job job = {la, p, p->n > p->m || (blas && p->n > BLAS_PIECE), blas, 0, 0};
     const int total = job.by_columns ? p->n : p->m;
     const int shares = p->shape == PRODUCT_FULL ? 1 : PIECES_A_THREAD;
-    job.size = piece_size(total, la->pool ? shares * pool_threads(la->pool) : 1);
+    job.size = piece_size(total, la->pool ? shares * pool_threads(la->pool) : 1,
+                          job.by_columns ? COLUMN_STEP : ROW_STEP);
     if (blas && job.by_columns && p->shape != PRODUCT_FULL && job.size > BLAS_PIECE)
         job.size = BLAS_PIECE;
     job.count = (total + job.size - 1) / job.size;
@@ -127,6 +128,26 @@ void linalg_for_rows(const linalg *la, int rows, double width, row_task task, vo
         task(context, 0, rows);
         return;
     }
-    rows_job job = {task, context, rows, piece_size(rows, pool_threads(la->pool))};
+    rows_job job = {task, context, rows, piece_size(rows, pool_threads(la->pool), ROW_STEP)};
     pool_run(la->pool, (rows + job.size - 1) / job.size, rows_task, &job);
+}
+
+typedef struct {
+    const kernels *k;
+    const panel *a;
+    double alpha;
+    const double *x;
+    double *y;
+} combine_job;
+
+static void combine_task(void *context, int left, int right)
+{
+    const combine_job *job = context;
+    const panel strip = {job->a->rows, right - left, job->a->values + left, job->a->ld, false};
+    job->k->combine(&strip, job->alpha, job->x, job->y + left);
+}
+
+void linalg_combine(const linalg *la, const panel *a, double alpha, const double *x, double *y)
+{
+    linalg_for_rows(la, a->cols, a->rows, combine_task, &(combine_job){la->k, a, alpha, x, y});
 }

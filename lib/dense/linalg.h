@@ -12,6 +12,12 @@ typedef struct {
     lapack lapack; /* all NULL unless linalg_prepare loaded it */
 } linalg;
 
+/* For use inside a task, which must not wait for the pool. */
+static inline linalg linalg_alone(const linalg *la)
+{
+    return (linalg){la->k, NULL, la->lapack};
+}
+
 /* Load BLAS if work of this many floating-point operations repays the loading. */
 void linalg_prepare(linalg *la, double operations);
 void linalg_prepare_qr(linalg *la, double operations);
@@ -22,6 +28,9 @@ void linalg_gemm(const linalg *la, const product *p);
  * of `width` entries each, are enough work. */
 typedef void (*row_task)(void *context, int first, int last);
 void linalg_for_rows(const linalg *la, int rows, double width, row_task task, void *context);
+
+/* y += alpha A'x. */
+void linalg_combine(const linalg *la, const panel *a, double alpha, const double *x, double *y);
 
 /* X = U^-T X, for U of order n with ones on its diagonal, and X of `cols` columns. */
 void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols, double *x,

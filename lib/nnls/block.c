@@ -69,35 +69,48 @@ static bool is_dense_row(const nnls *e, int constraint)
     return constraint < e->m && !e->A.start && !e->diagonal;
 }
 
-/* The rows of M for the candidates, after the members' own. */
-static void form_rows(block *b, nnls *e, const candidate *chosen, int count)
+/* Candidates on their way into the factor. */
+typedef struct {
+    block *b;
+    nnls *e;
+    const candidate *chosen;
+} intake;
+
+/* The rows of M for the candidates, after the members' own, and their excesses. */
+static void form_rows(void *context, int first, int last)
 {
+    const intake *in = context;
+    nnls *e = in->e;
     const size_t ld = arena_round((size_t)e->n * sizeof(double)) / sizeof(double);
+    double *gathered = in->b->gathered + (size_t)first * ld,
+           *formed = in->b->formed + (size_t)first * ld;
     product p = {.n = e->n,
                  .k = e->n,
                  .alpha = 1,
-                 .a = b->gathered,
+                 .a = gathered,
                  .a_row = ld,
                  .a_col = 1,
                  .b = e->T,
                  .ldb = e->factor.ld,
-                 .c = b->formed,
+                 .c = formed,
                  .ldc = ld,
                  .shape = PRODUCT_B_UPPER};
-    for (int i = 0; i < count; i++)
-        if (is_dense_row(e, chosen[i].constraint))
-            matrix_scatter_row(&e->A, chosen[i].constraint, b->gathered + (size_t)p.m++ * ld);
-    linalg_gemm(b->la, &p);
-    const double *formed = b->formed;
-    for (int i = 0; i < count; i++) {
+    for (int i = first; i < last; i++)
+        if (is_dense_row(e, in->chosen[i].constraint))
+            matrix_scatter_row(&e->A, in->chosen[i].constraint, gathered + (size_t)p.m++ * ld);
+    const linalg alone = linalg_alone(in->b->la);
+    linalg_gemm(&alone, &p);
+    for (int i = first; i < last; i++) {
+        const candidate c = in->chosen[i];
         const int position = e->factor.count + i;
         double *row = gram_row(&e->factor, position);
-        const bool dense = is_dense_row(e, chosen[i].constraint);
+        const bool dense = is_dense_row(e, c.constraint);
         if (!dense)
-            nnls_form_row(e, chosen[i].constraint, row);
-        nnls_enrol(e, position, chosen[i].constraint, chosen[i].upper, dense ? formed : row);
+            nnls_form_row(e, c.constraint, row);
+        nnls_enrol(e, position, c.constraint, c.upper, dense ? formed : row);
         formed += dense ? ld : 0;
     }
+    find_excess_at_origin(in->b, e, e->factor.count + first, e->factor.count + last);
 }
 
 /* Theorem 2 for `count` rows at once: fill the new columns of L' beside the old rows, and leave
@@ -170,8 +183,7 @@ static int factor_corner(gram *g, int count, int *refused)
 /* Returns how many of the candidates became members. */
 static int take_in(block *b, nnls *e, const candidate *chosen, int count)
 {
-    form_rows(b, e, chosen, count);
-    find_excess_at_origin(b, e, e->factor.count, e->factor.count + count);
+    linalg_for_rows(b->la, count, (double)e->n * e->n / 16, form_rows, &(intake){b, e, chosen});
     border_factor(b, &e->factor, count);
     const int refusals = factor_corner(&e->factor, count, e->leaving);
     nnls_remove(e, e->leaving, refusals);
@@ -187,7 +199,7 @@ static double dual_objective(const nnls *e)
  * on the way there, and move lambda that far. Returns how many. */
 static int choose_leaving(nnls *e)
 {
-    double *ratio = e->h;
+    double *ratio = e->factor.scratch;
     double nearest = 1;
     int negative = 0;
     for (int i = 0; i < e->factor.count; i++) {
@@ -212,17 +224,24 @@ static int choose_leaving(nnls *e)
 /* Solve M M' lambda = the excesses at the origin, dropping members until none is negative. */
 static void settle(block *b, nnls *e)
 {
+    const size_t bytes = (size_t)e->factor.count * sizeof(double);
+    memcpy(e->h, e->residual, bytes);
+    gram_forward(&e->factor, 0, e->h);
     int leaving = 0;
     do {
-        nnls_remove(e, e->leaving, leaving);
-        memcpy(e->delta, e->residual, (size_t)e->factor.count * sizeof *e->delta);
-        gram_forward(&e->factor, 0, e->delta);
+        gram_retire(&e->factor, e->leaving, leaving, e->h);
+        memcpy(e->delta, e->h, bytes);
         gram_backward(&e->factor, e->delta);
         leaving = choose_leaving(e);
     } while (leaving > 0);
+    for (int i = 0; i < e->factor.count; i++) {
+        e->leaving[leaving] = i;
+        leaving += e->factor.pivot[i] < 0;
+    }
+    nnls_remove(e, e->leaving, leaving);
     const panel rows = member_rows(e, 0, e->factor.count);
     memcpy(e->w, b->origin, (size_t)e->n * sizeof *e->w);
-    e->k->combine(&rows, -1, e->lambda, e->w);
+    linalg_combine(b->la, &rows, -1, e->lambda, e->w);
 }
 
 static int room(const block *b, const nnls *e)

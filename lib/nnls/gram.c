@@ -70,8 +70,8 @@ real gram_append(gram *g)
 }
 
 /* Lemma 2: the rows after j take over its share, d_j l_j l_j', by square-root-free rotations.
- * Row j stays in place, marked by a negative pivot. */
-static void hand_over(gram *g, int j)
+ * Row j stays in place, marked by a negative pivot. `h`, if given, turns like a column of L'. */
+static void hand_over(gram *g, int j, real *h)
 {
     real *share = g->upper + (size_t)j * g->ld, weight = g->pivot[j];
     g->pivot[j] = -1;
@@ -84,15 +84,31 @@ static void hand_over(gram *g, int j)
                      g->upper + (size_t)i * g->ld + i + 1, share + i + 1);
         if (g->orthogonal)
             g->k->rotate(g->n, (real[]){1, p, -taken, kept}, gram_row(g, i), gram_row(g, j));
+        if (h) {
+            const real before = h[i];
+            h[i] = kept * before + taken * h[j];
+            h[j] -= p * before;
+        }
         g->pivot[i] = pivot;
         weight *= kept;
+    }
+}
+
+void gram_retire(gram *g, const int *positions, int count, real *h)
+{
+    for (int p = count - 1; p >= 0; p--) {
+        const int j = positions[p];
+        hand_over(g, j, h);
+        h[j] = 0;
+        real *share = g->upper + (size_t)j * (g->ld + 1) + 1;
+        g->k->scale(g->count - j - 1, 0, share, share);
     }
 }
 
 void gram_remove(gram *g, const int *positions, int count)
 {
     for (int p = count - 1; p >= 0; p--)
-        hand_over(g, positions[p]);
+        hand_over(g, positions[p], NULL);
     /* Close up the runs between the positions: their columns of L' first, then their rows. */
     for (int pass = 0; pass < 2; pass++) {
         for (int p = 0; p < count; p++) {

@@ -9,9 +9,16 @@ static size_t stride(const dense_engine *e)
     return e->nnls.factor.ld;
 }
 
+static void clear_rows(void *context, int first, int last)
+{
+    const dense_engine *e = context;
+    memset(e->nnls.T + (size_t)first * stride(e), 0,
+           (size_t)(last - first) * stride(e) * sizeof(double));
+}
+
 static void clear_square(dense_engine *e)
 {
-    memset(e->nnls.T, 0, (size_t)e->nnls.n * stride(e) * sizeof(double));
+    linalg_for_rows(&e->la, e->nnls.n, e->nnls.n, clear_rows, e);
 }
 
 /* Up to GATHER_ROWS rows of W^1/2 C from row `first`, as dense rows; returns how many. */

@@ -4,10 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-/* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one
- * the first point that passes the check will do. */
-#define THOROUGH_TOLERANCE 1e-8
-
 /* A QP needs no refinement if its condition times its backward error is below this. */
 #define FORWARD_ERROR 1e-10
 
@@ -50,11 +46,6 @@ static void measure(const dense_job *job, motion *m, bool comparable)
         m->extent = size > m->extent ? size : m->extent;
         m->least = size > 0 && size < m->least ? size : m->least;
     }
-}
-
-static bool is_thorough(const dense_job *job)
-{
-    return job->run->settings->eps.absolute <= THOROUGH_TOLERANCE;
 }
 
 static bool certify(dense_job *job)

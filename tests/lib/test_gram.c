@@ -106,6 +106,31 @@ Test(gram, dependent_row_gains_a_pivot_when_one_of_its_parts_leaves)
     }
 }
 
+Test(gram, retired_rows_drop_out_of_a_solve_under_way)
+{
+    rng r = {10};
+    fixture f;
+    set_up(&f, false);
+    double h[9], fresh[] = {0, 1, 3, 4, 6, 8};
+    for (int i = 0; i < 9; i++) {
+        append_random(&f, &r);
+        h[i] = i;
+    }
+    gram_forward(&f.g, 0, h);
+    gram_retire(&f.g, (int[]){5}, 1, h);
+    gram_retire(&f.g, (int[]){2, 7}, 2, h);
+    gram_backward(&f.g, h);
+    cr_assert(h[2] == 0 && h[5] == 0 && h[7] == 0);
+    remove_rows(&f, (int[]){2, 5, 7}, 3);
+    assert_fresh(&f);
+    gram_forward(&f.g, 0, fresh);
+    gram_backward(&f.g, fresh);
+    for (int i = 0, kept = 0; i < 9; i++)
+        if (h[i] != 0)
+            cr_assert_float_eq(h[i], fresh[kept++], 1e-12);
+    free(f.memory);
+}
+
 Test(gram, solves_least_squares)
 {
     for (int orthogonal = 0; orthogonal < 2; orthogonal++) {
