@@ -12,7 +12,6 @@ import flight
 import numpy as np
 import report
 from numpy.random import Generator
-from peers import solve_daqp
 from problems import Fields, Matrix, Vector, from_fields
 from races import our_times, peer_times
 from session import TOLERANCE, Session, WrongAnswer, answer_of, verified_times
@@ -129,6 +128,14 @@ def exact_fit(fields: Fields) -> Vector:
     return exact_solution(C.T @ C, -(d @ C), E, e)[0].astype(float)
 
 
+def worst_relative_error(found: list[Vector | None], truth: list[Vector]) -> float:
+    """No less than the rounding of the truth; not a number if a solver gave up."""
+    if any(x is None for x in found):
+        return np.nan
+    errors = np.linalg.norm(np.array(found) - truth, axis=1) / np.linalg.norm(truth, axis=1)
+    return np.maximum(errors.max(), np.finfo(float).eps / 2)
+
+
 def precision(s: Session) -> None:
     """(d) the error in single and double precision against the condition number"""
 
@@ -146,12 +153,12 @@ def precision(s: Session) -> None:
             "core in double": numbers_from(s, "precision_double", arrays),
             "nnqp": np.array([result["x"] for result in results]),
         }
-        return {name: np.linalg.norm(x - truth, axis=1).max() for name, x in found.items()}
+        return {name: worst_relative_error(list(x), truth) for name, x in found.items()}
 
     conditions = s.choose([10.0**k for k in (1, 2, 3, 4, 5, 6, 7, 8, 10, 12)], [1e2, 1e4])
     sweep(
         s.plots / "precision.png",
-        ("(d) Precision", "Condition of P", "worst error in x"),
+        ("(d) Precision", "Condition of P", "worst relative error"),
         conditions,
         point,
         report.error,
@@ -166,12 +173,11 @@ def conditioned_fit(rng: Generator, n: int, condition: float) -> Fields:
     return {"C": C, "d": rng.normal(C @ x, 1 / condition), "C_eq": E, "d_eq": E @ x}
 
 
-def worst_relative_error(found: list[Vector | None], truth: Matrix) -> float:
-    """No less than the rounding of the truth; infinite if a solver gave up."""
-    if any(x is None for x in found):
-        return np.inf
-    errors = np.linalg.norm(np.array(found) - truth, axis=1) / np.linalg.norm(truth, axis=1)
-    return max(errors.max(), np.finfo(float).eps / 2)
+def normal_equations(fields: Fields) -> Vector:
+    """The direct form as a plain QP solver meets it: one solve in doubles."""
+    C, E = fields["C"], fields["C_eq"]
+    system = np.block([[C.T @ C, E.T], [E, np.zeros((len(E), len(E)))]])
+    return np.linalg.solve(system, np.r_[fields["d"] @ C, fields["d_eq"]])[: C.shape[1]]
 
 
 def forms(s: Session) -> None:
@@ -180,12 +186,12 @@ def forms(s: Session) -> None:
     def point(condition: float) -> dict[str, float]:
         family = partial(conditioned_fit, condition=condition)
         drawn = families.draw(family, 10, s.choose(20, 2), s.seed)
-        paths, truth = s.save_mat(drawn), np.array([exact_fit(fields) for fields in drawn])
+        paths, truth = s.save_mat(drawn), [exact_fit(fields) for fields in drawn]
         found = {
             form: [answer_of(result).x for result in s.solve(paths, "--form", form)]
             for form in ("direct", "slack", "qr", "nullspace", "auto")
         }
-        found["DAQP on C'C"] = [solve_daqp(from_fields(fields), TOLERANCE).x for fields in drawn]
+        found["C'C, unrefined"] = [normal_equations(fields) for fields in drawn]
         return {name: worst_relative_error(xs, truth) for name, xs in found.items()}
 
     conditions = s.choose([10.0**k for k in range(2, 15, 2)], [1e2, 1e4])

@@ -25,7 +25,9 @@ def milliseconds(seconds: float) -> str:
 
 
 def error(value: float) -> str:
-    return f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e") if np.isfinite(value) else ABSENT
+    if not np.isfinite(value):
+        return ABSENT
+    return np.format_float_scientific(value, 0, trim="-", exp_digits=1).replace("+", "")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
