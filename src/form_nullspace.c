@@ -103,7 +103,8 @@ static double scaled_length(const nullspace *f, const double *row)
     return sqrt(squares);
 }
 
-/* Units in which the cost's curvature is about one; the rest keep the mean of those. */
+/* Powers of two, which scale without rounding, that make the cost's curvature about one. A variable
+ * without any gets the mean of the others. */
 static void find_units(nullspace *f, const nnqp_problem *p)
 {
     for (int i = 0; i < p->C.rows; i++) {
@@ -114,11 +115,12 @@ static void find_units(nullspace *f, const nnqp_problem *p)
     double logarithms = 0, curved = 0;
     for (int j = 0; j < p->n; j++) {
         f->unit[j] += p->least_squares ? p->ridge : fabs(matrix_entry(&p->P, j, j));
-        logarithms += f->unit[j] > 0 ? log(f->unit[j]) : 0;
+        logarithms += f->unit[j] > 0 ? log2(f->unit[j]) : 0;
         curved += f->unit[j] > 0;
     }
     for (int j = 0; j < p->n; j++)
-        f->unit[j] = 1 / sqrt(f->unit[j] > 0 ? f->unit[j] : exp(logarithms / fmax(curved, 1)));
+        f->unit[j] =
+            exp2(-round((f->unit[j] > 0 ? log2(f->unit[j]) : logarithms / fmax(curved, 1)) / 2));
 }
 
 static void factor_equalities(nullspace *f, const nnqp_problem *p, const lapack *la)

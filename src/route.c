@@ -112,6 +112,8 @@ static void solve_inner(route *way, const nnqp_problem *problem, checker *check,
         slack_leave(inner, r);
     r->engine = inner->engine;
     r->warning = inner->warning;
+    if (!way->nullspace && dense_has_stalled(way->dense) && problem->C.rows >= problem->n)
+        r->warning = DEPENDENT_COLUMNS;
     const tolerances eps = now->settings->eps;
     if (inner->status <= NNQP_NONCONVEX && certify_claim(check, problem, eps, inner->status, r))
         return;

@@ -216,18 +216,18 @@ const double *nnqp_get(const nnqp_solver *solver, nnqp_output which, int *length
     const bool multipliers = status == NNQP_INFEASIBLE && r->crossed == CROSSED_NONE;
     const struct {
         bool present;
-        const double *values;
         int length;
+        const double *values;
     } parts[] = {
-        [NNQP_X] = {has_point || status == NNQP_UNBOUNDED, r->x, r->n},
-        [NNQP_Y] = {has_point, r->y, r->m},
-        [NNQP_Z] = {has_point, r->z, r->n},
-        [NNQP_CERTIFICATE_Y] = {multipliers, r->certificate_y, r->m},
-        [NNQP_CERTIFICATE_Z] = {multipliers, r->certificate_z, r->n},
-        [NNQP_DIRECTION] = {status == NNQP_UNBOUNDED || status == NNQP_NONCONVEX, r->direction,
-                            r->n},
-        [NNQP_OBJECTIVE] = {has_point, &r->objective, 1},
-        [NNQP_RESIDUALS] = {has_point, solver->residual_list, 3},
+        [NNQP_X] = {has_point || status == NNQP_UNBOUNDED, r->n, r->x},
+        [NNQP_Y] = {has_point, r->m, r->y},
+        [NNQP_Z] = {has_point, r->n, r->z},
+        [NNQP_CERTIFICATE_Y] = {multipliers, r->m, r->certificate_y},
+        [NNQP_CERTIFICATE_Z] = {multipliers, r->n, r->certificate_z},
+        [NNQP_DIRECTION] = {status == NNQP_UNBOUNDED || status == NNQP_NONCONVEX, r->n,
+                            r->direction},
+        [NNQP_OBJECTIVE] = {has_point, 1, &r->objective},
+        [NNQP_RESIDUALS] = {has_point, 3, solver->residual_list},
     };
     const bool present = (unsigned)which <= NNQP_RESIDUALS && parts[which].present;
     if (length)

@@ -46,8 +46,8 @@ static void merge_rows(matrix *out, int i, matrix_row a, matrix_row b, double sh
 {
     int next = out->start[i];
     for (int ka = 0, kb = 0; ka < a.count || kb < b.count;) {
-        const int ja = ka < a.count ? a.index[ka] : out->cols;
-        const int jb = kb < b.count ? b.index[kb] : out->cols;
+        const int ja = ka < a.count ? row_column(a, ka) : out->cols;
+        const int jb = kb < b.count ? row_column(b, kb) : out->cols;
         const int j = ja < jb ? ja : jb;
         const double from_a = ja == j ? a.values[ka++] : 0, from_b = jb == j ? b.values[kb++] : 0;
         out->index[next] = j;

@@ -169,9 +169,8 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
             return;
         metric_from_row_sums(h, p, e->nnls.h);
     }
-    if (p->least_squares && h->form == NNQP_FORM_DIRECT && p->C.rows >= p->n)
-        h->warning =
-            "C'C is singular in doubles, so x may be far from the best fit; try the qr form";
+    if (p->least_squares && p->C.rows >= p->n)
+        h->warning = DEPENDENT_COLUMNS;
     metric_for_flat_variables(e, p);
     h->least_shift = e->nnls.diagonal ? 0 : 1 / CHOLESKY_LIMIT;
     if (!p->least_squares)

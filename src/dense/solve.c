@@ -184,6 +184,7 @@ static void iterate_proximally(dense_job *job)
         const bool stalled = m.ratio > STALLED;
         const bool ended =
             m.step <= settled * m.extent || (stalled && is_spent(job, &m) && was_stationary(job));
+        e->stalled = m.step > settled * m.extent;
         if (ended && certify(job))
             return;
         failed += ended;
@@ -222,6 +223,7 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
     const hessian *h = &engine->hessian;
     r->engine = engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     r->warning = h->warning;
+    engine->stalled = false;
     if (h->nonconvex) {
         memcpy(r->direction, h->metric, (size_t)r->n * sizeof *r->direction);
         if (certify_nonconvex(check, problem, r))

@@ -27,9 +27,10 @@ struct dense_engine {
     gradient_guess guess;
     hessian hessian;
     bool prefers_blocks, blocked; /* at the start of a solve, and now */
-    wide_vector centre;           /* the point that a round starts from */
-    panel columns;                /* A', if A is small and dense; else it has no rows */
-    double *zeros;                /* for m or n */
+    bool stalled;
+    wide_vector centre; /* the point that a round starts from */
+    panel columns;      /* A', if A is small and dense; else it has no rows */
+    double *zeros;      /* for m or n */
 };
 
 /* One solve. */

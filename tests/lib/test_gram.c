@@ -125,9 +125,9 @@ Test(gram, retired_rows_drop_out_of_a_solve_under_way)
     assert_fresh(&f);
     gram_forward(&f.g, 0, fresh);
     gram_backward(&f.g, fresh);
-    for (int i = 0, kept = 0; i < 9; i++)
-        if (h[i] != 0)
-            cr_assert_float_eq(h[i], fresh[kept++], 1e-12);
+    const int kept[] = {0, 1, 3, 4, 6, 8};
+    for (int i = 0; i < 6; i++)
+        cr_assert_float_eq(h[kept[i]], fresh[i], 1e-12);
     free(f.memory);
 }
 

@@ -33,6 +33,20 @@ Test(accuracy, ill_conditioned_fit_with_a_large_misfit_is_exact)
     nnqp_problem_free(p);
 }
 
+Test(accuracy, columns_that_a_form_cannot_tell_apart_draw_a_warning)
+{
+    nnqp_problem *p = small_problem(
+        (small){2, 0, 3, .C = LIST(1, 1, 1e-9, 0, 0, 1e-9), .d = LIST(3, 1e-9, 2e-9)});
+    nnqp_solver *direct = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_AUTO);
+    nnqp_solver *automatic = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_not_null(solver_result(direct)->warning);
+    cr_expect_null(solver_result(automatic)->warning);
+    cr_expect_leq(relative_distance(2, solver_result(automatic)->x, LIST(1, 2)), 1e-15);
+    nnqp_solver_free(direct);
+    nnqp_solver_free(automatic);
+    nnqp_problem_free(p);
+}
+
 Test(accuracy, long_narrow_fit_with_weights_and_ridge)
 {
     /* Each of 40 rows measures one of two variables, with weight 3: (60 + 4) x = 60 d. */

@@ -79,9 +79,10 @@ Test(api, a_limit_returns_a_point_and_lifting_it_finishes)
     planted p = plant(&r, (recipe){NNQP_OPTIMAL, 30, 90, 0, 0, 100, 0.2, false});
     for (int i = 0; i < 2 * METHODS; i++) {
         const nnqp_option limit = i % 2 ? NNQP_TIME_LIMIT : NNQP_MAX_ITERATIONS;
+        const method how = methods[i / 2];
         nnqp_solver *s = nnqp_solver_create(p.problem);
-        nnqp_set_option(s, NNQP_FORM, methods[i / 2].form);
-        nnqp_set_option(s, NNQP_ENGINE, methods[i / 2].engine);
+        nnqp_set_option(s, NNQP_FORM, how.form);
+        nnqp_set_option(s, NNQP_ENGINE, how.engine);
         nnqp_set_option(s, limit, limit == NNQP_TIME_LIMIT ? 0 : 1);
         cr_assert_eq(nnqp_solve(s), NNQP_OK);
         const result *got = solver_result(s);
