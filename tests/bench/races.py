@@ -98,9 +98,9 @@ def rate(s: Session) -> None:
 
 
 def converted(s: Session, folder: Path) -> Iterator[tuple[str, Path, Problem]]:
-    """Each problem of the folder, through a MAT file, whatever its own format and keys."""
+    """Each problem under the folder, through a MAT file, whatever its own format and keys."""
     copy = s.scratch / "converted.mat"
-    for path in sorted(filter(Path.is_file, folder.iterdir())):
+    for path in sorted(filter(Path.is_file, folder.rglob("*"))):
         command = [str(s.nnqp), "convert", str(path), str(copy)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode:
