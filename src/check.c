@@ -3,6 +3,7 @@
 #include "lib/wide.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The objective is summed in extended precision too if doubles leave it less certain than this. */
 #define OBJECTIVE_ACCURACY 1e-10
@@ -100,7 +101,8 @@ static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const 
 }
 
 /* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
- * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself. */
+ * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself, while
+ * no constraint holds it back. */
 static bool has_run_away(const evaluation *e, const nnqp_problem *p, const result *r,
                          double support_size, tolerances eps)
 {
@@ -112,7 +114,8 @@ static bool has_run_away(const evaluation *e, const nnqp_problem *p, const resul
     const double quadratic = 2 * fabs(e->objective - p->r - linear);
     const double allowed = eps.absolute + larger(RUNAWAY_SHARE, 2 * eps.relative) *
                                               (linear_size + quadratic + support_size);
-    return fabs(linear) > allowed && r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
+    return fabs(linear) > allowed && support_size < RUNAWAY_SHARE * fabs(linear) &&
+           r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
 }
 
 /* Returns whether the claim surely holds. */
@@ -198,6 +201,26 @@ static bool bounds_cross(const nnqp_problem *p, const result *r)
     return i >= 0 && i < p->n && p->lb[i] > p->ub[i];
 }
 
+/* What may be left of each entry of A'y where A holds rounding in place of zeros, as sin(pi) is.
+ * Such an entry is tiny beside the rest of its row, and beside the rest of its column. */
+static void find_stray_forces(const matrix *A, const double *y, double *stray)
+{
+    double total = 0;
+    memset(stray, 0, (size_t)A->cols * sizeof *stray);
+    for (int i = 0; i < A->rows; i++) {
+        const matrix_row row = matrix_get_row(A, i);
+        double largest = DBL_MIN;
+        for (int k = 0; k < row.count; k++)
+            largest = larger(largest, fabs(row.values[k]));
+        for (int k = 0; k < row.count; k++)
+            stray[row_column(row, k)] =
+                larger(stray[row_column(row, k)], fabs(row.values[k]) / largest);
+        total += fabs(y[i]) * largest;
+    }
+    for (int j = 0; j < A->cols; j++)
+        stray[j] *= DBL_EPSILON * total;
+}
+
 static bool multipliers_contradict(checker *c, const nnqp_problem *p, const result *r)
 {
     margin_sum support = {0};
@@ -205,8 +228,16 @@ static bool multipliers_contradict(checker *c, const nnqp_problem *p, const resu
     add_support(&support, p->n, r->certificate_z, p->lb, p->ub);
     evaluate_forces(&c->at, p, r->certificate_y, r->certificate_z);
     bool holds = is_clearly_negative(&support, MARGIN_ROUNDING);
-    for (int j = 0; j < p->n; j++)
-        holds = holds && vanishes(fabs(c->at.dual.high[j]), c->at.dual_size[j], &support);
+    const double *stray = NULL, far = -(support.high + support.low) * CERTIFICATE_ZERO;
+    for (int j = 0; j < p->n && holds; j++) {
+        const double force = fabs(c->at.dual.high[j]);
+        if (vanishes(force, c->at.dual_size[j], &support))
+            continue;
+        if (!stray)
+            find_stray_forces(&p->A, r->certificate_y, c->at.scratch);
+        stray = c->at.scratch;
+        holds = force <= stray[j] && force <= far;
+    }
     return holds;
 }
 

@@ -25,7 +25,8 @@ bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, re
 
 /* Test `crossed`, or else certificate_y and certificate_z. With s the sum of each multiplier times
  * the bound it pushes on, s must be negative beyond the data's rounding, and each entry of A'y + z
- * at most CERTIFICATE_ZERO times the sizes of its products and CERTIFICATE_MARGIN times -s. */
+ * at most CERTIFICATE_ZERO times the sizes of its products and CERTIFICATE_MARGIN times -s.
+ * Or else it is what rounding in place of a zero of A leaves, and CERTIFICATE_ZERO times -s. */
 bool certify_infeasible(checker *c, const nnqp_problem *problem, result *r);
 
 /* Test that x is feasible and that `direction` is a ray of descent. Each entry of Pv, and each

@@ -42,6 +42,16 @@ static void write_certificate(dense_job *job)
     }
     drop_noise(last + 1, s->delta, NULL);
     nnls_multipliers(s, s->delta, r->certificate_y, r->certificate_z);
+
+    /* Entries of A that are themselves rounding cancel with nothing, but a bound can take them. */
+    const evaluation *at = &job->check->at;
+    evaluate_forces(&job->check->at, job->problem, r->certificate_y, r->certificate_z);
+    for (int j = 0; j < s->n; j++) {
+        const double z = r->certificate_z[j] - at->dual.high[j];
+        if (fabs(at->dual.high[j]) > CERTIFICATE_ZERO * at->dual_size[j] &&
+            isfinite(z > 0 ? job->problem->ub[j] : job->problem->lb[j]))
+            r->certificate_z[j] = z;
+    }
 }
 
 /* The largest entry of the present x, in the metric. */

@@ -18,7 +18,7 @@ enum { MOST_RELAXATIONS = 4 };
 #define NOISE_GROWTH 100
 
 /* A variable that its last correction cancelled to this share is zero but for rounding. */
-#define CANCELLED 1e-6
+#define CANCELLED 1e-3
 
 static void copy(double *to, const double *from, int count)
 {

@@ -1,6 +1,8 @@
 /* The outer iterations: rounds from ever better centres until the check holds and x has settled. */
 #include "src/dense/state.h"
 
+#include "lib/wide.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -31,6 +33,7 @@ typedef struct {
     double ratio;        /* to the length before; 0 if there is none to compare with */
     double step, extent; /* the largest entries of the step and of x, in the metric */
     double least;        /* the smallest such entry of x, but for zeros */
+    double longest;      /* the largest `step` of any round */
 } motion;
 
 static void measure(const dense_job *job, motion *m, bool comparable)
@@ -38,7 +41,8 @@ static void measure(const dense_job *job, motion *m, bool comparable)
     const dense_engine *e = job->engine;
     const nnls *s = &e->nnls;
     const double length = sqrt(s->k->dot(s->n, s->w, s->w));
-    *m = (motion){length, comparable && length > 0 ? length / m->length : 0, 0, 0, INFINITY};
+    *m = (motion){length,    comparable && length > 0 ? length / m->length : 0, 0, 0, INFINITY,
+                  m->longest};
     for (int j = 0; j < s->n; j++) {
         const double unit = sqrt(e->hessian.metric[j]), size = fabs(job->result->x[j]) * unit;
         const double step = fabs(s->list.value[s->m + j]) * unit;
@@ -46,6 +50,7 @@ static void measure(const dense_job *job, motion *m, bool comparable)
         m->extent = size > m->extent ? size : m->extent;
         m->least = size > 0 && size < m->least ? size : m->least;
     }
+    m->longest = fmax(m->longest, m->step);
 }
 
 static bool certify(dense_job *job)
@@ -89,7 +94,8 @@ static bool first_point_will_do(dense_job *job)
     if (!is_thorough(job))
         return certify(job);
     return !job->problem->least_squares && certify(job) &&
-           job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR;
+           job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR &&
+           job->result->residuals.primal <= job->run->settings->eps.absolute;
 }
 
 /* Whether the error that the last round left is below each entry's last digit, or will not shrink.
@@ -165,40 +171,71 @@ static void record_round(dense_job *job, const motion *m)
     run_record(job->run, PHASE_PROXIMAL, job->engine->nnls.factor.count, objective, NAN, m->length);
 }
 
+/* Where rounds only creep along one line, go at once to its lowest point or its first constraint.
+ * Returns whether there is such a point. */
+static bool extrapolate(dense_job *job, const motion *m)
+{
+    dense_engine *e = job->engine;
+    const price_list *list = &e->nnls.list;
+    const double *step = list->value + e->nnls.m;
+    evaluate_direction(&job->check->at, job->problem, step);
+    const double curvature = e->la.k->dot(e->nnls.n, step, job->check->at.dual.high);
+    double length = curvature > 0 ? m->length * m->length / curvature : INFINITY;
+    for (int i = 0; i < list->count; i++) {
+        const double rate = list->value[i], room = rate > 0 ? list->high[i] : list->low[i];
+        if (list->weight[i] != 0 && room / rate > 1 && room / rate < length)
+            length = room / rate;
+    }
+    if (!(length > 1 && isfinite(length)))
+        return false;
+    for (int j = 0; j < e->nnls.n; j++) {
+        wide_add_product(length - 1, step[j], 0, &e->centre.high[j], &e->centre.low[j]);
+        wide_normalise(&e->centre.high[j], &e->centre.low[j]);
+    }
+    return true;
+}
+
+/* Whether x has stopped changing, or only creeps as rounding pushes it. An x that tends to zero has
+ * no scale of its own, so the longest step so far gives it one. */
+static bool has_ended(dense_job *job, const motion *m)
+{
+    const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
+    job->engine->stalled = m->step > settled * fmax(m->extent, DBL_EPSILON * m->longest);
+    return !job->engine->stalled || (m->ratio > STALLED && is_spent(job, m) && was_stationary(job));
+}
+
 static void iterate_proximally(dense_job *job)
 {
     dense_engine *e = job->engine;
-    const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
     motion m = {0};
-    bool reseed = leave_blocks(e), may_shrink = true;
-    int failed = 0;
-    for (int round = 1; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
-        if (run_must_stop(job->run)) {
-            concede(job, NNQP_LIMIT);
-            return;
-        }
+    measure(job, &m, false);
+    bool reseed = leave_blocks(e), comparable = false, may_shrink = true;
+    for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
+        if (e->hessian.broken || run_must_stop(job->run))
+            break;
         if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
-        measure(job, &m, round > 1 && !reseed);
+        measure(job, &m, comparable);
         record_round(job, &m);
-        const bool stalled = m.ratio > STALLED;
-        const bool ended =
-            m.step <= settled * m.extent || (stalled && is_spent(job, &m) && was_stationary(job));
-        e->stalled = m.step > settled * m.extent;
-        if (ended && certify(job))
-            return;
-        failed += ended;
-        if (!ended && stalled && !job->problem->least_squares && find_ray(job)) {
+        reseed = false;
+        comparable = true;
+        const bool ended = has_ended(job, &m);
+        const bool creeping = e->stalled && m.ratio > STALLED && !job->problem->least_squares;
+        if (creeping && !ended && !may_shrink && extrapolate(job, &m))
+            comparable = false;
+        if (creeping && find_ray(job)) {
             follow_ray(job);
             return;
         }
-        reseed = false;
-        if (!ended && m.ratio > SLOW && may_shrink)
+        if (ended && certify(job))
+            return;
+        failed += ended;
+        if (!ended && m.ratio > SLOW && may_shrink) {
             reseed = may_shrink = hessian_shrink_shift(e, job->problem);
-        if (e->hessian.broken)
-            break;
+            comparable = !reseed;
+        }
     }
-    concede(job, NNQP_INACCURATE);
+    concede(job, job->run->stopped ? NNQP_LIMIT : NNQP_INACCURATE);
 }
 
 static void solve_from(dense_job *job, start_kind start)

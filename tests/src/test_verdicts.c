@@ -67,6 +67,39 @@ Test(verdicts, equalities_that_fix_every_variable)
                    NNQP_OPTIMAL, LIST(2, 1));
 }
 
+Test(verdicts, singular_cost_whose_optimum_is_zero)
+{
+    assert_outcome(
+        small_problem((small){2, .P = LIST(1, 3, 3, 9), .q = LIST(-2, 0), .ub = LIST(0, INFINITY)}),
+        NNQP_OPTIMAL, NULL);
+}
+
+Test(verdicts, a_ray_that_ends_at_a_very_distant_bound)
+{
+    nnqp_problem *p = small_problem(
+        (small){2, .P = LIST(1, -3, -3, 9), .q = LIST(-1, 0), .ub = LIST(3e18, 1e19)});
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_eq(nnqp_get_status(solver), NNQP_OPTIMAL);
+    cr_expect_leq(relative_distance(2, solver_result(solver)->x, LIST(3e18, 1e18)), 1e-14);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
+
+Test(verdicts, infeasible_beside_entries_that_are_rounding)
+{
+    assert_outcome(small_problem((small){2, 3, .P = IDENTITY, .A = LIST(1, 1e-18, 1, -2e-18, 1, 1),
+                                         .l = LIST(1, -INFINITY, -5), .u = LIST(INFINITY, 0, 5)}),
+                   NNQP_INFEASIBLE, NULL);
+}
+
+Test(verdicts, but_a_whole_column_of_tiny_entries_is_a_choice_of_units)
+{
+    assert_outcome(
+        small_problem((small){2, 2, .P = LIST(1, 0, 0, 1e-36), .A = LIST(1, 1e-18, 1, -2e-18),
+                              .l = LIST(3, -INFINITY), .u = LIST(INFINITY, 0)}),
+        NNQP_OPTIMAL, LIST(1.5, 1.5e18));
+}
+
 Test(verdicts, infeasible_by_an_empty_row)
 {
     assert_outcome(small_problem((small){2, 1, .P = IDENTITY, .A = LIST(0, 0), .l = LIST(1)}),
