@@ -40,7 +40,8 @@ bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r);
 bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,
                    result *r);
 
-/* The part of certify_unbounded that concerns the direction of a QP. */
+/* The two parts of certify_unbounded: the point, and the direction of a QP. */
+bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r);
 bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v);
 
 /* A sum in a certificate counts as zero below this share of its terms. The certificate is then

@@ -1,8 +1,7 @@
 #include "src/evaluate.h"
 
+#include "lib/arrays.h"
 #include "lib/wide.h"
-
-#include <string.h>
 
 enum { NARROW_COLUMNS = 8, NARROW_FROM_ROWS = 32, NARROW_TO_ROWS = 16384 };
 
@@ -37,16 +36,11 @@ void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *proble
     lay_out_narrow(e, memory, &problem->C);
 }
 
-static void clear(double *values, int count)
-{
-    memset(values, 0, (size_t)count * sizeof *values);
-}
-
 static void clear_dual(evaluation *e, int n)
 {
-    clear(e->dual.high, n);
-    clear(e->dual.low, n);
-    clear(e->dual_size, n);
+    clear_values(e->dual.high, n);
+    clear_values(e->dual.low, n);
+    clear_values(e->dual_size, n);
 }
 
 typedef struct {
@@ -65,7 +59,7 @@ static void multiply_range(void *context, int first, int last)
     if (job->extended)
         job->k->multiply_wide(job->a, first, last, job->at->x, job->at->x_low, job->out);
     else
-        clear(job->out.low + first, last - first);
+        clear_values(job->out.low + first, last - first);
 }
 
 static void multiply(const evaluation *e, const matrix *a, const point *at, bool extended,
@@ -82,7 +76,7 @@ static void add_transposed(evaluation *e, const matrix *a, const double *x, cons
 {
     double *plain = extended ? e->scratch : e->dual.high;
     if (extended)
-        clear(plain, a->cols);
+        clear_values(plain, a->cols);
     e->la.k->combine_sized(a, 0, a->rows, x, x_size, plain, e->dual_size);
     if (extended)
         e->la.k->combine_wide(a, 0, a->rows, x, x_low, e->dual);
@@ -151,12 +145,12 @@ static bool has_narrow(const evaluation *e, const nnqp_problem *p)
 static void multiply_narrow(evaluation *e, const point *at, bool extended)
 {
     const matrix *columns = &e->narrow;
-    clear(e->misfit.high, columns->cols);
-    clear(e->misfit.low, columns->cols);
-    clear(e->misfit_size, columns->cols);
+    clear_values(e->misfit.high, columns->cols);
+    clear_values(e->misfit.low, columns->cols);
+    clear_values(e->misfit_size, columns->cols);
     e->la.k->combine_sized(columns, 0, columns->rows, at->x, at->x, e->misfit.high, e->misfit_size);
     if (extended) {
-        clear(e->misfit.high, columns->cols);
+        clear_values(e->misfit.high, columns->cols);
         e->la.k->combine_wide(columns, 0, columns->rows, at->x, at->x_low, e->misfit);
     }
 }
@@ -241,7 +235,7 @@ void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool 
         least_squares_gradient(e, problem, at, extended);
     else
         quadratic_gradient(e, problem, at, extended);
-    memcpy(e->cost_size, e->dual_size, (size_t)problem->n * sizeof *e->cost_size);
+    copy_values(e->cost_size, e->dual_size, problem->n);
     add_forces(e, problem, at, extended);
     e->rounding = rounding_share(problem, extended);
 }

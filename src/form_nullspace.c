@@ -1,5 +1,6 @@
 #include "src/form_nullspace.h"
 
+#include "lib/arrays.h"
 #include "src/diagnose/derive.h"
 
 #include <math.h>
@@ -90,7 +91,7 @@ static void scatter_constraint(const nnqp_problem *p, int c, double *out)
         matrix_scatter_row(&p->A, c, out);
         return;
     }
-    memset(out, 0, (size_t)p->n * sizeof *out);
+    clear_values(out, p->n);
     out[c - p->A.rows] = 1;
 }
 
@@ -170,7 +171,7 @@ static void reduce_row(const nullspace *f, const kernels *k, const double *row, 
     const panel Z = null_basis(f);
     k->multiply(&Z, row, out);
     if (sqrt(k->dot(Z.rows, out, out)) <= VANISHED * size)
-        memset(out, 0, (size_t)Z.rows * sizeof *out);
+        clear_values(out, Z.rows);
 }
 
 static double *dense_row(const matrix *a, int i)
@@ -337,7 +338,7 @@ void nullspace_enter(nullspace *form, const nnqp_problem *problem, checker *chec
                      nnqp_problem *inner, const result *start, result *inner_start)
 {
     evaluation *at = &check->at;
-    memset(form->origin, 0, (size_t)form->n * sizeof *form->origin);
+    clear_values(form->origin, form->n);
     for (int pass = 0; pass < REFINEMENTS; pass++)
         meet_equalities(form, problem, at, form->origin);
     evaluate(at, problem, &(point){form->origin, NULL, form->zeros, form->zeros}, true);
@@ -357,8 +358,8 @@ void nullspace_enter(nullspace *form, const nnqp_problem *problem, checker *chec
 
 static void spread_multipliers(const nullspace *f, const double *inner, double *y, double *z)
 {
-    memset(y, 0, (size_t)f->m * sizeof *y);
-    memset(z, 0, (size_t)f->n * sizeof *z);
+    clear_values(y, f->m);
+    clear_values(z, f->n);
     for (int i = 0; i < f->kept_count; i++)
         *multiplier_of(f, y, z, f->kept[i]) = inner[i];
 }
@@ -384,7 +385,7 @@ static void expand(const nullspace *f, const kernels *k, const double *from, con
                    double *out)
 {
     const panel Z = null_basis(f);
-    memcpy(out, from, (size_t)f->n * sizeof *out);
+    copy_values(out, from, f->n);
     k->combine(&Z, 1, v, out);
 }
 

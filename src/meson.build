@@ -2,7 +2,8 @@ subdir('sparse')
 subdir('diagnose')
 
 src_sources = files(
-  'check.c', 'choose.c', 'driver.c', 'evaluate.c', 'failure.c', 'form_nullspace.c', 'form_slack.c',
+  'check.c', 'check_certificates.c', 'choose.c', 'driver.c', 'evaluate.c', 'failure.c',
+  'form_nullspace.c', 'form_slack.c',
   'problem.c', 'problem_build.c', 'result.c', 'route.c', 'run.c', 'solver.c', 'symmetry.c',
   'dense/certificate.c', 'dense/engine.c', 'dense/gather.c', 'dense/hessian.c', 'dense/metric.c',
   'dense/round.c', 'dense/solve.c')

@@ -1,6 +1,8 @@
 /* Cholesky, QR and triangular solves, blocked so that nearly all their work is matrix products. */
 #include "lib/dense/linalg.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -11,17 +13,12 @@ static int group_ending_at(int row)
     return row & -row;
 }
 
-static int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
-
 /* Rows `row` onwards of x, less U' times the group of rows that ends there. */
 static product group_update(int n, int row, const double *u, int cols, double *x, size_t ld)
 {
     const int size = group_ending_at(row);
     const size_t top = (size_t)(row - size) * ld;
-    return (product){.m = smaller(size, n - row),
+    return (product){.m = fewer(size, n - row),
                      .n = cols,
                      .k = size,
                      .alpha = -1,
@@ -53,7 +50,7 @@ static void solve_columns(void *context, int left, int right)
             const product p = group_update(job->n, row, job->u, right - left, job->x + left, ld);
             linalg_gemm(&alone, &p);
         }
-        alone.k->substitute(smaller(LEAF_ROWS, job->n - row), job->u + (size_t)row * (ld + 1),
+        alone.k->substitute(fewer(LEAF_ROWS, job->n - row), job->u + (size_t)row * (ld + 1),
                             right - left, job->x + (size_t)row * ld + left, ld);
     }
 }
@@ -110,7 +107,7 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
         if (row > 0)
             update_after_group(la, n, row, t, scratch, ld, factored);
         const int reached = la->k->eliminate(n, row, t, scratch, ld, factored);
-        if (reached < smaller(row + LEAF_ROWS, n))
+        if (reached < fewer(row + LEAF_ROWS, n))
             return reached;
     }
     linalg_for_rows(la, n, n, transpose_into, &job);
@@ -146,7 +143,7 @@ void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, s
                       double *work)
 {
     if (la->lapack.tuned) {
-        const int block = smaller(QR_WORK_ROWS / 2, n), stride = (int)ld, trapezoid = 0;
+        const int block = fewer(QR_WORK_ROWS / 2, n), stride = (int)ld, trapezoid = 0;
         int info;
         la->lapack.dtplqt(&n, &rows, &trapezoid, &block, r, &stride, b, &stride, work, &block,
                           work + (size_t)block * ld, &info);
@@ -154,6 +151,6 @@ void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, s
     }
     for (int top = 0; top < rows; top += QR_WORK_ROWS)
         for (int j = 0; j < n; j++)
-            reflect(la->k, n, j, r, smaller(QR_WORK_ROWS, rows - top), b + (size_t)top * ld, ld,
+            reflect(la->k, n, j, r, fewer(QR_WORK_ROWS, rows - top), b + (size_t)top * ld, ld,
                     work);
 }

@@ -1,5 +1,7 @@
 #include "lib/dense/linalg.h"
 
+#include "lib/arrays.h"
+
 /* Our own product keeps up with OpenBLAS until the matrices outgrow the caches, at about this many
  * operations in all; even then it is the faster on products below BLAS_PRODUCT. */
 #define BLAS_REPAYS 3e10
@@ -28,7 +30,7 @@ void linalg_prepare_qr(linalg *la, double operations)
 
 static int clamp(int value, int low, int high)
 {
-    return value < low ? low : value > high ? high : value;
+    return more(low, fewer(value, high));
 }
 
 /* Whole tiles, so that cutting a product costs the kernel nothing. */

@@ -20,7 +20,7 @@ SPECIALISED void gemm_tile(int vectors, const product *t)
     vec sum[TILE_ROWS][TILE_VECTORS];
     UNROLLED
     for (int i = 0; i < TILE_ROWS; i++) {
-        row[i] = (size_t)smaller(i, t->m - 1) * t->a_row; /* spare rows repeat the last */
+        row[i] = (size_t)fewer(i, t->m - 1) * t->a_row; /* spare rows repeat the last */
         UNROLLED
         for (int v = 0; v < vectors; v++)
             sum[i][v] = vec_all(0);
@@ -84,12 +84,12 @@ typedef struct {
 static void gemm_strip(const product *p, const gemm_block *block, int left)
 {
     _Alignas(64) real packed[BLOCK_DEPTH * TILE_COLS];
-    const int width = smaller(TILE_COLS, p->n - left), reach = left + width - p->offset;
-    const int first = larger(block->first, p->shape == PRODUCT_B_LOWER ? left - p->offset : 0);
-    const int last = smaller(block->last, p->shape == PRODUCT_B_UPPER ? reach : p->k);
-    const int bottom = smaller(block->bottom, p->shape == PRODUCT_C_UPPER ? reach : p->m);
+    const int width = fewer(TILE_COLS, p->n - left), reach = left + width - p->offset;
+    const int first = more(block->first, p->shape == PRODUCT_B_LOWER ? left - p->offset : 0);
+    const int last = fewer(block->last, p->shape == PRODUCT_B_UPPER ? reach : p->k);
+    const int bottom = fewer(block->bottom, p->shape == PRODUCT_C_UPPER ? reach : p->m);
     product t = {.n = width,
-                 .k = larger(last - first, 0),
+                 .k = more(last - first, 0),
                  .alpha = p->alpha,
                  .a_row = block->a_row,
                  .a_col = block->a_col,
@@ -106,7 +106,7 @@ static void gemm_strip(const product *p, const gemm_block *block, int left)
     }
     t.a = block->a + (size_t)(first - block->first) * block->a_col;
     for (int i = block->top; i < bottom; i += TILE_ROWS, t.a += block->a_tile) {
-        t.m = smaller(TILE_ROWS, bottom - i);
+        t.m = fewer(TILE_ROWS, bottom - i);
         t.c = p->c + (size_t)i * p->ldc + left;
         gemm_any_tile(&t);
     }
@@ -114,7 +114,7 @@ static void gemm_strip(const product *p, const gemm_block *block, int left)
 
 static void gemm_strips(const product *p, const gemm_block *block)
 {
-    const int skipped = p->shape == PRODUCT_C_UPPER ? larger(block->top + p->offset, 0) : 0;
+    const int skipped = p->shape == PRODUCT_C_UPPER ? more(block->top + p->offset, 0) : 0;
     for (int left = skipped / TILE_COLS * TILE_COLS; left < p->n; left += TILE_COLS)
         gemm_strip(p, block, left);
 }
@@ -141,9 +141,9 @@ static void gemm(const product *p)
     for (int first = 0; first == 0 || first < p->k; first += BLOCK_DEPTH) {
         for (int top = 0; top < p->m; top += BLOCK_ROWS) {
             const gemm_block block = {top,
-                                      smaller(top + BLOCK_ROWS, p->m),
+                                      fewer(top + BLOCK_ROWS, p->m),
                                       first,
-                                      smaller(first + BLOCK_DEPTH, p->k),
+                                      fewer(first + BLOCK_DEPTH, p->k),
                                       p->a + (size_t)top * p->a_row + (size_t)first * p->a_col,
                                       TILE_ROWS * p->a_row,
                                       p->a_row,
@@ -189,8 +189,7 @@ static void transpose_square(const panel *a, int i, int j, real *out, size_t ld)
     vec square[LANES];
     UNROLLED
     for (int r = 0; r < LANES; r++)
-        square[r] =
-            vec_load_some(a->values + (size_t)smaller(i + r, a->rows - 1) * a->ld + j, cols);
+        square[r] = vec_load_some(a->values + (size_t)fewer(i + r, a->rows - 1) * a->ld + j, cols);
     vec_transpose(square);
     UNROLLED
     for (int r = 0; r < LANES; r++)
@@ -205,6 +204,6 @@ static void transpose(const panel *from, real *out, size_t ld)
     const panel a = *from;
     for (int top = 0; top < a.rows; top += BAND)
         for (int j = 0; j < a.cols; j += LANES)
-            for (int i = top; i < smaller(top + BAND, a.rows); i += LANES)
+            for (int i = top; i < fewer(top + BAND, a.rows); i += LANES)
                 transpose_square(&a, i, j, out, ld);
 }

@@ -5,9 +5,9 @@ static void multiply_sized(const matrix *a, int first, int last, const real *x, 
 {
     if (!a->start) {
         enum { CACHED_ENTRIES = 4096 }; /* the second pass finds the rows in the first cache */
-        const int step = larger(4, CACHED_ENTRIES / a->cols & ~3);
+        const int step = more(4, CACHED_ENTRIES / a->cols & ~3);
         for (int i = first; i < last; i += step) {
-            const panel rows = {smaller(step, last - i), a->cols, matrix_get_row(a, i).values,
+            const panel rows = {fewer(step, last - i), a->cols, matrix_get_row(a, i).values,
                                 (size_t)a->cols, false};
             multiply(&rows, x, y + i);
             multiply_mapped(MAGNITUDES, &rows, x, size + i);
@@ -79,11 +79,11 @@ static void multiply_wide_dense(const matrix *a, int first, int last, const real
         vec high[LANES], low[LANES], sum = vec_all(0), error = vec_all(0);
         UNROLLED
         for (int r = 0; r < LANES; r++)
-            dot_lanes(matrix_get_row(a, smaller(i + r, last - 1)).values, a->cols, x, x_low,
-                      &high[r], &low[r]);
+            dot_lanes(matrix_get_row(a, fewer(i + r, last - 1)).values, a->cols, x, x_low, &high[r],
+                      &low[r]);
         vec_transpose(high);
         vec_transpose(low);
-        for (int r = 0; r < smaller(LANES, a->cols); r++)
+        for (int r = 0; r < fewer(LANES, a->cols); r++)
             add_product_lanes(vec_all(1), high[r], low[r], &sum, &error);
         vec_store_some(y.high + i, first_lanes(last - i), sum);
         vec_store_some(y.low + i, first_lanes(last - i), error);

@@ -1,21 +1,13 @@
 /* One set of kernels. The including file defines KERNELS and KERNELS_NAME, the types vec and
  * lane_mask, LANES, TILE_ROWS, and the vec_* operations; +, - and * apply to a vec as they are. */
 
+#include "lib/arrays.h"
+
 /* For helpers whose constant arguments must fold away. */
 #define SPECIALISED static inline __attribute__((always_inline))
 
 /* For loops over an array of vectors, which must be unrolled early to stay in registers. */
 #define UNROLLED _Pragma("GCC unroll 8")
-
-static inline int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
-
-static inline int larger(int a, int b)
-{
-    return a > b ? a : b;
-}
 
 #include "lib/kernels/vector_body.h"
 

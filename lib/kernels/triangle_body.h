@@ -50,7 +50,7 @@ static void load_leaf(int rows, const real *from, size_t ld, leaf *t)
 {
     UNROLLED
     for (int i = 0; i < LEAF_ROWS; i++) {
-        const real *row = from + (size_t)smaller(i, rows - 1) * ld;
+        const real *row = from + (size_t)fewer(i, rows - 1) * ld;
         UNROLLED
         for (int j = 0; j < LEAF_ROWS; j += LANES)
             vec_store(&t->upper[i][j],
@@ -114,7 +114,7 @@ static int factor_leaf(leaf *t, int rows)
 
 static int eliminate(int n, int first, real *r, real *s, size_t ld, bool factored)
 {
-    const int rows = smaller(LEAF_ROWS, n - first);
+    const int rows = fewer(LEAF_ROWS, n - first);
     const size_t top = (size_t)first * ld;
     leaf t;
     load_leaf(rows, r + top + first, ld, &t);
@@ -123,7 +123,7 @@ static int eliminate(int n, int first, real *r, real *s, size_t ld, bool factore
         t.inverse[done] = 1 / t.upper[done][done];
     if (!factored)
         solve_leaf(&t, done, first + rows, n, r + top, ld);
-    solve_leaf(&t, smaller(done + 1, rows), 0, first + rows, s + top, ld);
+    solve_leaf(&t, fewer(done + 1, rows), 0, first + rows, s + top, ld);
     return first + done;
 }
 #endif

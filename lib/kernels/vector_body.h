@@ -98,7 +98,7 @@ SPECIALISED void multiply_mapped(entry_map map, const panel *a, const real *x, r
     const real *const values = a->values;
     if (rows >= 4) {
         for (int next = 0; next < rows; next += 4) {
-            const int i = smaller(next, rows - 4); /* the last four overlap those before */
+            const int i = fewer(next, rows - 4); /* the last four overlap those before */
             const real *top = values + (size_t)i * ld;
             const real *const row[4] = {top, top + ld, top + 2 * ld, top + 3 * ld};
             dot4(map, row, i & skip, cols, x, y + i);
@@ -168,14 +168,14 @@ enum { STRIP_ROWS = 16 };
 static void combine(const panel *a, real alpha, const real *x, real *y)
 {
     for (int i = 0; i < a->rows; i += STRIP_ROWS)
-        combine_strip(ENTRIES, smaller(STRIP_ROWS, a->rows - i), a->values + (size_t)i * a->ld,
-                      a->ld, a->upper ? i : 0, a->cols, alpha, x + i, y);
+        combine_strip(ENTRIES, fewer(STRIP_ROWS, a->rows - i), a->values + (size_t)i * a->ld, a->ld,
+                      a->upper ? i : 0, a->cols, alpha, x + i, y);
 }
 
 static void move_back(const panel *a, real *to)
 {
     const panel p = *a;
-    const int whole = larger(p.cols - 1, 0) / LANES * LANES;
+    const int whole = more(p.cols - 1, 0) / LANES * LANES;
     const lane_mask some = first_lanes(p.cols - whole);
     for (size_t at = 0; at < (size_t)p.rows * p.ld; at += p.ld) {
         for (int j = 0; j < whole; j += LANES)

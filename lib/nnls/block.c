@@ -1,5 +1,7 @@
 #include "lib/nnls/block.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -19,8 +21,7 @@ enum { SMALLEST_BLOCK = 8, LARGEST_BLOCK = 192 };
 
 static int block_size(int n)
 {
-    const int size = (n + 63) / 64 * SMALLEST_BLOCK;
-    return size < LARGEST_BLOCK ? size : LARGEST_BLOCK;
+    return fewer((n + 63) / 64 * SMALLEST_BLOCK, LARGEST_BLOCK);
 }
 
 void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
@@ -58,7 +59,7 @@ static void anchor(block *b, nnls *e)
     if (b->anchored)
         return;
     const panel rows = member_rows(e, 0, e->factor.count);
-    memcpy(b->origin, e->w, (size_t)e->n * sizeof *e->w);
+    copy_values(b->origin, e->w, e->n);
     e->k->combine(&rows, 1, e->lambda, b->origin);
     find_excess_at_origin(b, e, 0, e->factor.count);
     b->anchored = true;
@@ -240,14 +241,13 @@ static void settle(block *b, nnls *e)
     }
     nnls_remove(e, e->leaving, leaving);
     const panel rows = member_rows(e, 0, e->factor.count);
-    memcpy(e->w, b->origin, (size_t)e->n * sizeof *e->w);
+    copy_values(e->w, b->origin, e->n);
     linalg_combine(b->la, &rows, -1, e->lambda, e->w);
 }
 
 static int room(const block *b, const nnls *e)
 {
-    const int free_rows = e->n - e->factor.count;
-    return free_rows < b->most ? free_rows : b->most;
+    return fewer(e->n - e->factor.count, b->most);
 }
 
 void block_seed(block *b, nnls *e, int count)
@@ -255,7 +255,7 @@ void block_seed(block *b, nnls *e, int count)
     anchor(b, e);
     const double before = dual_objective(e);
     for (int done = 0; done < count && room(b, e) > 0;) {
-        const int batch = count - done < room(b, e) ? count - done : room(b, e);
+        const int batch = fewer(count - done, room(b, e));
         take_in(b, e, b->candidates + done, batch);
         done += batch;
     }
@@ -284,7 +284,7 @@ static int choose_candidates(block *b, const nnls *e, int wanted)
         violated[count] = key_of(list.score[i], i);
         count += list.score[i] > floor;
     }
-    wanted = count < wanted ? count : wanted;
+    wanted = fewer(count, wanted);
     memset(best, 0, (size_t)wanted * sizeof *best);
     for (int i = 0; i < count; i++) {
         uint64_t key = violated[i];

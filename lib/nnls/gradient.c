@@ -1,7 +1,8 @@
 #include "lib/nnls/gradient.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
-#include <string.h>
 
 /* The power method finds the dual's largest curvature from below, so the step keeps a margin. */
 enum { POWER_ITERATIONS = 6 };
@@ -18,7 +19,7 @@ void gradient_lay_out(gradient_guess *g, arena *memory, int n, int m)
 /* The constraints' values at w = share origin - M'y, for y over all of them. */
 static void find_values_at(gradient_guess *g, nnls *e, double share, const double *y)
 {
-    memcpy(g->force, y + e->m, (size_t)e->n * sizeof *y);
+    copy_values(g->force, y + e->m, e->n);
     e->k->combine_sized(&e->A, 0, e->m, y, y, g->force, e->h);
     nnls_transform(e, g->force, e->w);
     e->k->rotate(e->n, (double[]){-1, share, 0, 1}, e->w, g->origin);
@@ -36,7 +37,7 @@ void gradient_begin(gradient_guess *g, nnls *e)
 {
     const price_list *list = &e->list;
     double *y = g->multiplier, curvature = 1;
-    memcpy(g->origin, e->w, (size_t)e->n * sizeof *e->w);
+    copy_values(g->origin, e->w, e->n);
     for (int i = 0; i < list->count; i++)
         y[i] = 1 + sin(i); /* any start without a pattern */
     for (int iteration = 0; iteration < POWER_ITERATIONS && curvature > 0; iteration++) {
@@ -50,8 +51,8 @@ void gradient_begin(gradient_guess *g, nnls *e)
     }
     g->step = curvature > 0 ? STEP_MARGIN / curvature : 0;
     g->momentum = 1;
-    memset(y, 0, (size_t)list->count * sizeof *y);
-    memset(g->previous, 0, (size_t)list->count * sizeof *y);
+    clear_values(y, list->count);
+    clear_values(g->previous, list->count);
 }
 
 void gradient_iterate(gradient_guess *g, nnls *e)
@@ -75,5 +76,5 @@ void gradient_iterate(gradient_guess *g, nnls *e)
 
 void gradient_end(const gradient_guess *g, nnls *e)
 {
-    memcpy(e->w, g->origin, (size_t)e->n * sizeof *e->w);
+    copy_values(e->w, g->origin, e->n);
 }

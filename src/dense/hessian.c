@@ -2,8 +2,9 @@
  * those two, the test for convexity, and the proximal shift that makes a singular one definite. */
 #include "src/dense/state.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
-#include <string.h>
 
 /* Refinement gains -log10(condition * eps) digits a round on a Cholesky factor, and
  * -log10(sqrt(condition) * eps) on a QR factor. Past these, a Hessian counts as singular. */
@@ -86,7 +87,7 @@ static int factor(dense_engine *e, const nnqp_problem *p)
     const bool qr = h->form == NNQP_FORM_QR;
     if (qr) {
         gather_qr(e, p);
-        memset(h->diagonal, 0, (size_t)p->n * sizeof *h->diagonal);
+        clear_values(h->diagonal, p->n);
         for (size_t i = 0; i < (size_t)p->n; i++)
             for (size_t j = i; j < (size_t)p->n; j++)
                 h->diagonal[j] += T[i * ld + j] * T[i * ld + j];
@@ -104,7 +105,7 @@ static int factor(dense_engine *e, const nnqp_problem *p)
  * of negative curvature in at most two coordinates. */
 static bool find_plain_saddle(const nnqp_problem *p, const double *diagonal, double *v)
 {
-    memset(v, 0, (size_t)p->n * sizeof *v);
+    clear_values(v, p->n);
     for (int j = 0; j < p->n; j++) {
         if (diagonal[j] < 0) {
             v[j] = 1;
@@ -151,7 +152,7 @@ static void test_convexity(dense_engine *e, const nnqp_problem *p)
     const int rank = factor(e, p);
     h->nonconvex = rank < p->n;
     if (h->nonconvex) {
-        memcpy(h->metric, gram_row(&e->nnls.factor, rank), (size_t)p->n * sizeof *h->metric);
+        copy_values(h->metric, gram_row(&e->nnls.factor, rank), p->n);
     } else {
         h->least_shift = 2 * DATA_ROUNDING;
         h->warning = SLIGHTLY_INDEFINITE;
@@ -162,7 +163,7 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
 {
     hessian *h = &e->hessian;
     if (p->least_squares) {
-        memcpy(h->metric, h->diagonal, (size_t)p->n * sizeof *h->metric);
+        copy_values(h->metric, h->diagonal, p->n);
     } else {
         h->nonconvex = find_plain_saddle(p, h->diagonal, h->metric);
         if (h->nonconvex)
@@ -210,7 +211,7 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
         factor(e, problem);
     }
     if (h->condition <= (h->form == NNQP_FORM_QR ? QR_LIMIT : CHOLESKY_LIMIT))
-        memcpy(h->metric, h->diagonal, (size_t)problem->n * sizeof *h->metric);
+        copy_values(h->metric, h->diagonal, problem->n);
     else
         factor_singular(e, problem);
     if (!h->nonconvex && !h->broken)

@@ -2,8 +2,9 @@
  * units from the constraints: equilibrate them, then find how large x and the gradient are. */
 #include "src/dense/state.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
-#include <string.h>
 
 enum { SWEEPS = 8 };
 
@@ -30,7 +31,7 @@ static void equilibrate(const nnqp_problem *p, double *row, double *column, doub
     for (int j = 0; j < p->n; j++)
         column[j] = 1;
     for (int sweep = 0; sweep <= SWEEPS; sweep++) {
-        memset(column_sum, 0, (size_t)p->n * sizeof *column_sum);
+        clear_values(column_sum, p->n);
         for (int i = 0; i < p->A.rows; i++)
             row[i] = balance_row(matrix_get_row(&p->A, i), column, column_sum);
         balance_row((matrix_row){p->n, NULL, p->q}, column, column_sum);
@@ -61,7 +62,7 @@ static double value_of(geometric_mean mean)
  * slack form, exactly the diagonal of C'C. */
 static void borrow_curvature(const nnqp_problem *p, const double *metric, double *borrowed)
 {
-    memset(borrowed, 0, (size_t)p->n * sizeof *borrowed);
+    clear_values(borrowed, p->n);
     for (int i = 0; i < p->A.rows; i++) {
         const matrix_row row = matrix_get_row(&p->A, i);
         double give = 0;

@@ -3,11 +3,11 @@
  * shifted Hessian it is a proximal-point iteration as well. */
 #include "src/dense/state.h"
 
+#include "lib/arrays.h"
 #include "lib/wide.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { GRADIENT_ITERATIONS = 40 };
 
@@ -20,28 +20,18 @@ enum { MOST_RELAXATIONS = 4 };
 /* A variable that its last correction cancelled to this share is zero but for rounding. */
 #define CANCELLED 1e-3
 
-static void copy(double *to, const double *from, int count)
-{
-    memcpy(to, from, (size_t)count * sizeof *to);
-}
-
-static void clear(double *values, int count)
-{
-    memset(values, 0, (size_t)count * sizeof *values);
-}
-
 static void bounds_from_origin(dense_job *job)
 {
     const nnqp_problem *p = job->problem;
     nnls *s = &job->engine->nnls;
-    copy(s->list.low, p->l, s->m);
-    copy(s->list.high, p->u, s->m);
-    copy(s->list.low + s->m, p->lb, s->n);
-    copy(s->list.high + s->m, p->ub, s->n);
-    clear(s->list.tolerance, s->list.count);
-    clear(s->lambda, s->factor.count);
-    clear(job->engine->centre.high, s->n);
-    clear(job->engine->centre.low, s->n);
+    copy_values(s->list.low, p->l, s->m);
+    copy_values(s->list.high, p->u, s->m);
+    copy_values(s->list.low + s->m, p->lb, s->n);
+    copy_values(s->list.high + s->m, p->ub, s->n);
+    clear_values(s->list.tolerance, s->list.count);
+    clear_values(s->lambda, s->factor.count);
+    clear_values(job->engine->centre.high, s->n);
+    clear_values(job->engine->centre.low, s->n);
 }
 
 static const double *gradient_at_origin(dense_job *job)
@@ -97,8 +87,8 @@ static void guess_by_gradient(dense_job *job)
         record(job, PHASE_GUESS, NAN);
     }
     gradient_end(&e->guess, &e->nnls);
-    copy(job->result->y, e->guess.multiplier, e->nnls.m);
-    copy(job->result->z, e->guess.multiplier + e->nnls.m, e->nnls.n);
+    copy_values(job->result->y, e->guess.multiplier, e->nnls.m);
+    copy_values(job->result->z, e->guess.multiplier + e->nnls.m, e->nnls.n);
 }
 
 /* The equalities that are not members, then the constraints that `y` and `z` push on, if given. */

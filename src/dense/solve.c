@@ -1,10 +1,10 @@
 /* The outer iterations: rounds from ever better centres until the check holds and x has settled. */
 #include "src/dense/state.h"
 
+#include "lib/arrays.h"
 #include "lib/wide.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A QP needs no refinement if its condition times its backward error is below this. */
 #define FORWARD_ERROR 1e-10
@@ -159,8 +159,8 @@ static void follow_ray(dense_job *job)
     result *r = job->result;
     if (!take_round(job, TOWARDS_FEASIBILITY, false))
         return;
-    memset(r->y, 0, (size_t)r->m * sizeof *r->y);
-    memset(r->z, 0, (size_t)r->n * sizeof *r->z);
+    clear_values(r->y, r->m);
+    clear_values(r->z, r->n);
     if (!certify_unbounded(job->check, job->problem, job->run->settings->eps, r))
         concede(job, NNQP_INACCURATE);
 }
@@ -262,7 +262,7 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
     r->warning = h->warning;
     engine->stalled = false;
     if (h->nonconvex) {
-        memcpy(r->direction, h->metric, (size_t)r->n * sizeof *r->direction);
+        copy_values(r->direction, h->metric, r->n);
         if (certify_nonconvex(check, problem, r))
             return;
     }

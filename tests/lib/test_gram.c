@@ -72,7 +72,7 @@ Test(gram, follows_additions_and_removals)
         fixture f;
         set_up(&f, orthogonal);
         for (int step = 0; step < 300; step++) {
-            for (int more = random_below(&r, 6); more > 0 && f.g.count < N - 2; more--)
+            for (int left = random_below(&r, 6); left > 0 && f.g.count < N - 2; left--)
                 append_random(&f, &r);
             int positions[N], count = 0;
             for (int i = 0; i < f.g.count; i++)
