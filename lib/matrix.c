@@ -1,6 +1,7 @@
 #include "lib/matrix.h"
 
 #include "lib/kernels/kernels.h"
+#include "lib/pages.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -11,7 +12,8 @@ enum { SPARSE_COST_RATIO = 8 };
 
 bool matrix_create_dense(matrix *out, int rows, int cols)
 {
-    real *values = calloc((size_t)rows * (size_t)cols + 1, sizeof *values);
+    const size_t count = (size_t)rows * (size_t)cols + 1;
+    real *values = prefer_huge_pages(calloc(count, sizeof *values), count * sizeof *values);
     *out = values ? (matrix){rows, cols, NULL, NULL, values} : (matrix){0};
     return values != NULL;
 }

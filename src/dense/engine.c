@@ -1,10 +1,11 @@
 /* The dense engine's memory, and the choice between classic and block. */
 #include "src/dense/state.h"
 
+#include "lib/pages.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 /* The block engine is the faster from this many variables, while M M' can be trusted. */
 enum { BLOCK_FROM = 40 };
@@ -13,8 +14,6 @@ enum { BLOCK_FROM = 40 };
 /* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
  */
 enum { SHORT_ROW = 48, TRANSPOSED_ENTRIES = 16384 };
-
-enum { HUGE_PAGE = 2 << 20 };
 
 static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
 {
@@ -37,18 +36,12 @@ static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
     gradient_lay_out(&e->guess, memory, p->n, p->A.rows);
 }
 
-/* On small pages, first touching a large block takes as long as a tenth of the solve. */
 static void *allocate(size_t bytes)
 {
     if (bytes < HUGE_PAGE)
         return malloc(bytes);
     bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    void *pages = aligned_alloc(HUGE_PAGE, bytes);
-#ifdef MADV_HUGEPAGE
-    if (pages)
-        madvise(pages, bytes, MADV_HUGEPAGE);
-#endif
-    return pages;
+    return prefer_huge_pages(aligned_alloc(HUGE_PAGE, bytes), bytes);
 }
 
 void dense_use_blocks(dense_engine *e, bool blocked)
