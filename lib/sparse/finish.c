@@ -140,7 +140,8 @@ void finish_begin(finish *a, const double *w, const signed char *hold, pair prox
     memcpy(a->w, w, (size_t)qp->size * sizeof *w);
     memset(a->offset, 0, (size_t)qp->size * sizeof *a->offset);
     qp_evaluate(qp, a->w, NULL, a->f, NULL);
-    a->evaluated = a->sharpened = false;
+    a->evaluated = a->sharpened = a->dithered = false;
+    a->turn = 0;
     recentre(a);
 }
 
@@ -163,17 +164,47 @@ bool finish_relax(finish *a, double factor)
     return lowered;
 }
 
-void finish_sharpen(finish *a, const double *scale, double absolute, double relative)
+void finish_set_tolerances(finish *a, const double *scale, double absolute, double relative)
+{
+    for (int k = 0; k < a->qp->size; k++)
+        a->tolerance[k] = absolute * scale[k] + relative * a->sizes[k] + DBL_MIN;
+}
+
+void finish_dither(finish *a)
+{
+    a->dithered = true;
+    for (int k = a->qp->n; k < a->qp->size; k++)
+        if (a->hold[k] &&
+            extended_doubt(a->sizes[k], matrix_get_row(&a->qp->K, k).count) > a->tolerance[k])
+            a->dithered = false;
+}
+
+void finish_sharpen(finish *a)
 {
     for (int k = 0; k < a->qp->size; k++) {
         const bool variable = k < a->qp->n;
-        a->tolerance[k] = absolute * scale[k] + relative * a->sizes[k] + DBL_MIN;
         const double ease =
             a->tolerance[k] / (NOISE * (variable ? a->scale.dual : a->scale.primal));
         a->proximity[k] = (variable ? a->system->floor.primal : a->system->floor.dual) *
                           clamp(ease, 1 / SHARP_SPREAD, SHARP_SPREAD);
     }
     a->sharpened = true;
+}
+
+static void apply_step(finish *a)
+{
+    const double golden = 0.6180339887498949; /* its multiples fill [0, 1) most evenly */
+    for (int k = 0; k < a->qp->size; k++) {
+        const double before = a->w[k];
+        a->w[k] += a->step[k];
+        if (!a->dithered || k >= a->qp->n)
+            continue;
+        const double lost = a->step[k] - (a->w[k] - before);
+        const double other = nextafter(a->w[k], copysign(INFINITY, lost));
+        a->turn += a->turn + golden < 1 ? golden : golden - 1;
+        if (fabs(lost) > a->turn * fabs(other - a->w[k]))
+            a->w[k] = other;
+    }
 }
 
 /* Move w to the proximal problem's solution on the working set. Returns how far its values and
@@ -202,8 +233,7 @@ static pair solve_on_set(finish *a)
     for (int k = 0; a->sharpened && k < qp->size; k++)
         a->system->allowed[k] = SHARP_SHARE * a->tolerance[k];
     const double reached = kkt_solve(a->system, a->rhs, a->step);
-    for (int k = 0; k < qp->size; k++)
-        a->w[k] += a->step[k];
+    apply_step(a);
     const pair scale = a->scale;
     a->moved = largest_size(qp->n, a->step) / scale.primal;
     assess(a);

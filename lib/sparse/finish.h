@@ -28,8 +28,9 @@ typedef struct {
     finish_event *events;
 
     double *proximity; /* each node's proximal weight */
-    bool sharpened;
-    double *tolerance; /* of each node's equation, once sharpened */
+    bool sharpened, dithered;
+    double turn;       /* in [0, 1): decides the next dithered rounding */
+    double *tolerance; /* of each node's equation */
     bool evaluated;    /* f belongs to w and the working set */
     bool careful;      /* one drop at a time; before that, all adds and drops at once */
     int fewest_faults, patience, batch;
@@ -63,11 +64,18 @@ void finish_stiffen(finish *a, const double *weights, double share);
 /* At a new centre: lower the weights. Returns false if all were at their least already. */
 bool finish_relax(finish *a, double factor);
 
-/* For when the error is at the level of rounding, yet too large in some equation whose terms are
- * small. From now on hold equation k to absolute scale[k] plus `relative` times its terms, and take
- * every fault for real. Where rounding has made equations inconsistent, they share the residual in
- * proportion to their proximal weights, so the weights are made to follow the tolerances. */
-void finish_sharpen(finish *a, const double *scale, double absolute, double relative);
+/* The next two are for a point that is exact but for rounding, and need this first: equation k is
+ * to hold within absolute scale[k] plus `relative` times its terms. */
+void finish_set_tolerances(finish *a, const double *scale, double absolute, double relative);
+
+/* A correction that is spread over many entries is lost when each is rounded to nearest. From now
+ * on round up or down by turns, in proportion, so that the sums keep it. */
+void finish_dither(finish *a);
+
+/* From now on aim at the tolerances, and take every fault for real. Where rounding has made
+ * equations inconsistent, they share the residual in proportion to their proximal weights, so the
+ * weights are made to follow the tolerances. */
+void finish_sharpen(finish *a);
 
 /* Solve on the working set, then add and drop. */
 finish_outcome finish_step(finish *a);

@@ -19,7 +19,7 @@ double gram_entries(const matrix *C)
 static void add_row(matrix *out, int j, int *slot, double multiple, matrix_row row)
 {
     for (int e = 0; e < row.count; e++) {
-        const int column = row.index[e];
+        const int column = row_column(row, e);
         if (slot[column] <= out->start[j]) {
             slot[column] = ++out->start[j + 1];
             out->index[slot[column] - 1] = column;
@@ -43,7 +43,7 @@ bool gram_create(matrix *out, const matrix *P, const matrix *C, const double *we
             add_row(&unsorted, j, slot, 1, matrix_get_row(P, j));
         const matrix_row column = matrix_get_row(&columns, j);
         for (int e = 0; e < column.count; e++) {
-            const int i = column.index[e];
+            const int i = row_column(column, e);
             add_row(&unsorted, j, slot, column.values[e] * (weights ? weights[i] : 1),
                     matrix_get_row(C, i));
         }

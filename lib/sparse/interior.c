@@ -35,7 +35,7 @@ enum { MOST_CORRECTIONS = 2 };
 
 /* A step's equations may be missed by RESIDUAL_SHARE of the residual that it removes, or by
  * PRODUCT_MULTIPLE times the relative mean product, kept between ROUNDING and COARSEST. */
-#define RESIDUAL_SHARE 0.1
+#define RESIDUAL_SHARE 0.02
 #define PRODUCT_MULTIPLE 100
 #define ROUNDING 1e-15
 #define COARSEST 1e-4

@@ -9,7 +9,7 @@
 #define FLOOR_START 1e-10
 #define FLOOR_LEAST 1e-18
 #define FLOOR_MOST 1e-5
-#define FLOOR_STEP 10
+#define FLOOR_STEP 4
 
 /* No equation can be met more closely than this share of its right-hand side. */
 #define ROUNDING 1e-14

@@ -109,48 +109,63 @@ bool qp_rows(const sparse_qp *qp, matrix *out)
     return copy_block(qp, qp->n, qp->size, out);
 }
 
-static long double long_dot(matrix_row row, const double *x)
+/* Long sums are taken in blocks, so that their rounding grows more slowly. */
+enum { SUM_BLOCK = 256 };
+
+/* Entries `first` to `end - 1` of a times x. Adds the sizes of the products to *size. */
+static inline long double long_dot(const matrix *a, int first, int end, const double *x,
+                                   double *size)
 {
-    long double sum = 0;
-    for (int e = 0; e < row.count; e++)
-        sum += (long double)row.values[e] * x[row.index[e]];
-    return sum;
+    long double total = 0;
+    double sizes = 0;
+    for (int e = first; e < end;) {
+        long double sum = 0;
+        for (const int stop = end - e > SUM_BLOCK ? e + SUM_BLOCK : end; e < stop; e++) {
+            sum += (long double)a->values[e] * x[a->index[e]];
+            sizes += fabs(a->values[e] * x[a->index[e]]);
+        }
+        total += sum;
+    }
+    *size += sizes;
+    return total;
+}
+
+static inline long double row_dot(const matrix *a, int i, const double *x)
+{
+    double unused = 0;
+    return x ? long_dot(a, a->start[i], a->start[i + 1], x, &unused) : 0;
 }
 
 /* At x, or at zero if x is NULL. */
 static void parts_gradient(const cost_parts *parts, int n, const double *x)
 {
+    const matrix *C = &parts->C;
     for (int j = 0; j < n; j++)
-        parts->gradient[j] = x && j < parts->P.rows ? long_dot(matrix_get_row(&parts->P, j), x) : 0;
-    for (int i = 0; i < parts->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&parts->C, i);
-        const long double pull = parts->weights[i] * ((x ? long_dot(row, x) : 0) - parts->d[i]);
-        for (int e = 0; e < row.count; e++)
-            parts->gradient[row.index[e]] += pull * row.values[e];
+        parts->gradient[j] = j < parts->P.rows ? row_dot(&parts->P, j, x) : 0;
+    for (int i = 0; i < C->rows; i++) {
+        const long double pull = parts->weights[i] * (row_dot(C, i, x) - parts->d[i]);
+        for (int e = C->start[i]; e < C->start[i + 1]; e++)
+            parts->gradient[C->index[e]] += pull * C->values[e];
     }
 }
 
 void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
                  double *sizes)
 {
+    const matrix *K = &qp->K;
     const long double *gradient = qp->parts.gradient;
     if (gradient)
         parts_gradient(&qp->parts, qp->n, w);
     for (int k = 0; k < qp->size; k++) {
-        const matrix_row row = matrix_get_row(&qp->K, k);
         long double sum = (long double)qp->diagonal[k] * w[k] + qp->q[k] - (offset ? offset[k] : 0);
         double size = fabs(qp->diagonal[k] * w[k]) + fabs(qp->linear[k]);
-        int e = 0;
+        int e = K->start[k];
         if (gradient && k < qp->n) {
             sum += gradient[k];
-            for (; e < row.count && row.index[e] < qp->n; e++)
-                size += fabs(row.values[e] * w[row.index[e]]);
+            for (; e < K->start[k + 1] && K->index[e] < qp->n; e++)
+                size += fabs(K->values[e] * w[K->index[e]]);
         }
-        for (; e < row.count; e++) {
-            sum += (long double)row.values[e] * w[row.index[e]];
-            size += fabs(row.values[e] * w[row.index[e]]);
-        }
-        f[k] = (double)sum;
+        f[k] = (double)(sum + long_dot(K, e, K->start[k + 1], w, &size));
         if (sizes)
             sizes[k] = size;
     }

@@ -94,7 +94,7 @@ static inline int qp_hessian_count(const sparse_qp *qp, int k)
 {
     const matrix_row row = matrix_get_row(&qp->K, k);
     int count = 0;
-    while (k < qp->n && count < row.count && row.index[count] < qp->n)
+    while (k < qp->n && count < row.count && row_column(row, count) < qp->n)
         count++;
     return count;
 }

@@ -39,6 +39,13 @@ static inline void normalise(int count, const double *from, double noise, double
         to[k] = fabs(from[k]) > noise * largest ? factor * from[k] : 0;
 }
 
+/* About how far a sum in 80-bit arithmetic is off. Nothing is done to bring a residual within a
+ * tolerance below this, since a user's own check could not confirm it. */
+static inline double extended_doubt(double size, double terms)
+{
+    return 0x1p-65 * size * sqrt(terms);
+}
+
 /* log2 |value| to within 0.09: the bits of a double, read as a fixed-point number. */
 static inline double rough_log2(double value)
 {

@@ -20,8 +20,8 @@ static bool diagonally_dominant(const sparse_qp *qp)
     for (int j = 0; j < qp->n; j++) {
         const matrix_row row = matrix_get_row(&qp->K, j);
         double margin = 0;
-        for (int e = 0; e < row.count && row.index[e] < qp->n; e++)
-            margin += row.index[e] == j ? row.values[e] : -fabs(row.values[e]);
+        for (int e = 0; e < row.count && row_column(row, e) < qp->n; e++)
+            margin += row_column(row, e) == j ? row.values[e] : -fabs(row.values[e]);
         if (margin < 0)
             return false;
     }
@@ -39,8 +39,8 @@ static bool factors_with_shift(search *s, double share, bool skip_fixed)
     for (int k = 0; k < qp->size; k++) {
         const matrix_row row = matrix_get_row(&qp->K, k);
         double sum = 0;
-        for (int e = 0; k < qp->n && e < row.count && row.index[e] < qp->n; e++) {
-            const int j = row.index[e];
+        for (int e = 0; k < qp->n && e < row.count && row_column(row, e) < qp->n; e++) {
+            const int j = row_column(row, e);
             if (!skip_fixed || !(qp_is_fixed(qp, k) || qp_is_fixed(qp, j)))
                 sum += fabs(row.values[e]) * (root[k] > 0 && root[j] > 0 ? root[k] / root[j] : 1);
         }

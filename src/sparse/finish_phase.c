@@ -34,18 +34,61 @@ static void offer_point(attempt *t)
     attempt_offer(t, t->s->w, t->s->z, false);
 }
 
+/* The largest residual of a held row over the absolute tolerance, in units of x if that is large.
+ */
+static double absolute_excess(const attempt *t)
+{
+    const finish *a = &t->s->finish;
+    const double *scale = t->client->scale;
+    double residual = 0, size = 1;
+    for (int k = 0; k < a->qp->size; k++) {
+        if (k < a->qp->n)
+            size = larger(size, fabs(a->w[k]) * scale[k]);
+        else if (a->hold[k] && a->qp->diagonal[k] == 0)
+            residual = larger(residual, fabs(a->f[k]) / scale[k]);
+    }
+    return residual / (t->now->settings->eps.absolute * size);
+}
+
+/* Rows with huge coefficients meet the relative tolerance with violations that would still worry a
+ * user. Leave in s->w the best of a few roundings, while they improve fast. */
+static void improve_rounding(attempt *t)
+{
+    finish *a = &t->s->finish;
+    double excess = absolute_excess(t);
+    for (int step = 0; step < ROUNDING_STEPS && excess > 1 && !attempt_must_end(t); step++) {
+        finish_dither(a);
+        if (!a->dithered || take_step(t, FINISH_SETTLED) != FINISH_SETTLED || a->error > EXACT)
+            return;
+        const double before = excess;
+        excess = absolute_excess(t);
+        if (excess < before)
+            finish_point(a, t->s->w, t->s->z);
+        if (excess > before / 2)
+            return;
+    }
+}
+
 /* The point is exact but for rounding. Offer it, and then others that round differently. */
 static void offer_roundings(attempt *t)
 {
     finish *a = &t->s->finish;
+    const double *scale = t->client->scale;
     const tolerances eps = t->now->settings->eps;
+    finish_point(a, t->s->w, t->s->z);
+    if (scale) {
+        finish_set_tolerances(a, scale, eps.absolute, eps.relative);
+        improve_rounding(t);
+    }
+    attempt_offer(t, t->s->w, t->s->z, false);
     finish_outcome outcome = FINISH_SETTLED;
-    offer_point(t);
     for (int step = 0; step < ROUNDING_STEPS && outcome != FINISH_BROKEN; step++) {
         if (attempt_must_end(t))
             return;
-        if (step > 0 && outcome == FINISH_SETTLED && t->client->scale)
-            finish_sharpen(a, t->client->scale, eps.absolute, eps.relative);
+        if (step > 0 && outcome == FINISH_SETTLED && scale) {
+            finish_sharpen(a);
+            finish_dither(a);
+        }
         outcome = take_step(t, outcome);
         if (a->error <= EXACT)
             offer_point(t);

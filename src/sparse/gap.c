@@ -1,16 +1,12 @@
 #include "src/sparse/gap.h"
 
-#include <math.h>
+#include "lib/sparse/sizes.h"
 
 /* Shares of the tolerance: how large moving the multipliers may make a residual, how large moving
  * x may then make it, and what the gap aims for. */
 #define DUAL_SHARE 0.7
 #define PRIMAL_SHARE 0.95
 #define GAP_SHARE 0.01
-
-/* The rounding of 80-bit arithmetic. A gap is not closed further than a user's own sums in that
- * precision could confirm. */
-#define EXTENDED_ROUNDING 0x1p-65
 
 typedef struct {
     double gap, size;
@@ -108,7 +104,7 @@ bool certify_with_closed_gap(checker *c, const nnqp_problem *problem, tolerances
     }
     add_terms(&state, r->m, r->y, problem->l, problem->u, c->at.row);
     add_terms(&state, r->n, r->z, problem->lb, problem->ub, (wide_vector){r->x, NULL});
-    if (!(EXTENDED_ROUNDING * state.size * sqrt((double)r->n + r->m) <= eps.absolute))
+    if (!(extended_doubt(state.size, (double)r->n + r->m) <= eps.absolute))
         return false;
     const double one = 1;
     for (int j = 0; j < r->n; j++)

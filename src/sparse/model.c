@@ -190,7 +190,7 @@ void model_import(const model *m, const result *r, double *w, signed char *hold)
         const matrix_row row = matrix_get_row(&m->qp.K, k);
         double misfit = -m->qp.lower[k];
         for (int e = 0; e < row.count; e++)
-            misfit += row.values[e] * w[row.index[e]];
+            misfit += row.values[e] * w[row_column(row, e)];
         w[k] = -misfit / m->qp.diagonal[k];
     }
 }
