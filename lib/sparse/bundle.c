@@ -6,6 +6,10 @@
 
 enum { HUGE_PAGE = 1 << 21 };
 
+/* Blocks that an allocator cuts from its heap, and about as many as it keeps when they are freed.
+ */
+enum { HEAP_BLOCK = 8 * HUGE_PAGE, MOST_HEAP_BLOCKS = 14 };
+
 typedef union bundle_block {
     union bundle_block *previous;
     long double alignment;
@@ -44,6 +48,15 @@ void bundle_vectors(bundle *b, double **const *slots, size_t count, int length)
     double *all = BUNDLE_ARRAY(b, double, count *(size_t)length);
     for (size_t i = 0; i < count; i++)
         *slots[i] = all ? all + i * (size_t)length : NULL;
+}
+
+void bundle_expect(double bytes)
+{
+    bundle ahead = {0};
+    for (int taken = 0; taken < MOST_HEAP_BLOCKS && bytes > HUGE_PAGE + (double)taken * HEAP_BLOCK;
+         taken++)
+        bundle_take(&ahead, HEAP_BLOCK, 1, false);
+    bundle_free(&ahead);
 }
 
 void bundle_free(bundle *b)

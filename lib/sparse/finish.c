@@ -68,32 +68,36 @@ static bool is_unknown(const finish *a, int k)
     return (k < a->qp->n) != (a->hold[k] != 0);
 }
 
-/* Put held variables on their bounds and clear the multipliers of loose rows. */
-static void impose_working_set(finish *a)
+/* Put a held variable on its bound or clear a loose row's multiplier, and keep f in step. */
+static void impose(finish *a, int k)
 {
     const sparse_qp *qp = a->qp;
-    a->held = 0;
-    for (int k = 0; k < qp->size; k++) {
-        a->held += a->hold[k] != 0;
-        if (k < qp->n && a->hold[k])
-            a->w[k] = held_bound(a, k);
-        else if (k >= qp->n && !a->hold[k])
-            a->w[k] = 0;
-        a->offset[k] = k >= qp->n && a->hold[k] ? held_bound(a, k) : 0;
-    }
+    const double offset = k >= qp->n && a->hold[k] ? held_bound(a, k) : 0;
+    a->f[k] += a->offset[k] - offset;
+    a->offset[k] = offset;
+    const double entry = is_unknown(a, k) ? a->w[k] : k < qp->n ? held_bound(a, k) : 0;
+    const double change = entry - a->w[k];
+    if (change == 0)
+        return;
+    a->w[k] = entry;
+    a->f[k] += qp->diagonal[k] * change;
+    for (int e = qp->K.start[k]; e < qp->K.start[k + 1]; e++)
+        a->f[qp->K.index[e]] += qp->K.values[e] * change;
 }
 
-static void assess(finish *a)
+static void assess(finish *a, bool extended)
 {
     const sparse_qp *qp = a->qp;
-    qp_evaluate(qp, a->w, a->offset, a->f, a->sizes);
+    (extended ? qp_evaluate : qp_evaluate_roughly)(qp, a->w, a->offset, a->f, a->sizes);
     pair residual = {0, 0}, scale = qp_least_scale(qp);
     double total = 0;
+    int held = 0;
     for (int k = 0; k < qp->size; k++) {
         const bool variable = k < qp->n;
         const double value = variable ? a->w[k] : a->f[k];
         const double multiplier = variable ? -a->f[k] : a->w[k];
         total += value + multiplier;
+        held += a->hold[k] != 0;
         if (!a->hold[k])
             residual.primal = larger(residual.primal, fabs(value - qp_clamp(qp, k, value)));
         else if (!variable)
@@ -106,11 +110,11 @@ static void assess(finish *a)
             scale.dual = larger(scale.dual, variable ? a->sizes[k] : fabs(multiplier));
         }
     }
+    a->held = held;
     a->residual = residual;
     a->scale = scale;
     a->error = isfinite(total) ? larger(residual.primal / scale.primal, residual.dual / scale.dual)
                                : INFINITY;
-    a->evaluated = true;
 }
 
 /* Start a proximal problem about w. */
@@ -128,6 +132,16 @@ static void recentre(finish *a)
     a->batch = 1;
 }
 
+static void return_to_centre(finish *a)
+{
+    memcpy(a->hold, a->centre_hold, (size_t)a->qp->size);
+    memcpy(a->w, a->centre, (size_t)a->qp->size * sizeof *a->w);
+    for (int k = 0; k < a->qp->size; k++)
+        impose(a, k);
+    assess(a, false);
+    a->changed = true;
+}
+
 void finish_begin(finish *a, const double *w, const signed char *hold, pair proximity)
 {
     const sparse_qp *qp = a->qp;
@@ -139,10 +153,11 @@ void finish_begin(finish *a, const double *w, const signed char *hold, pair prox
     }
     memcpy(a->w, w, (size_t)qp->size * sizeof *w);
     memset(a->offset, 0, (size_t)qp->size * sizeof *a->offset);
-    qp_evaluate(qp, a->w, NULL, a->f, NULL);
-    a->evaluated = a->sharpened = a->dithered = false;
+    qp_evaluate_roughly(qp, a->w, a->offset, a->f, a->sizes);
+    a->sharpened = a->dithered = a->hasty = false;
     a->turn = 0;
     recentre(a);
+    return_to_centre(a);
 }
 
 void finish_stiffen(finish *a, const double *weights, double share)
@@ -191,14 +206,20 @@ void finish_sharpen(finish *a)
     a->sharpened = true;
 }
 
+/* Doubles serve while the working set is changing. */
+static bool is_rough(const finish *a)
+{
+    return a->changed && !a->sharpened;
+}
+
 static void apply_step(finish *a)
 {
     const double golden = 0.6180339887498949; /* its multiples fill [0, 1) most evenly */
-    for (int k = 0; k < a->qp->size; k++) {
+    const int dithered = a->dithered ? a->qp->n : 0;
+    a->system->dense->axpy(a->qp->size - dithered, 1, a->step + dithered, a->w + dithered);
+    for (int k = 0; k < dithered; k++) {
         const double before = a->w[k];
         a->w[k] += a->step[k];
-        if (!a->dithered || k >= a->qp->n)
-            continue;
         const double lost = a->step[k] - (a->w[k] - before);
         const double other = nextafter(a->w[k], copysign(INFINITY, lost));
         a->turn += a->turn + golden < 1 ? golden : golden - 1;
@@ -207,15 +228,26 @@ static void apply_step(finish *a)
     }
 }
 
+/* Returns the factor by which the goal, a relative residual, may have been missed. */
+static double solve_to(finish *a, double goal)
+{
+    if (a->hasty) {
+        kkt_solve_roughly(a->system, a->rhs, a->step);
+        return 1;
+    }
+    kkt_allow(a->system, (pair){goal * a->scale.primal, goal * a->scale.dual});
+    for (int k = 0; a->sharpened && k < a->qp->size; k++)
+        a->system->allowed[k] = SHARP_SHARE * a->tolerance[k];
+    return kkt_solve(a->system, a->rhs, a->step);
+}
+
 /* Move w to the proximal problem's solution on the working set. Returns how far its values and
  * multipliers may be off. */
 static pair solve_on_set(finish *a)
 {
     const sparse_qp *qp = a->qp;
-    if (!a->evaluated) {
-        impose_working_set(a);
-        assess(a);
-    }
+    if (a->changed && a->sharpened)
+        assess(a, true);
     double *shift = a->system->shift;
     pair largest = {0, 0};
     for (int k = 0; k < qp->size; k++) {
@@ -229,14 +261,11 @@ static pair solve_on_set(finish *a)
     const double level = larger(largest.primal / a->scale.primal, largest.dual / a->scale.dual);
     const double goal = larger(SOLVE_GAIN * level, EXTENDED_ROUNDING);
     kkt_factor(a->system);
-    kkt_allow(a->system, (pair){goal * a->scale.primal, goal * a->scale.dual});
-    for (int k = 0; a->sharpened && k < qp->size; k++)
-        a->system->allowed[k] = SHARP_SHARE * a->tolerance[k];
-    const double reached = kkt_solve(a->system, a->rhs, a->step);
+    const double reached = solve_to(a, goal);
     apply_step(a);
     const pair scale = a->scale;
     a->moved = largest_size(qp->n, a->step) / scale.primal;
-    assess(a);
+    assess(a, !is_rough(a));
     const double noise = a->sharpened
                              ? SHARP_NOISE
                              : larger(NOISE_MARGIN * goal * lesser(reached, WORST_SOLVE), NOISE);
@@ -250,12 +279,11 @@ static int find_drops(const finish *a, double noise, finish_event *events)
 {
     int count = 0;
     for (int k = 0; k < a->qp->size; k++) {
-        if (!a->hold[k] || qp_is_fixed(a->qp, k))
+        const double after = a->hold[k] * multiplier_of(a, k);
+        if (after >= -noise || qp_is_fixed(a->qp, k))
             continue;
         const double before = a->hold[k] * a->multiplier[k];
-        const double after = a->hold[k] * multiplier_of(a, k);
-        if (after < -noise)
-            events[count++] = (finish_event){before / (before - after), k};
+        events[count++] = (finish_event){before / (before - after), k};
     }
     return count;
 }
@@ -266,11 +294,9 @@ static int find_adds(const finish *a, double noise, finish_event *events)
 {
     int count = 0;
     for (int k = 0; k < a->qp->size; k++) {
-        if (a->hold[k])
-            continue;
         const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
         const double beyond = fabs(value - bound);
-        if (beyond <= noise)
+        if ((a->hold[k] ? 0 : beyond) <= noise)
             continue;
         const double inside = (value > bound ? 1 : -1) * (bound - a->centre_value[k]);
         events[count++] = (finish_event){inside > 0 ? inside / (inside + beyond) : -beyond, k};
@@ -286,7 +312,9 @@ static void toggle(finish *a, const finish_event *events, int count)
         if (a->careful)
             a->multiplier[k] = 0;
     }
-    a->evaluated = false;
+    for (int e = 0; e < count; e++)
+        impose(a, events[e].node);
+    a->changed = true;
 }
 
 static int compare_events(const void *left, const void *right)
@@ -324,17 +352,17 @@ static void exchange_carefully(finish *a, int drops, int adds)
 
 /* Exchange every faulty node at once for as long as their number keeps falling. That can cycle, so
  * when it stops falling, go back to the centre and take care. */
-static void exchange_boldly(finish *a, int faults)
+static void exchange_boldly(finish *a)
 {
-    const bool wild = a->fewest_faults <= a->qp->size && a->error > WILD;
+    const int faults = a->faults;
+    const bool wild = !a->hasty && a->fewest_faults <= a->qp->size && a->error > WILD;
     if (faults < a->fewest_faults && !wild) {
         a->fewest_faults = faults;
         a->patience = PATIENCE;
     } else if (wild || a->patience-- == 0) {
-        memcpy(a->hold, a->centre_hold, (size_t)a->qp->size);
-        memcpy(a->w, a->centre, (size_t)a->qp->size * sizeof *a->w);
+        return_to_centre(a);
         a->careful = a->dropped = true;
-        faults = 0;
+        return;
     }
     toggle(a, a->events, faults);
 }
@@ -346,14 +374,18 @@ finish_outcome finish_step(finish *a)
         return FINISH_BROKEN;
     const int drops = find_drops(a, noise.dual, a->events);
     const int adds = find_adds(a, noise.primal, a->events + drops);
-    if (drops + adds == 0) {
+    a->faults = drops + adds;
+    if (a->faults == 0) {
+        if (is_rough(a))
+            assess(a, true);
+        a->changed = a->hasty = false;
         recentre(a);
         return FINISH_SETTLED;
     }
     if (a->careful)
         exchange_carefully(a, drops, adds);
     else
-        exchange_boldly(a, drops + adds);
+        exchange_boldly(a);
     return FINISH_CHANGED;
 }
 

@@ -31,12 +31,13 @@ typedef struct {
     bool sharpened, dithered;
     double turn;       /* in [0, 1): decides the next dithered rounding */
     double *tolerance; /* of each node's equation */
-    bool evaluated;    /* f belongs to w and the working set */
-    bool careful;      /* one drop at a time; before that, all adds and drops at once */
+    bool changed;      /* the working set has changed since the last centre */
+    bool hasty;   /* the caller's to set after finish_begin: solve roughly until the set settles */
+    bool careful; /* one drop at a time; before that, all adds and drops at once */
     int fewest_faults, patience, batch;
     bool dropped;
 
-    int held;
+    int held, faults;     /* after the last solve; a fault is a node to add or to drop */
     pair residual, scale; /* of the problem itself, at w */
     double moved;         /* how far x went in the last step, relative to the scale */
     double error;         /* the larger relative residual */

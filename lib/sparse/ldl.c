@@ -146,7 +146,7 @@ static void apply_source(ldl *f, const supernode *p, supernode_source source)
     }
 }
 
-static void set_pivot(ldl *f, int k, double eliminated)
+static inline void set_pivot(ldl *f, int k, double eliminated)
 {
     const double shift = f->shift[k], sign = f->order[k] < f->positive ? 1 : -1;
     double pivot = eliminated + shift;
@@ -181,12 +181,9 @@ static void factor_supernode(ldl *f, const supernode *p)
     const supernode_layout *l = &f->layout;
     double *values = f->values + p->values;
     const int *rows = l->rows + p->rows;
-    for (int i = 0; i < p->height; i++) {
+    for (int i = 0; i < p->height; i++)
         f->place[rows[i]] = i;
-        values[i] = 0;
-    }
-    if (p->width > 1)
-        memset(values, 0, (p[1].values - p->values) * sizeof *values);
+    memset(values, 0, (p[1].values - p->values) * sizeof *values);
     for (int e = p->entries; e < p[1].entries; e++)
         values[l->entry_slot[e]] = l->entry_value[e];
     for (int s = p->sources; s < p[1].sources; s++)
@@ -201,6 +198,32 @@ static void factor_supernode(ldl *f, const supernode *p)
         }
         factor_strip(f, p, from, to);
     }
+}
+
+/* The same for a supernode of one column, which is most of them in a banded matrix. */
+static void factor_column(ldl *f, const supernode *p)
+{
+    const supernode_layout *l = &f->layout;
+    double *const sum = f->work; /* by row */
+    const int *rows = l->rows + p->rows;
+    for (int i = 0; i < p->height; i++)
+        sum[rows[i]] = 0;
+    for (int e = p->entries; e < p[1].entries; e++)
+        sum[rows[l->entry_slot[e]]] = l->entry_value[e];
+    for (const supernode_source *s = l->sources + p->sources; s < l->sources + p[1].sources; s++) {
+        const supernode *from = &l->supernodes[s->supernode];
+        const int *its_rows = l->rows + from->rows;
+        const double *column = f->values + from->values;
+        for (int k = 0; k < from->width; k++, column += from->height) {
+            const double factor = column[s->from] * f->pivot[from->first + k];
+            for (int i = s->from; i < from->height; i++)
+                sum[its_rows[i]] -= factor * column[i];
+        }
+    }
+    set_pivot(f, p->first, sum[p->first]);
+    const double inverse = f->inverse[p->first];
+    for (int i = 1; i < p->height; i++)
+        f->values[p->values + (size_t)i] = inverse * sum[rows[i]];
 }
 
 static int first_replaced(const ldl *f)
@@ -220,7 +243,10 @@ bool ldl_factor(ldl *f, const double *shift)
         }
         if (!stale)
             continue;
-        factor_supernode(f, p);
+        if (p->width == 1)
+            factor_column(f, p);
+        else
+            factor_supernode(f, p);
         f->stale[s] = false;
         if (p->parent >= 0)
             f->stale[p->parent] = true;
@@ -270,23 +296,38 @@ static void backward_densely(const ldl *f, const supernode *p, double *x)
     }
 }
 
+static inline void forward_column(const ldl *f, const supernode *p, int j, double *restrict x)
+{
+    const int *rows = f->layout.rows + p->rows;
+    const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
+    const double known = x[p->first + j];
+    x[p->first + j] = known * f->inverse[p->first + j];
+    for (int i = j + 1; i < p->height; i++)
+        x[rows[i]] -= column[i] * known;
+}
+
+static inline void backward_column(const ldl *f, const supernode *p, int j, double *restrict x)
+{
+    const int *rows = f->layout.rows + p->rows;
+    const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
+    double sum = x[p->first + j];
+    for (int i = p->height - 1; i > j; i--)
+        sum -= column[i] * x[rows[i]];
+    x[p->first + j] = sum;
+}
+
 /* x = D^-1 L^-1 x */
 static void solve_forward(const ldl *f, double *restrict x)
 {
     const supernode_layout *l = &f->layout;
     for (const supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        if (p->width >= DENSE_SOLVE) {
+        if (p->width == 1)
+            forward_column(f, p, 0, x);
+        else if (p->width >= DENSE_SOLVE)
             forward_densely(f, p, x);
-            continue;
-        }
-        const int *rows = l->rows + p->rows;
-        const double *column = f->values + p->values;
-        for (int j = 0; j < p->width; j++, column += p->height) {
-            const double known = x[p->first + j];
-            x[p->first + j] = known * f->inverse[p->first + j];
-            for (int i = j + 1; i < p->height; i++)
-                x[rows[i]] -= column[i] * known;
-        }
+        else
+            for (int j = 0; j < p->width; j++)
+                forward_column(f, p, j, x);
     }
 }
 
@@ -296,22 +337,17 @@ static void solve_backward(const ldl *f, double *restrict x)
     const supernode_layout *l = &f->layout;
     for (int s = l->count - 1; s >= 0; s--) {
         const supernode *p = &l->supernodes[s];
-        if (p->width >= DENSE_SOLVE) {
+        if (p->width == 1)
+            backward_column(f, p, 0, x);
+        else if (p->width >= DENSE_SOLVE)
             backward_densely(f, p, x);
-            continue;
-        }
-        const int *rows = l->rows + p->rows;
-        for (int j = p->width - 1; j >= 0; j--) {
-            const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
-            double sum = x[p->first + j];
-            for (int i = p->height - 1; i > j; i--)
-                sum -= column[i] * x[rows[i]];
-            x[p->first + j] = sum;
-        }
+        else
+            for (int j = p->width - 1; j >= 0; j--)
+                backward_column(f, p, j, x);
     }
 }
 
-static void finish_solve(ldl *f, double *out)
+static void solve_back_into(ldl *f, double *out)
 {
     solve_backward(f, f->work);
     for (int k = 0; k < f->size; k++)
@@ -323,7 +359,7 @@ void ldl_solve(ldl *f, double *b)
     for (int k = 0; k < f->size; k++)
         f->work[k] = b[f->order[k]];
     solve_forward(f, f->work);
-    finish_solve(f, b);
+    solve_back_into(f, b);
 }
 
 void ldl_failed_direction(ldl *f, double *v)
@@ -342,5 +378,5 @@ void ldl_failed_direction(ldl *f, double *v)
     }
     for (int k = 0; k < f->size; k++)
         f->work[k] = k == failed;
-    finish_solve(f, v);
+    solve_back_into(f, v);
 }

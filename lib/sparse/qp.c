@@ -171,6 +171,21 @@ void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, dou
     }
 }
 
+void qp_evaluate_roughly(const sparse_qp *qp, const double *w, const double *offset, double *f,
+                         double *sizes)
+{
+    const matrix *K = &qp->K;
+    for (int k = 0; k < qp->size; k++) {
+        double sum = qp->diagonal[k] * w[k], size = fabs(sum) + fabs(qp->linear[k]);
+        for (int e = K->start[k]; e < K->start[k + 1]; e++) {
+            sum += K->values[e] * w[K->index[e]];
+            size += fabs(K->values[e] * w[K->index[e]]);
+        }
+        f[k] = sum + (qp->linear[k] - offset[k]);
+        sizes[k] = size;
+    }
+}
+
 double qp_cost(const sparse_qp *qp, const double *w, const double *f)
 {
     double twice = 2 * qp->constant;

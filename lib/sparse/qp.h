@@ -65,6 +65,10 @@ void qp_prepare(sparse_qp *qp);
 void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
                  double *sizes);
 
+/* The same in doubles, from K alone and with no NULLs, at a third of the cost. */
+void qp_evaluate_roughly(const sparse_qp *qp, const double *w, const double *offset, double *f,
+                         double *sizes);
+
 /* The cost at w, given f there. */
 double qp_cost(const sparse_qp *qp, const double *w, const double *f);
 

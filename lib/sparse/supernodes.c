@@ -2,9 +2,14 @@
 
 #include <limits.h>
 
+/* Columns shorter than this are quickest alone. */
+enum { SHORT_COLUMN = 6 };
+
 /* The number of columns from `first` on that go into one supernode. */
 static int supernode_width(const ordering *o, int size, int first)
 {
+    if (o->count[first] < SHORT_COLUMN)
+        return 1;
     int width = 1;
     double nonzeros = o->count[first];
     for (int next = first + 1; next < size && width < SUPERNODE_WIDTH; next++, width++) {

@@ -17,6 +17,9 @@ enum { ROUNDING_STEPS = 8 };
 /* With the weights at their least, give up after this many centres that do not halve the error. */
 enum { IDLE_CENTRES = 2 };
 
+/* Haste is given up when it has cost as much as a guess would. */
+enum { HASTY_CHANGES = 25 };
+
 static finish_outcome take_step(attempt *t, finish_outcome last)
 {
     finish *a = &t->s->finish;
@@ -102,7 +105,7 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
     double last = INFINITY, kept = INFINITY; /* the errors at the last centre and of s->w */
     int exact_rounds = 0;
     watch error = WATCH_START;
-    finish_outcome outcome = FINISH_CHANGED;
+    finish_outcome outcome = a->changed ? FINISH_CHANGED : FINISH_SETTLED;
     while (!attempt_must_end(t) && changes >= 0 && outcome != FINISH_BROKEN) {
         outcome = take_step(t, outcome);
         if (outcome != FINISH_SETTLED) {
@@ -126,5 +129,22 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
     if (kept <= NEARLY_EXACT || (isfinite(kept) && (last_resort || t->now->stopped)))
         attempt_offer(t, t->s->w, t->s->z, false);
     if ((last_resort || t->now->stopped) && !t->over && outcome != FINISH_BROKEN)
+        offer_point(t);
+}
+
+void hasty_phase(attempt *t)
+{
+    finish *a = &t->s->finish;
+    a->hasty = true;
+    int faults = a->qp->size + 1;
+    for (int changes = 0; changes < HASTY_CHANGES && !attempt_must_end(t); changes++) {
+        const finish_outcome outcome = take_step(t, FINISH_CHANGED);
+        if (outcome == FINISH_SETTLED)
+            finish_phase(t, HASTY_CHANGES - changes, RELAX_FROM_NEAR, false);
+        if (outcome != FINISH_CHANGED || a->faults >= faults)
+            break;
+        faults = a->faults;
+    }
+    if (t->now->stopped && isfinite(a->error))
         offer_point(t);
 }

@@ -56,6 +56,10 @@ static inline int watch_figure(watch *w, double figure)
  * check with an objective that is right to five digits only. */
 void finish_phase(attempt *t, double changes, double relax, bool last_resort);
 
+/* A strictly convex problem often needs no guess. Run the finish as begun, with rough solves, for
+ * as long as each exchange leaves fewer faults than the one before. */
+void hasty_phase(attempt *t);
+
 /* Run the interior-point method, trying the finish whenever its guess looks good enough. Returns
  * false when memory is short. */
 bool guess_phase(attempt *t);

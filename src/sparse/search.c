@@ -14,6 +14,9 @@ enum { FEWEST_CHANGES = 100 };
  * problem's working set is near the one before. */
 #define RELAX_FROM_COLD 0.1
 
+/* Up to this cost of a factorisation, a hasty attempt that fails wastes little. */
+#define LIGHT_FLOPS_AN_ENTRY 100
+
 /* The search's own vectors, the guess phase's and the client's. */
 #define BYTES_A_NODE (7 * sizeof(double) + INTERIOR_BYTES_A_NODE + FINISH_BYTES_A_NODE)
 
@@ -43,6 +46,7 @@ nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
         code = refuse_size(why, "the sparse factorisation", bytes);
     else if (!ordered || !allocate(out, &order))
         code = FAIL_MEMORY(why);
+    out->light = order.flops <= LIGHT_FLOPS_AN_ENTRY * (double)matrix_stored(&qp->K);
     ordering_free(&order);
     return code;
 }
@@ -63,21 +67,39 @@ static bool has_inequalities(const sparse_qp *qp)
     return false;
 }
 
-/* Returns false when memory is short. */
-static bool start_cold(attempt *t, double unguided_changes)
+static void begin_at_origin(search *s, pair proximity)
 {
-    search *s = t->s;
     const sparse_qp *qp = s->qp;
-    const bool inequalities = has_inequalities(qp);
-    kkt_reset(&s->system);
-    if (inequalities && t->now->settings->guess != NNQP_GUESS_NONE && !attempt_must_end(t))
-        return guess_phase(t);
     for (int k = 0; k < qp->size; k++) {
         s->w[k] = k < qp->n ? qp_clamp(qp, k, 0) : 0;
         s->hold[k] = 0;
     }
-    finish_begin(&s->finish, s->w, s->hold, inequalities ? qp_weights(qp, 1) : s->system.floor);
-    finish_phase(t, unguided_changes, inequalities ? RELAX_FROM_COLD : RELAX_FROM_NEAR, true);
+    finish_begin(&s->finish, s->w, s->hold, proximity);
+}
+
+/* Returns false when memory is short. */
+static bool start_cold(attempt *t, double unguided_changes)
+{
+    search *s = t->s;
+    const nnqp_guess guess = t->now->settings->guess;
+    kkt_reset(&s->system);
+    if (!has_inequalities(s->qp) || attempt_must_end(t)) {
+        begin_at_origin(s, s->system.floor);
+        finish_phase(t, unguided_changes, RELAX_FROM_NEAR, true);
+        return true;
+    }
+    if (guess != NNQP_GUESS_INTERIOR && s->qp->curved && s->light) {
+        begin_at_origin(s, s->system.floor);
+        hasty_phase(t);
+        if (t->over || t->now->stopped)
+            return true;
+        t->refused = 0;
+        kkt_reset(&s->system);
+    }
+    if (guess != NNQP_GUESS_NONE)
+        return guess_phase(t);
+    begin_at_origin(s, qp_weights(s->qp, 1));
+    finish_phase(t, unguided_changes, RELAX_FROM_COLD, true);
     return true;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     finish finish;
     double *w, *z;     /* a start, and later a point on offer */
     signed char *hold; /* the working set to start from */
+    bool light;        /* a factorisation costs no more than some passes over the matrix */
     bundle memory;
 } search;
 
