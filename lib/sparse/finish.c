@@ -156,6 +156,7 @@ void finish_begin(finish *a, const double *w, const signed char *hold, pair prox
     qp_evaluate_roughly(qp, a->w, a->offset, a->f, a->sizes);
     a->sharpened = a->dithered = a->hasty = false;
     a->turn = 0;
+    a->first_size = larger(largest_size(qp->n, w), qp->unit.primal);
     recentre(a);
     return_to_centre(a);
 }

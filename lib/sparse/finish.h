@@ -39,6 +39,7 @@ typedef struct {
 
     int held, faults;     /* after the last solve; a fault is a node to add or to drop */
     pair residual, scale; /* of the problem itself, at w */
+    double first_size;    /* of x at the start, or the unit if that is more */
     double moved;         /* how far x went in the last step, relative to the scale */
     double error;         /* the larger relative residual */
     bundle memory;

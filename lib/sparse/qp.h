@@ -38,6 +38,7 @@ typedef struct {
     /* Set by qp_prepare. */
     double *linear;  /* f at w = 0 */
     double constant; /* the parts' cost at zero */
+    double furthest; /* the largest finite bound, or the unit if that is more */
     bool curved;     /* there is a curvature for each variable, so x may well be unique */
     pair unit;       /* the sizes to expect of values and multipliers */
 

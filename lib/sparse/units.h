@@ -4,7 +4,7 @@
 
 #include "lib/sparse/qp.h"
 
-/* Set qp->unit and qp->curved, given qp->linear. */
+/* Set qp->unit, qp->furthest and qp->curved, given qp->linear. */
 void estimate_units(sparse_qp *qp);
 
 #endif

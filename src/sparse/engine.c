@@ -102,13 +102,13 @@ static bool offer_optimum(void *context, const double *w, const double *z, bool 
 {
     solving *s = context;
     const sparse_qp *qp = &s->c->model->qp;
-    const double distance = largest_size(qp->n, w) / qp->unit.primal;
-    if (distance > FAR_OUT) {
+    const double distance = largest_size(qp->n, w);
+    if (distance > FAR_OUT * qp->unit.primal) {
         s->has_ray = proves_ray(s->c, w);
         if (s->has_ray || refute_boundedness(s) || refute_feasibility(s))
             return true;
     }
-    if (distance > RUN_AWAY)
+    if (distance > RUN_AWAY * qp->furthest)
         return false;
     if (check_point(s->c, w, z, from_guess))
         return true;

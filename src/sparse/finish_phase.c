@@ -17,6 +17,10 @@ enum { ROUNDING_STEPS = 8 };
 /* With the weights at their least, give up after this many centres that do not halve the error. */
 enum { IDLE_CENTRES = 2 };
 
+/* Along directions with no curvature, a wrong working set can throw x far out, where it is exact
+ * for its size and no more. Except as a last resort, x may grow by this factor only. */
+#define MOST_GROWTH 1e4
+
 /* Haste is given up when it has cost as much as a guess would. */
 enum { HASTY_CHANGES = 25 };
 
@@ -29,6 +33,11 @@ static finish_outcome take_step(attempt *t, finish_outcome last)
                cost + t->client->constant, a->residual.primal / a->scale.primal,
                a->residual.dual / a->scale.dual);
     return outcome;
+}
+
+static bool is_thrown_out(const finish *a)
+{
+    return largest_size(a->qp->n, a->w) > MOST_GROWTH * a->first_size;
 }
 
 static void offer_point(attempt *t)
@@ -112,6 +121,8 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
             changes--;
             continue;
         }
+        if (!last_resort && is_thrown_out(a))
+            break;
         const bool exact = a->error <= EXACT;
         if (exact && (!a->qp->curved || a->moved <= STILL || exact_rounds++ == STILL_ROUNDS)) {
             offer_roundings(t);

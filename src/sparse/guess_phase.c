@@ -75,7 +75,7 @@ static void look_for_divergence(guessing *g)
     const interior *ip = &g->ip;
     const pair growth = {ip->scale.primal / ip->qp->unit.primal,
                          ip->scale.dual / ip->qp->unit.dual};
-    if (growth.primal > RUN_AWAY)
+    if (ip->scale.primal > RUN_AWAY * ip->qp->furthest)
         attempt_offer(g->t, ip->w, ip->z, true);
     if (ip->deepenings > 1 || larger(growth.primal, growth.dual) > BLOWN_UP)
         attempt_doubt(g->t, growth.dual > growth.primal ? DOUBT_FEASIBLE : DOUBT_BOUNDED);

@@ -7,7 +7,7 @@
 #include "src/failure.h"
 #include "src/run.h"
 
-/* At this multiple of its expected size, x is a direction rather than a point: the problem's
+/* At this multiple of the furthest bound, x is a direction rather than a point: the problem's
  * vectors are lost in the rounding of its products. */
 #define RUN_AWAY 1e13
 
