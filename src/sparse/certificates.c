@@ -15,7 +15,7 @@ typedef struct {
     const solve_context *c;
     sparse_qp qp;
     search search;
-    double *clean, *f;
+    double *clean, *f, *sizes;
     bool has_ray;
 } auxiliary;
 
@@ -32,8 +32,7 @@ static nnqp_code auxiliary_create(auxiliary *out, const solve_context *c, bool w
     matrix_free(&blocks[0]);
     matrix_free(&blocks[1]);
     matrix_free(&rows);
-    out->clean = BUNDLE_ARRAY(&out->qp.memory, double, out->qp.size);
-    out->f = BUNDLE_ARRAY(&out->qp.memory, double, out->qp.size);
+    BUNDLE_VECTORS(&out->qp.memory, out->qp.size, &out->clean, &out->f, &out->sizes);
     if (!done || out->qp.memory.failed)
         return FAIL_MEMORY(c->why);
     const size_t bytes = (size_t)c->model->rows.nodes * sizeof(double);
@@ -62,12 +61,12 @@ static nnqp_code auxiliary_solve(auxiliary *a,
 static double complete_multipliers(auxiliary *a)
 {
     const sparse_qp *qp = &a->qp;
-    qp_evaluate(qp, a->clean, NULL, a->f, NULL);
+    qp_evaluate(qp, a->clean, NULL, a->f, a->sizes);
     double support = 0, weight = 0;
     for (int k = 0; k < qp->size; k++) {
         double *multiplier = k < qp->n ? &a->f[k] : &a->clean[k];
-        if (k < qp->n)
-            *multiplier = -*multiplier;
+        if (k < qp->n) /* a remainder that the check excuses must not push on a distant bound */
+            *multiplier = fabs(a->f[k]) > CERTIFICATE_ZERO / 2 * a->sizes[k] ? -a->f[k] : 0;
         const double bound = *multiplier > 0 ? qp->upper[k] : qp->lower[k];
         if (isinf(bound))
             *multiplier = 0;

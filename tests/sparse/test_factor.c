@@ -1,0 +1,149 @@
+/* The ordering, the factorisation and the KKT solves, against dense arithmetic. */
+#include "lib/sparse/gram.h"
+#include "lib/sparse/kkt.h"
+#include "tests/sparse/problems.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    sparse_qp qp;
+    ordering order;
+    kkt system;
+    double *b, *x, *image;
+} fixture;
+
+/* H = C'C and A are random, with `per_row` entries a row. */
+static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
+{
+    nnqp_problem *cost = scattered_fit(r, n, n, per_row), *rows = scattered_fit(r, m, n, per_row);
+    matrix C, A;
+    cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
+    cr_assert(qp_create_from_parts(&f->qp, &(matrix){0}, &C, NULL, &A));
+    qp_prepare(&f->qp);
+    cr_assert(ordering_create(&f->order, &f->qp.K) && kkt_create(&f->system, &f->qp, &f->order));
+    kkt_reset(&f->system);
+    f->b = random_array(r, 3 * (size_t)f->qp.size);
+    f->x = f->b + f->qp.size;
+    f->image = f->x + f->qp.size;
+    matrix_free(&C);
+    matrix_free(&A);
+    nnqp_problem_free(cost);
+    nnqp_problem_free(rows);
+}
+
+static void fixture_free(fixture *f)
+{
+    kkt_free(&f->system);
+    ordering_free(&f->order);
+    qp_free(&f->qp);
+    free(f->b);
+}
+
+static double residual_of_solution(fixture *f)
+{
+    const double *shift = f->system.shift;
+    kkt_multiply(&f->qp.K, shift, f->x, f->image);
+    double worst = 0;
+    for (int k = 0; k < f->qp.size; k++) {
+        cr_assert(isfinite(f->x[k]) && (isfinite(shift[k]) || f->x[k] == 0));
+        worst = fmax(worst, isinf(shift[k]) ? 0 : fabs(f->image[k] - f->b[k]));
+    }
+    return worst;
+}
+
+Test(factor, column_counts_are_those_of_dense_elimination)
+{
+    enum { N = 40, SIZE = 60 };
+    for (int seed = 0; seed < 20; seed++) {
+        rng r = {(uint64_t)seed};
+        fixture f;
+        fixture_create(&f, &r, N, SIZE - N, 1 + seed % 3);
+        bool filled[SIZE][SIZE];
+        for (int i = 0; i < SIZE; i++)
+            for (int j = 0; j < SIZE; j++)
+                filled[i][j] = matrix_entry(&f.qp.K, f.order.order[i], f.order.order[j]) != 0;
+        for (int k = 0; k < SIZE; k++) {
+            int count = 1;
+            for (int i = k + 1; i < SIZE; i++) {
+                count += filled[i][k];
+                for (int j = k + 1; j < SIZE; j++)
+                    filled[i][j] |= filled[i][k] && filled[j][k];
+            }
+            cr_assert_eq(f.order.count[k], count, "seed %d, column %d", seed, k);
+        }
+        fixture_free(&f);
+    }
+}
+
+/* From single columns to several dense supernodes; after the first, only some shifts change. */
+Test(factor, solves_as_shifts_change_and_nodes_leave)
+{
+    const int shapes[][3] = {{1, 1, 1}, {30, 20, 1}, {200, 100, 2}, {400, 300, 5}};
+    for (size_t i = 0; i < sizeof shapes / sizeof *shapes; i++) {
+        rng r = {i};
+        fixture f;
+        fixture_create(&f, &r, shapes[i][0], shapes[i][1], shapes[i][2]);
+        for (int round = 0; round < 6; round++) {
+            for (int k = 0; k < f.qp.size; k++) {
+                const double size = random_below(&r, 4) ? random_uniform(&r, 0.1, 2) : INFINITY;
+                if (round == 0 || random_below(&r, 20) == 0)
+                    f.system.shift[k] = k < f.qp.n ? size : -size;
+            }
+            cr_assert(ldl_factor(f.system.factor, f.system.shift));
+            kkt_solve_roughly(&f.system, f.b, f.x);
+            cr_expect_leq(residual_of_solution(&f), 1e-11);
+        }
+        fixture_free(&f);
+    }
+}
+
+Test(factor, a_failed_pivot_gives_a_direction_of_negative_curvature)
+{
+    rng r = {7};
+    fixture f;
+    fixture_create(&f, &r, 150, 1, 3);
+    for (int e = f.qp.K.start[70]; e < f.qp.K.start[71]; e++)
+        if (f.qp.K.index[e] == 70)
+            f.qp.K.values[e] /= 2;
+    ldl *factor = ldl_create(&f.qp.K, &f.order, f.qp.n);
+    for (int k = 0; k < f.qp.size; k++)
+        f.system.shift[k] = k < f.qp.n ? 1e-9 : -INFINITY;
+    cr_assert(factor && !ldl_factor(factor, f.system.shift));
+    ldl_failed_direction(factor, f.x);
+    kkt_multiply(&f.qp.K, f.qp.diagonal, f.x, f.image);
+    cr_expect_lt(f.system.dense->dot(f.qp.n, f.x, f.image), 0);
+    ldl_free(factor);
+    fixture_free(&f);
+}
+
+Test(factor, the_krylov_method_removes_the_floors)
+{
+    rng r = {3};
+    fixture f;
+    fixture_create(&f, &r, 120, 40, 4);
+    for (int j = 0; j < f.qp.n; j++)
+        f.system.shift[j] = 1;
+    f.system.floor.dual = 1e-5;
+    kkt_factor(&f.system);
+    kkt_solve_roughly(&f.system, f.b, f.x);
+    cr_expect_gt(residual_of_solution(&f), 1e-6);
+    kkt_allow(&f.system, (pair){1e-11, 1e-11});
+    cr_expect_leq(kkt_solve(&f.system, f.b, f.x), 1);
+    cr_expect_leq(residual_of_solution(&f), 2e-11);
+    fixture_free(&f);
+}
+
+Test(factor, gram_matrix_with_weights_and_an_addend)
+{
+    matrix P, C, H;
+    cr_assert(matrix_from_triplets(&P, 3, 3, 1, (int[]){1}, (int[]){1}, LIST(5)));
+    cr_assert(matrix_from_triplets(&C, 2, 3, 3, (int[]){0, 0, 1}, (int[]){2, 0, 2}, LIST(1, 2, 3)));
+    cr_assert(gram_create(&H, &P, &C, LIST(2, 1)));
+    const double wanted[3][3] = {{8, 0, 4}, {0, 5, 0}, {4, 0, 11}};
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            cr_expect_eq(matrix_entry(&H, i, j), wanted[i][j]);
+    matrix_free(&P);
+    matrix_free(&C);
+    matrix_free(&H);
+}
