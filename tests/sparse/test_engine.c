@@ -100,36 +100,26 @@ Test(engine, an_ill_conditioned_active_set_is_found_exactly)
     nnqp_problem_free(p);
 }
 
-/* The nearest point to `size` times noise with one dense row: sum a_j x_j = sum a_j. */
-static nnqp_problem *projection(rng *r, int n, double size, double row_size)
-{
-    nnqp_problem *p = scattered_fit(r, n, n, 1);
-    double *row = random_array(r, (size_t)n), sum = 0;
-    for (int j = 0; j < n; j++) {
-        row[j] = row_size * (1 + fabs(row[j]));
-        p->C.values[j] = size;
-        p->d[j] = size * (1 + 0.1 * p->d[j]);
-        sum += row[j];
-    }
-    nnqp_problem_set_dense(p, NNQP_A, 1, row);
-    nnqp_problem_set_vector(p, NNQP_L, &sum, 1);
-    nnqp_problem_set_vector(p, NNQP_U, &sum, 1);
-    free(row);
-    return p;
-}
-
-/* The last correction is far below the spacing of doubles in every entry of x. */
+/* Every entry of the exact x is the same, so rounding each to nearest moves the row's sum by up to
+ * 2e-5 and no refinement can move it back. */
 Test(engine, a_dense_row_of_huge_coefficients_is_met_closely)
 {
+    enum { N = 20000 };
     for (int seed = 0; seed < 5; seed++) {
         rng r = {(uint64_t)seed};
-        nnqp_problem *p = projection(&r, 20000, 1, 1e7);
+        nnqp_problem *p = scattered_fit(&r, N, N, 1);
+        double *row = vector_filled(N, 1.1e7), sum = 1.1e7 * N * random_uniform(&r, 1, 1.1);
+        for (int j = 0; j < N; j++)
+            p->C.values[j] = p->d[j] = 1;
+        nnqp_problem_set_dense(p, NNQP_A, 1, row);
+        nnqp_problem_set_vector(p, NNQP_L, &sum, 1);
         nnqp_solver *s = sparse_solver(p, NNQP_GUESS_AUTO);
-        nnqp_set_option(s, NNQP_EPS_ABS, 5e-6);
+        nnqp_set_option(s, NNQP_EPS_ABS, 3e-6);
         nnqp_set_option(s, NNQP_EPS_REL, 0);
-        cr_expect_leq(solve_to(s, NNQP_OPTIMAL)->residuals.primal, 5e-6);
+        cr_expect_leq(solve_to(s, NNQP_OPTIMAL)->residuals.primal, 3e-6);
         nnqp_solver_free(s);
         nnqp_problem_free(p);
+        free(row);
     }
 }
 
