@@ -9,16 +9,16 @@
 enum { HUGE_PAGE = 2 << 20 };
 
 /* Ask for huge pages wherever whole ones fit in the block, which may be NULL. Returns the block. */
-static inline void *prefer_huge_pages(void *block, size_t bytes)
+static inline void *prefer_huge_pages(void *memory, size_t bytes)
 {
 #ifdef MADV_HUGEPAGE
-    const size_t skipped = -(size_t)block % HUGE_PAGE;
-    if (block && bytes >= skipped + HUGE_PAGE)
-        madvise((char *)block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    const size_t skipped = -(size_t)memory % HUGE_PAGE;
+    if (memory && bytes >= skipped + HUGE_PAGE)
+        madvise((char *)memory + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #else
     (void)bytes;
 #endif
-    return block;
+    return memory;
 }
 
 #endif
