@@ -18,10 +18,6 @@ void bundle_vectors(bundle *b, double **const *slots, size_t count, int length);
 
 void bundle_free(bundle *b);
 
-/* Say that about this much will be allocated soon, in blocks of any size. An allocator that keeps
- * freed memory then serves them from huge pages. Never fails. */
-void bundle_expect(double bytes);
-
 #define BUNDLE_ARRAY(b, type, count) ((type *)bundle_take((b), (size_t)(count), sizeof(type), true))
 #define BUNDLE_SCRATCH(b, type, count) \
     ((type *)bundle_take((b), (size_t)(count), sizeof(type), false))

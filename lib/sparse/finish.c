@@ -85,6 +85,13 @@ static void impose(finish *a, int k)
         a->f[qp->K.index[e]] += qp->K.values[e] * change;
 }
 
+/* The weight as it stands on the diagonal. */
+static double signed_proximity(const finish *a, int k)
+{
+    return k < a->qp->n ? a->proximity[k] : -a->proximity[k];
+}
+
+/* Evaluate f, and from it the residuals and the scale. */
 static void assess(finish *a, bool extended)
 {
     const sparse_qp *qp = a->qp;
@@ -154,7 +161,7 @@ void finish_begin(finish *a, const double *w, const signed char *hold, pair prox
     memcpy(a->w, w, (size_t)qp->size * sizeof *w);
     memset(a->offset, 0, (size_t)qp->size * sizeof *a->offset);
     qp_evaluate_roughly(qp, a->w, a->offset, a->f, a->sizes);
-    a->sharpened = a->dithered = a->hasty = false;
+    a->sharpened = a->dithered = false;
     a->turn = 0;
     a->first_size = larger(largest_size(qp->n, w), qp->unit.primal);
     recentre(a);
@@ -229,39 +236,48 @@ static void apply_step(finish *a)
     }
 }
 
+/* For the variables or for the rows, whose shift when out is given. Returns the largest right-hand
+ * side. The working set has no pattern to predict, so tables stand in for branches. */
+static double set_up_equations(finish *a, int first, int end, double out)
+{
+    const double removal[] = {out, 0}, presence[] = {0, 1};
+    double largest = 0;
+    for (int k = first; k < end; k++) {
+        const bool in = is_unknown(a, k);
+        const double weight = signed_proximity(a, k);
+        a->system->shift[k] = a->qp->diagonal[k] + weight + removal[in];
+        a->rhs[k] = presence[in] * (weight * (a->centre[k] - a->w[k]) - a->f[k]);
+        largest = larger(largest, fabs(a->rhs[k]));
+    }
+    return largest;
+}
+
 /* Returns the factor by which the goal, a relative residual, may have been missed. */
 static double solve_to(finish *a, double goal)
 {
-    if (a->hasty) {
-        kkt_solve_roughly(a->system, a->rhs, a->step);
-        return 1;
-    }
     kkt_allow(a->system, (pair){goal * a->scale.primal, goal * a->scale.dual});
     for (int k = 0; a->sharpened && k < a->qp->size; k++)
         a->system->allowed[k] = SHARP_SHARE * a->tolerance[k];
     return kkt_solve(a->system, a->rhs, a->step);
 }
 
-/* Move w to the proximal problem's solution on the working set. Returns how far its values and
- * multipliers may be off. */
+/* Factor the proximal problem on the working set. Returns the relative residual to solve it to. */
+static double prepare_solve(finish *a)
+{
+    if (a->changed && a->sharpened)
+        assess(a, true);
+    const sparse_qp *qp = a->qp;
+    const double level = larger(set_up_equations(a, qp->n, qp->size, -INFINITY) / a->scale.primal,
+                                set_up_equations(a, 0, qp->n, INFINITY) / a->scale.dual);
+    kkt_factor(a->system);
+    return larger(SOLVE_GAIN * level, EXTENDED_ROUNDING);
+}
+
+/* Move w to its solution. Returns how far its values and multipliers may be off. */
 static pair solve_on_set(finish *a)
 {
     const sparse_qp *qp = a->qp;
-    if (a->changed && a->sharpened)
-        assess(a, true);
-    double *shift = a->system->shift;
-    pair largest = {0, 0};
-    for (int k = 0; k < qp->size; k++) {
-        const bool variable = k < qp->n, in = is_unknown(a, k);
-        const double weight = variable ? a->proximity[k] : -a->proximity[k];
-        shift[k] = in ? qp->diagonal[k] + weight : variable ? INFINITY : -INFINITY;
-        a->rhs[k] = in ? -a->f[k] - weight * (a->w[k] - a->centre[k]) : 0;
-        double *part = variable ? &largest.dual : &largest.primal;
-        *part = larger(*part, fabs(a->rhs[k]));
-    }
-    const double level = larger(largest.primal / a->scale.primal, largest.dual / a->scale.dual);
-    const double goal = larger(SOLVE_GAIN * level, EXTENDED_ROUNDING);
-    kkt_factor(a->system);
+    const double goal = prepare_solve(a);
     const double reached = solve_to(a, goal);
     apply_step(a);
     const pair scale = a->scale;
@@ -281,7 +297,7 @@ static int find_drops(const finish *a, double noise, finish_event *events)
     int count = 0;
     for (int k = 0; k < a->qp->size; k++) {
         const double after = a->hold[k] * multiplier_of(a, k);
-        if (after >= -noise || qp_is_fixed(a->qp, k))
+        if (!(after < -noise) || qp_is_fixed(a->qp, k))
             continue;
         const double before = a->hold[k] * a->multiplier[k];
         events[count++] = (finish_event){before / (before - after), k};
@@ -297,7 +313,7 @@ static int find_adds(const finish *a, double noise, finish_event *events)
     for (int k = 0; k < a->qp->size; k++) {
         const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
         const double beyond = fabs(value - bound);
-        if ((a->hold[k] ? 0 : beyond) <= noise)
+        if (!(beyond * !a->hold[k] > noise))
             continue;
         const double inside = (value > bound ? 1 : -1) * (bound - a->centre_value[k]);
         events[count++] = (finish_event){inside > 0 ? inside / (inside + beyond) : -beyond, k};
@@ -305,11 +321,51 @@ static int find_adds(const finish *a, double noise, finish_event *events)
     return count;
 }
 
+/* Take the step and set f, trusting that the unknowns' equations were met. */
+static void step_hastily(finish *a)
+{
+    const sparse_qp *qp = a->qp;
+    int others = 0;
+    for (int k = 0; k < qp->size; k++) {
+        a->w[k] += a->step[k];
+        a->f[k] = signed_proximity(a, k) * (a->centre[k] - a->w[k]);
+        a->events[others].node = k;
+        others += !is_unknown(a, k);
+    }
+    for (int other = 0; other < others; other++) {
+        const int k = a->events[other].node;
+        double sum = qp->diagonal[k] * a->w[k] + qp->linear[k];
+        for (int e = qp->K.start[k]; e < qp->K.start[k + 1]; e++)
+            sum += qp->K.values[e] * a->w[qp->K.index[e]];
+        a->f[k] = sum;
+    }
+}
+
+/* The faults are then the only residuals. */
+static void find_faults_hastily(finish *a, pair noise)
+{
+    const sparse_qp *qp = a->qp;
+    int faults = 0;
+    pair worst = {0, 0};
+    for (int k = 0; k < qp->size; k++) {
+        const double value = value_of(a, k);
+        const double beyond = a->hold[k] ? 0 : fabs(value - qp_clamp(qp, k, value));
+        const double wrong = -a->hold[k] * multiplier_of(a, k);
+        if (beyond > noise.primal || (wrong > noise.dual && !qp_is_fixed(qp, k))) {
+            a->events[faults++].node = k;
+            worst = (pair){larger(worst.primal, beyond), larger(worst.dual, wrong)};
+        }
+    }
+    a->faults = faults;
+    a->residual = worst;
+}
+
 static void toggle(finish *a, const finish_event *events, int count)
 {
     for (int e = 0; e < count; e++) {
         const int k = events[e].node;
         a->hold[k] = (signed char)(a->hold[k] ? 0 : value_of(a, k) > a->qp->upper[k] ? 1 : -1);
+        a->held += a->hold[k] ? 1 : -1;
         if (a->careful)
             a->multiplier[k] = 0;
     }
@@ -356,7 +412,7 @@ static void exchange_carefully(finish *a, int drops, int adds)
 static void exchange_boldly(finish *a)
 {
     const int faults = a->faults;
-    const bool wild = !a->hasty && a->fewest_faults <= a->qp->size && a->error > WILD;
+    const bool wild = a->fewest_faults <= a->qp->size && a->error > WILD;
     if (faults < a->fewest_faults && !wild) {
         a->fewest_faults = faults;
         a->patience = PATIENCE;
@@ -368,6 +424,15 @@ static void exchange_boldly(finish *a)
     toggle(a, a->events, faults);
 }
 
+static finish_outcome settle(finish *a)
+{
+    if (is_rough(a))
+        assess(a, true);
+    a->changed = false;
+    recentre(a);
+    return isinf(a->error) ? FINISH_BROKEN : FINISH_SETTLED;
+}
+
 finish_outcome finish_step(finish *a)
 {
     const pair noise = solve_on_set(a);
@@ -376,17 +441,26 @@ finish_outcome finish_step(finish *a)
     const int drops = find_drops(a, noise.dual, a->events);
     const int adds = find_adds(a, noise.primal, a->events + drops);
     a->faults = drops + adds;
-    if (a->faults == 0) {
-        if (is_rough(a))
-            assess(a, true);
-        a->changed = a->hasty = false;
-        recentre(a);
-        return FINISH_SETTLED;
-    }
+    if (a->faults == 0)
+        return settle(a);
     if (a->careful)
         exchange_carefully(a, drops, adds);
     else
         exchange_boldly(a);
+    return FINISH_CHANGED;
+}
+
+finish_outcome finish_step_hastily(finish *a)
+{
+    const double noise = larger(NOISE_MARGIN * prepare_solve(a), NOISE);
+    kkt_solve_roughly(a->system, a->rhs, a->step);
+    step_hastily(a);
+    a->scale.primal = larger(a->scale.primal, largest_size(a->qp->n, a->w));
+    find_faults_hastily(a, (pair){noise * a->scale.primal, noise * a->scale.dual});
+    a->moved = INFINITY;
+    if (a->faults == 0)
+        return settle(a);
+    toggle(a, a->events, a->faults);
     return FINISH_CHANGED;
 }
 

@@ -32,8 +32,7 @@ typedef struct {
     double turn;       /* in [0, 1): decides the next dithered rounding */
     double *tolerance; /* of each node's equation */
     bool changed;      /* the working set has changed since the last centre */
-    bool hasty;   /* the caller's to set after finish_begin: solve roughly until the set settles */
-    bool careful; /* one drop at a time; before that, all adds and drops at once */
+    bool careful;      /* one drop at a time; before that, all adds and drops at once */
     int fewest_faults, patience, batch;
     bool dropped;
 
@@ -81,6 +80,10 @@ void finish_sharpen(finish *a);
 
 /* Solve on the working set, then add and drop. */
 finish_outcome finish_step(finish *a);
+
+/* For use from the start until the set first settles: solve roughly and exchange every fault. This
+ * is much cheaper, but can cycle, and leaves the error as it was. */
+finish_outcome finish_step_hastily(finish *a);
 
 /* The last solution with x moved inside its bounds and multipliers of the wrong sign cleared. */
 void finish_point(const finish *a, double *w, double *z);

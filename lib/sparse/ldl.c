@@ -1,9 +1,10 @@
 #include "lib/sparse/ldl.h"
 
 #include "lib/kernels/kernels.h"
+#include "lib/sparse/sizes.h"
 #include "lib/sparse/supernodes.h"
 
-#include <math.h>
+#include <float.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,11 +24,14 @@ struct ldl {
     int size, positive;
     supernode_layout layout;
     int *order;
+    struct {
+        int width, height;
+    } * shapes; /* of the supernodes again: a solve is bound by the bytes it reads */
     double *values;
     double *shift;           /* as last factored */
-    double *pivot, *inverse; /* both zero for a node that is out */
+    double *pivot, *inverse; /* a node that is out has a column and an inverse of zero */
     bool *replaced;
-    bool *stale; /* by supernode */
+    bool *stale; /* its column must be factored again */
     int *place;  /* the position of each row in the supernode being factored */
     int *targets;
     double *scaled, *product; /* for update_densely */
@@ -54,10 +58,11 @@ ldl *ldl_create(const matrix *k, const ordering *o, int positive)
     f->size = k->rows;
     f->positive = positive;
     f->order = BUNDLE_ARRAY(&f->memory, int, f->size);
+    f->shapes = bundle_take(&f->memory, (size_t)l->count, sizeof *f->shapes, false);
     f->values = BUNDLE_ARRAY(&f->memory, double, l->supernodes[l->count].values);
     BUNDLE_VECTORS(&f->memory, f->size, &f->shift, &f->pivot, &f->inverse, &f->work);
     f->replaced = BUNDLE_ARRAY(&f->memory, bool, f->size);
-    f->stale = BUNDLE_ARRAY(&f->memory, bool, l->count);
+    f->stale = BUNDLE_ARRAY(&f->memory, bool, f->size);
     f->place = BUNDLE_ARRAY(&f->memory, int, f->size);
     f->targets = BUNDLE_ARRAY(&f->memory, int, l->tallest);
     f->gathered = BUNDLE_ARRAY(&f->memory, double, l->tallest);
@@ -69,6 +74,10 @@ ldl *ldl_create(const matrix *k, const ordering *o, int positive)
         return NULL;
     }
     memcpy(f->order, o->order, (size_t)f->size * sizeof *f->order);
+    for (int s = 0; s < l->count; s++) {
+        f->shapes[s].width = l->supernodes[s].width;
+        f->shapes[s].height = l->supernodes[s].height;
+    }
     return f;
 }
 
@@ -135,7 +144,7 @@ static void apply_source(ldl *f, const supernode *p, supernode_source source)
         return;
     }
     for (int k = 0; k < from->width; k++, column += from->height) {
-        if (pivot[k] == 0)
+        if (f->inverse[from->first + k] == 0)
             continue;
         for (int j = 0; j < source.count; j++) {
             const double factor = column[j] * pivot[k];
@@ -153,7 +162,7 @@ static inline void set_pivot(ldl *f, int k, double eliminated)
     f->replaced[k] = !(sign * pivot >= sign * shift / 2);
     if (f->replaced[k])
         pivot = shift - eliminated;
-    f->pivot[k] = isinf(shift) ? 0 : pivot;
+    f->pivot[k] = clamp(pivot, -DBL_MAX, DBL_MAX);
     f->inverse[k] = 1 / pivot;
 }
 
@@ -200,8 +209,9 @@ static void factor_supernode(ldl *f, const supernode *p)
     }
 }
 
-/* The same for a supernode of one column, which is most of them in a banded matrix. */
-static void factor_column(ldl *f, const supernode *p)
+/* The same for a supernode of one column, which is most of them in a banded matrix. There a change
+ * fades along the band, so this returns whether the column came out different. */
+static bool factor_column(ldl *f, const supernode *p)
 {
     const supernode_layout *l = &f->layout;
     double *const sum = f->work; /* by row */
@@ -220,10 +230,17 @@ static void factor_column(ldl *f, const supernode *p)
                 sum[its_rows[i]] -= factor * column[i];
         }
     }
+    const double earlier = f->pivot[p->first];
     set_pivot(f, p->first, sum[p->first]);
+    bool different = f->pivot[p->first] != earlier;
     const double inverse = f->inverse[p->first];
-    for (int i = 1; i < p->height; i++)
-        f->values[p->values + (size_t)i] = inverse * sum[rows[i]];
+    double *values = f->values + p->values;
+    for (int i = 1; i < p->height; i++) {
+        const double entry = inverse * sum[rows[i]];
+        different |= entry != values[i];
+        values[i] = entry;
+    }
+    return different;
 }
 
 static int first_replaced(const ldl *f)
@@ -236,20 +253,19 @@ bool ldl_factor(ldl *f, const double *shift)
 {
     for (int s = 0; s < f->layout.count; s++) {
         const supernode *p = &f->layout.supernodes[s];
-        bool stale = f->stale[s];
+        bool stale = false;
         for (int k = p->first; k < p->first + p->width; k++) {
-            stale |= f->shift[k] != shift[f->order[k]];
+            stale |= f->stale[k] | (f->shift[k] != shift[f->order[k]]);
+            f->stale[k] = false;
             f->shift[k] = shift[f->order[k]];
         }
-        if (!stale)
+        if (!stale || (p->width == 1 && !factor_column(f, p)))
             continue;
-        if (p->width == 1)
-            factor_column(f, p);
-        else
+        if (p->width > 1)
             factor_supernode(f, p);
-        f->stale[s] = false;
-        if (p->parent >= 0)
-            f->stale[p->parent] = true;
+        const int *rows = f->layout.rows + p->rows;
+        for (int i = p->width; i < p->height; i++)
+            f->stale[rows[i]] = true;
     }
     return first_replaced(f) < 0;
 }
@@ -319,31 +335,40 @@ static inline void backward_column(const ldl *f, const supernode *p, int j, doub
 /* x = D^-1 L^-1 x */
 static void solve_forward(const ldl *f, double *restrict x)
 {
-    const supernode_layout *l = &f->layout;
-    for (const supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        if (p->width == 1)
-            forward_column(f, p, 0, x);
-        else if (p->width >= DENSE_SOLVE)
-            forward_densely(f, p, x);
+    supernode p = {0};
+    for (int s = 0; s < f->layout.count; s++) {
+        p.width = f->shapes[s].width;
+        p.height = f->shapes[s].height;
+        if (p.width == 1)
+            forward_column(f, &p, 0, x);
+        else if (p.width >= DENSE_SOLVE)
+            forward_densely(f, &f->layout.supernodes[s], x);
         else
-            for (int j = 0; j < p->width; j++)
-                forward_column(f, p, j, x);
+            for (int j = 0; j < p.width; j++)
+                forward_column(f, &p, j, x);
+        p.first += p.width;
+        p.rows += (size_t)p.height;
+        p.values += (size_t)p.height * (size_t)p.width;
     }
 }
 
 /* x = L'^-1 x */
 static void solve_backward(const ldl *f, double *restrict x)
 {
-    const supernode_layout *l = &f->layout;
-    for (int s = l->count - 1; s >= 0; s--) {
-        const supernode *p = &l->supernodes[s];
-        if (p->width == 1)
-            backward_column(f, p, 0, x);
-        else if (p->width >= DENSE_SOLVE)
-            backward_densely(f, p, x);
+    supernode p = f->layout.supernodes[f->layout.count];
+    for (int s = f->layout.count - 1; s >= 0; s--) {
+        p.width = f->shapes[s].width;
+        p.height = f->shapes[s].height;
+        p.first -= p.width;
+        p.rows -= (size_t)p.height;
+        p.values -= (size_t)p.height * (size_t)p.width;
+        if (p.width == 1)
+            backward_column(f, &p, 0, x);
+        else if (p.width >= DENSE_SOLVE)
+            backward_densely(f, &f->layout.supernodes[s], x);
         else
-            for (int j = p->width - 1; j >= 0; j--)
-                backward_column(f, p, j, x);
+            for (int j = p.width - 1; j >= 0; j--)
+                backward_column(f, &p, j, x);
     }
 }
 
@@ -374,9 +399,10 @@ void ldl_failed_direction(ldl *f, double *v)
             for (int i = j; i < p->height; i++)
                 if (f->layout.rows[p->rows + (size_t)i] > failed)
                     values[j * p->height + i] = 0;
-        f->stale[s] = true;
     }
-    for (int k = 0; k < f->size; k++)
+    for (int k = 0; k < f->size; k++) {
+        f->stale[k] = true;
         f->work[k] = k == failed;
+    }
     solve_back_into(f, v);
 }

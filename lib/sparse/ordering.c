@@ -3,7 +3,7 @@
 #include <string.h>
 #include <suitesparse/amd.h>
 
-enum { SCRATCH_ARRAYS = 4 };
+enum { SCRATCH_ARRAYS = 4, NARROW_BAND = 32 };
 
 static void invert(int size, const int *order, int *step)
 {
@@ -112,6 +112,7 @@ static bool analyse(ordering *o, const matrix *k)
     if (!first)
         return false;
     int *scratch = first + k->rows;
+    o->entries = o->flops = 0;
     invert(k->rows, o->order, o->step);
     build_tree(o, k, scratch);
     postorder(o, k->rows, first, scratch);
@@ -130,10 +131,42 @@ static bool allocate(ordering *o, int size)
     return !o->memory.failed;
 }
 
-bool ordering_create(ordering *out, const matrix *k)
+/* The first `leading` nodes in their own order, and each other node just before the first of them
+ * that it touches. Returns whether that puts every entry in a narrow band. */
+static bool order_as_band(ordering *o, const matrix *k, int leading)
 {
-    return allocate(out, k->rows) &&
-           amd_order(k->rows, k->start, k->index, out->order, NULL, NULL) >= AMD_OK &&
+    int *before = o->count; /* the next step for a node placed at or before each leading one */
+    for (int node = leading; node < k->rows; node++) {
+        if (k->start[node] == k->start[node + 1] || k->index[k->start[node]] >= leading)
+            return false;
+        before[k->index[k->start[node]]]++;
+    }
+    for (int node = 0, next = 0; node < leading; node++) {
+        o->step[node] = next + before[node];
+        before[node] = next;
+        next = o->step[node] + 1;
+    }
+    for (int node = leading; node < k->rows; node++)
+        o->step[node] = before[k->index[k->start[node]]]++;
+    for (int node = 0; node < k->rows; node++)
+        for (int e = k->start[node]; e < k->start[node + 1]; e++)
+            if (o->step[k->index[e]] - o->step[node] > NARROW_BAND)
+                return false;
+    invert(k->rows, o->step, o->order);
+    return true;
+}
+
+bool ordering_create(ordering *out, const matrix *k, int leading)
+{
+    if (!allocate(out, k->rows))
+        return false;
+    if (order_as_band(out, k, leading)) {
+        if (!analyse(out, k))
+            return false;
+        if (2 * (out->entries - k->rows) <= (double)matrix_stored(k))
+            return true; /* no fill to speak of, so nothing for AMD to gain */
+    }
+    return amd_order(k->rows, k->start, k->index, out->order, NULL, NULL) >= AMD_OK &&
            analyse(out, k);
 }
 

@@ -15,9 +15,10 @@ typedef struct {
     bundle memory;
 } ordering;
 
-/* `k` is compressed and has both triangles. Takes time and memory in proportion to k, not to its
+/* `k` is compressed and has both triangles; its first `leading` nodes are variables, whose own
+ * order is kept if it causes no fill. Takes time and memory in proportion to k, not to its
  * factor. Returns false when memory is short; call ordering_free either way. */
-bool ordering_create(ordering *out, const matrix *k);
+bool ordering_create(ordering *out, const matrix *k, int leading);
 void ordering_free(ordering *o);
 
 #endif

@@ -11,9 +11,6 @@
  * has no solution, so that is ruled out first. */
 #define FAR_OUT 1e6
 
-/* Roughly what a solve with little fill takes, for each entry and each node. */
-#define BYTES_AN_ENTRY 150
-
 struct sparse_engine {
     model model;
     search search;
@@ -46,9 +43,6 @@ static nnqp_code create(const nnqp_problem *problem, nnqp_form form, scaling_cho
 nnqp_code sparse_create(const nnqp_problem *problem, nnqp_form form, sparse_engine **out,
                         failure *why)
 {
-    const size_t entries =
-        matrix_stored(&problem->P) + matrix_stored(&problem->C) + matrix_stored(&problem->A);
-    bundle_expect(BYTES_AN_ENTRY * ((double)entries + problem->n + problem->A.rows));
     return create(problem, form, SCALING_LIKELIER, out, why);
 }
 

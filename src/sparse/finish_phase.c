@@ -21,17 +21,23 @@ enum { IDLE_CENTRES = 2 };
  * for its size and no more. Except as a last resort, x may grow by this factor only. */
 #define MOST_GROWTH 1e4
 
-/* Haste is given up when it has cost as much as a guess would. */
-enum { HASTY_CHANGES = 25 };
+/* Haste is given up when it has cost as much as a guess would, or when the number of faults does
+ * not fall. A few such setbacks are borne once it is down to WELL_ON of what it first was. */
+enum { HASTY_CHANGES = 25, HASTY_SETBACKS = 3 };
+#define WELL_ON 0.25
+
+static void record(attempt *t, phase which)
+{
+    const finish *a = &t->s->finish;
+    const double cost = t->now->settings->observe ? finish_cost(a) : NAN;
+    run_record(t->now, which, a->held, cost + t->client->constant,
+               a->residual.primal / a->scale.primal, a->residual.dual / a->scale.dual);
+}
 
 static finish_outcome take_step(attempt *t, finish_outcome last)
 {
-    finish *a = &t->s->finish;
-    const finish_outcome outcome = finish_step(a);
-    const double cost = t->now->settings->observe ? finish_cost(a) : NAN;
-    run_record(t->now, last == FINISH_SETTLED ? PHASE_PROXIMAL : PHASE_NNLS, a->held,
-               cost + t->client->constant, a->residual.primal / a->scale.primal,
-               a->residual.dual / a->scale.dual);
+    const finish_outcome outcome = finish_step(&t->s->finish);
+    record(t, last == FINISH_SETTLED ? PHASE_PROXIMAL : PHASE_NNLS);
     return outcome;
 }
 
@@ -146,16 +152,21 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
 void hasty_phase(attempt *t)
 {
     finish *a = &t->s->finish;
-    a->hasty = true;
-    int faults = a->qp->size + 1;
+    int first = 0, fewest = a->qp->size + 1, setbacks = 0;
     for (int changes = 0; changes < HASTY_CHANGES && !attempt_must_end(t); changes++) {
-        const finish_outcome outcome = take_step(t, FINISH_CHANGED);
+        const finish_outcome outcome = finish_step_hastily(a);
+        record(t, PHASE_NNLS);
         if (outcome == FINISH_SETTLED)
             finish_phase(t, HASTY_CHANGES - changes, RELAX_FROM_NEAR, false);
-        if (outcome != FINISH_CHANGED || a->faults >= faults)
+        if (outcome != FINISH_CHANGED)
             break;
-        faults = a->faults;
+        if (changes == 0)
+            first = a->faults;
+        if (a->faults < fewest)
+            fewest = a->faults;
+        else if (a->faults > WELL_ON * first || ++setbacks > HASTY_SETBACKS)
+            break;
     }
-    if (t->now->stopped && isfinite(a->error))
+    if (t->now->stopped)
         offer_point(t);
 }

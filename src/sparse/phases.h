@@ -57,7 +57,7 @@ static inline int watch_figure(watch *w, double figure)
 void finish_phase(attempt *t, double changes, double relax, bool last_resort);
 
 /* A strictly convex problem often needs no guess. Run the finish as begun, with rough solves, for
- * as long as each exchange leaves fewer faults than the one before. */
+ * as long as the faults grow fewer. */
 void hasty_phase(attempt *t);
 
 /* Run the interior-point method, trying the finish whenever its guess looks good enough. Returns

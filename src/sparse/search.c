@@ -14,6 +14,9 @@ enum { FEWEST_CHANGES = 100 };
  * problem's working set is near the one before. */
 #define RELAX_FROM_COLD 0.1
 
+/* Hasty solves are not refined. This weight makes their rounding and their bias about equal. */
+#define HASTY_PROXIMITY 1e-8
+
 /* Up to this cost of a factorisation, a hasty attempt that fails wastes little. */
 #define LIGHT_FLOPS_AN_ENTRY 100
 
@@ -39,7 +42,7 @@ nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
 {
     *out = (search){.qp = qp};
     ordering order;
-    const bool ordered = ordering_create(&order, &qp->K);
+    const bool ordered = ordering_create(&order, &qp->K, qp->n);
     const double bytes = kkt_bytes(qp, &order) + (double)BYTES_A_NODE * qp->size;
     nnqp_code code = NNQP_OK;
     if (ordered && !memory_allows(bytes))
@@ -89,7 +92,7 @@ static bool start_cold(attempt *t, double unguided_changes)
         return true;
     }
     if (guess != NNQP_GUESS_INTERIOR && s->qp->curved && s->light) {
-        begin_at_origin(s, s->system.floor);
+        begin_at_origin(s, qp_weights(s->qp, HASTY_PROXIMITY));
         hasty_phase(t);
         if (t->over || t->now->stopped)
             return true;

@@ -20,7 +20,7 @@ static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
     cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
     cr_assert(qp_create_from_parts(&f->qp, &(matrix){0}, &C, NULL, &A));
     qp_prepare(&f->qp);
-    cr_assert(ordering_create(&f->order, &f->qp.K) && kkt_create(&f->system, &f->qp, &f->order));
+    cr_assert(ordering_create(&f->order, &f->qp.K, n) && kkt_create(&f->system, &f->qp, &f->order));
     kkt_reset(&f->system);
     f->b = random_array(r, 3 * (size_t)f->qp.size);
     f->x = f->b + f->qp.size;
@@ -73,6 +73,21 @@ Test(factor, column_counts_are_those_of_dense_elimination)
         }
         fixture_free(&f);
     }
+}
+
+Test(factor, a_band_without_fill_keeps_its_order)
+{
+    rng r = {1};
+    nnqp_problem *p = convex_fit(&r, 100);
+    sparse_qp qp;
+    ordering o;
+    cr_assert(qp_create_from_parts(&qp, &(matrix){0}, &p->A, NULL, &p->A));
+    cr_assert(ordering_create(&o, &qp.K, qp.n));
+    for (int j = 0; j < 98; j++)
+        cr_expect(o.step[j] == 2 * j + 1 && o.step[100 + j] == 2 * j);
+    ordering_free(&o);
+    qp_free(&qp);
+    nnqp_problem_free(p);
 }
 
 /* From single columns to several dense supernodes; after the first, only some shifts change. */
