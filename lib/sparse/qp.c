@@ -144,7 +144,7 @@ static void parts_gradient(const cost_parts *parts, int n, const double *x)
         parts->gradient[j] = j < parts->P.rows ? row_dot(&parts->P, j, x) : 0;
     for (int i = 0; i < C->rows; i++) {
         const long double pull = parts->weights[i] * (row_dot(C, i, x) - parts->d[i]);
-        for (int e = C->start[i]; e < C->start[i + 1]; e++)
+        for (int e = C->start[i]; e < C->start[i + 1] && pull != 0; e++)
             parts->gradient[C->index[e]] += pull * C->values[e];
     }
 }

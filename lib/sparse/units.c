@@ -34,7 +34,7 @@ static double typical_size(const typical *t, double if_none)
 
 static double nearer_one(double a, double b)
 {
-    return b != 0 && fabs(rough_log2(b)) < fabs(rough_log2(a)) ? fabs(b) : a;
+    return isnormal(b) && fabs(rough_log2(b)) < fabs(rough_log2(a)) ? fabs(b) : a;
 }
 
 /* The typical bound, or INFINITY. Sets qp->furthest to the largest that is finite. */
