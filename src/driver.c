@@ -58,6 +58,15 @@ static bool has_route(driver *d, const nnqp_problem *problem, const settings *s,
     return true;
 }
 
+/* Rounding in the data can make a problem infeasible in exact arithmetic. When an earlier route met
+ * the constraints to the default tolerance, that is all that a later proof shows. */
+static bool is_better(const result *later, const result *earlier)
+{
+    if (later->status == NNQP_INFEASIBLE)
+        return !(earlier->residuals.primal <= settings_default().eps.absolute);
+    return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
+}
+
 /* Try the later routes, and leave a verdict in `r`, or else the best point of all. A route that
  * cannot be set up is passed over, since there is a result already. */
 static nnqp_code fall_back(driver *d, const nnqp_problem *problem, run *now, result *r,
@@ -73,7 +82,7 @@ static nnqp_code fall_back(driver *d, const nnqp_problem *problem, run *now, res
         result_copy(&d->best, r);
         const nnqp_code code =
             route_solve(&d->routes[i], problem, d->check, now, START_COLD, r, NULL);
-        if (code == NNQP_OK && (r->status <= NNQP_NONCONVEX || r->excess < d->best.excess)) {
+        if (code == NNQP_OK && is_better(r, &d->best)) {
             d->last_route = i;
             continue;
         }

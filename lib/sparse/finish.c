@@ -13,6 +13,10 @@
 #define NOISE 1e-15
 enum { NOISE_MARGIN = 10, WORST_SOLVE = 1000 };
 
+/* A hasty solve's error is unknown, and a fault that is overlooked costs a step. This share of a
+ * careful solve's goal counts. */
+#define HASTY_NOISE 0.01
+
 /* Once sharpened: the share of its tolerance that a solve leaves to an equation, and the most that
  * a weight may differ from the floor, above which convergence slows and below which solves do. */
 #define SHARP_SHARE 1e-3
@@ -452,7 +456,7 @@ finish_outcome finish_step(finish *a)
 
 finish_outcome finish_step_hastily(finish *a)
 {
-    const double noise = larger(NOISE_MARGIN * prepare_solve(a), NOISE);
+    const double noise = larger(HASTY_NOISE * prepare_solve(a), NOISE);
     kkt_solve_roughly(a->system, a->rhs, a->step);
     step_hastily(a);
     a->scale.primal = larger(a->scale.primal, largest_size(a->qp->n, a->w));

@@ -4,10 +4,6 @@
  * such an outlier if it is this factor away from the number of its kind that is nearest one. */
 #define OUTLIER 1e9
 
-/* A bound this many times further out than those that exclude zero, or than one if none does, is
- * taken to stand for no bound. A start that is too small costs steps; one too large, digits. */
-#define DISTANT 1e5
-
 /* The geometric mean of some numbers, without zeros and outliers. */
 typedef struct {
     double low, high;

@@ -1,5 +1,6 @@
 #include "src/sparse/certificates.h"
 
+#include "lib/sparse/units.h"
 #include "src/sparse/search.h"
 
 #include <math.h>
@@ -65,10 +66,12 @@ static double complete_multipliers(auxiliary *a)
     double support = 0, weight = 0;
     for (int k = 0; k < qp->size; k++) {
         double *multiplier = k < qp->n ? &a->f[k] : &a->clean[k];
-        if (k < qp->n) /* a remainder that the check excuses must not push on a distant bound */
-            *multiplier = fabs(a->f[k]) > CERTIFICATE_ZERO / 2 * a->sizes[k] ? -a->f[k] : 0;
+        if (k < qp->n)
+            *multiplier = -*multiplier;
         const double bound = *multiplier > 0 ? qp->upper[k] : qp->lower[k];
-        if (isinf(bound))
+        /* A remainder that the check excuses must not push on a distant bound. */
+        const bool excused = k < qp->n && fabs(*multiplier) <= CERTIFICATE_ZERO / 2 * a->sizes[k];
+        if (isinf(bound) || (excused && fabs(bound) > DISTANT * qp->unit.primal))
             *multiplier = 0;
         else
             support += *multiplier * bound;
