@@ -1,8 +1,9 @@
 #include "lib/sparse/finish.h"
 
+#include "lib/sparse/exchange.h"
+
 #include <float.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Each solve cuts its residual by SOLVE_GAIN, but need not go below the rounding of the extended
@@ -48,45 +49,6 @@ void finish_free(finish *a)
 {
     bundle_free(&a->memory);
     *a = (finish){0};
-}
-
-static double held_bound(const finish *a, int k)
-{
-    return a->hold[k] > 0 ? a->qp->upper[k] : a->qp->lower[k];
-}
-
-/* A node's value and multiplier at w, in the proximal problem. */
-static double value_of(const finish *a, int k)
-{
-    return k < a->qp->n ? a->w[k] : a->f[k] + a->proximity[k] * a->centre[k];
-}
-
-static double multiplier_of(const finish *a, int k)
-{
-    return k < a->qp->n ? -a->f[k] - a->proximity[k] * (a->w[k] - a->centre[k]) : a->w[k];
-}
-
-/* Whether node k's entry of w is an unknown: a loose variable, or a held row's multiplier. */
-static bool is_unknown(const finish *a, int k)
-{
-    return (k < a->qp->n) != (a->hold[k] != 0);
-}
-
-/* Put a held variable on its bound or clear a loose row's multiplier, and keep f in step. */
-static void impose(finish *a, int k)
-{
-    const sparse_qp *qp = a->qp;
-    const double offset = k >= qp->n && a->hold[k] ? held_bound(a, k) : 0;
-    a->f[k] += a->offset[k] - offset;
-    a->offset[k] = offset;
-    const double entry = is_unknown(a, k) ? a->w[k] : k < qp->n ? held_bound(a, k) : 0;
-    const double change = entry - a->w[k];
-    if (change == 0)
-        return;
-    a->w[k] = entry;
-    a->f[k] += qp->diagonal[k] * change;
-    for (int e = qp->K.start[k]; e < qp->K.start[k + 1]; e++)
-        a->f[qp->K.index[e]] += qp->K.values[e] * change;
 }
 
 /* The weight as it stands on the diagonal. */
@@ -148,7 +110,7 @@ static void return_to_centre(finish *a)
     memcpy(a->hold, a->centre_hold, (size_t)a->qp->size);
     memcpy(a->w, a->centre, (size_t)a->qp->size * sizeof *a->w);
     for (int k = 0; k < a->qp->size; k++)
-        impose(a, k);
+        exchange_impose(a, k);
     assess(a, false);
     a->changed = true;
 }
@@ -294,37 +256,6 @@ static pair solve_on_set(finish *a)
                   noise * lesser(scale.dual, a->scale.dual)};
 }
 
-/* The held nodes whose multipliers have the wrong sign, and when each passes zero on the way from
- * the last multipliers that had the right ones. */
-static int find_drops(const finish *a, double noise, finish_event *events)
-{
-    int count = 0;
-    for (int k = 0; k < a->qp->size; k++) {
-        const double after = a->hold[k] * multiplier_of(a, k);
-        if (!(after < -noise) || qp_is_fixed(a->qp, k))
-            continue;
-        const double before = a->hold[k] * a->multiplier[k];
-        events[count++] = (finish_event){before / (before - after), k};
-    }
-    return count;
-}
-
-/* The loose nodes beyond a bound, and when each crosses it on the way from the centre. Those that
- * the centre violates too come first, the worst of them foremost. */
-static int find_adds(const finish *a, double noise, finish_event *events)
-{
-    int count = 0;
-    for (int k = 0; k < a->qp->size; k++) {
-        const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
-        const double beyond = fabs(value - bound);
-        if (!(beyond * !a->hold[k] > noise))
-            continue;
-        const double inside = (value > bound ? 1 : -1) * (bound - a->centre_value[k]);
-        events[count++] = (finish_event){inside > 0 ? inside / (inside + beyond) : -beyond, k};
-    }
-    return count;
-}
-
 /* Take the step and set f, trusting that the unknowns' equations were met. */
 static void step_hastily(finish *a)
 {
@@ -345,72 +276,6 @@ static void step_hastily(finish *a)
     }
 }
 
-/* The faults are then the only residuals. */
-static void find_faults_hastily(finish *a, pair noise)
-{
-    const sparse_qp *qp = a->qp;
-    int faults = 0;
-    pair worst = {0, 0};
-    for (int k = 0; k < qp->size; k++) {
-        const double value = value_of(a, k);
-        const double beyond = a->hold[k] ? 0 : fabs(value - qp_clamp(qp, k, value));
-        const double wrong = -a->hold[k] * multiplier_of(a, k);
-        if (beyond > noise.primal || (wrong > noise.dual && !qp_is_fixed(qp, k))) {
-            a->events[faults++].node = k;
-            worst = (pair){larger(worst.primal, beyond), larger(worst.dual, wrong)};
-        }
-    }
-    a->faults = faults;
-    a->residual = worst;
-}
-
-static void toggle(finish *a, const finish_event *events, int count)
-{
-    for (int e = 0; e < count; e++) {
-        const int k = events[e].node;
-        a->hold[k] = (signed char)(a->hold[k] ? 0 : value_of(a, k) > a->qp->upper[k] ? 1 : -1);
-        a->held += a->hold[k] ? 1 : -1;
-        if (a->careful)
-            a->multiplier[k] = 0;
-    }
-    for (int e = 0; e < count; e++)
-        impose(a, events[e].node);
-    a->changed = true;
-}
-
-static int compare_events(const void *left, const void *right)
-{
-    const finish_event *a = left, *b = right;
-    return a->when != b->when ? (a->when > b->when) - (a->when < b->when) : a->node - b->node;
-}
-
-static void advance_multipliers(finish *a, double share)
-{
-    for (int k = 0; k < a->qp->size; k++) {
-        const double moved = a->multiplier[k] + share * (multiplier_of(a, k) - a->multiplier[k]);
-        a->multiplier[k] = a->hold[k] * larger(a->hold[k] * moved, 0);
-    }
-}
-
-/* Lawson and Hanson's rule: go as far as the multipliers keep their signs and drop the one that
- * stops there; if none does, add. Adds come in batches, which grow while they cause no drops. */
-static void exchange_carefully(finish *a, int drops, int adds)
-{
-    const int count = drops > 0 ? drops : adds;
-    qsort(a->events, (size_t)count, sizeof *a->events, compare_events);
-    advance_multipliers(a, drops > 0 ? a->events[0].when : 1);
-    int taken = 1;
-    if (drops > 0) {
-        while (taken < count && a->events[taken].when == a->events[0].when)
-            taken++;
-    } else {
-        a->batch = a->dropped ? (a->batch + 1) / 2 : 2 * a->batch;
-        taken = a->batch = a->batch < count ? a->batch : count;
-    }
-    a->dropped = drops > 0;
-    toggle(a, a->events, taken);
-}
-
 /* Exchange every faulty node at once for as long as their number keeps falling. That can cycle, so
  * when it stops falling, go back to the centre and take care. */
 static void exchange_boldly(finish *a)
@@ -425,7 +290,7 @@ static void exchange_boldly(finish *a)
         a->careful = a->dropped = true;
         return;
     }
-    toggle(a, a->events, faults);
+    exchange_nodes(a, a->events, faults);
 }
 
 static finish_outcome settle(finish *a)
@@ -442,8 +307,8 @@ finish_outcome finish_step(finish *a)
     const pair noise = solve_on_set(a);
     if (isinf(a->error))
         return FINISH_BROKEN;
-    const int drops = find_drops(a, noise.dual, a->events);
-    const int adds = find_adds(a, noise.primal, a->events + drops);
+    const int drops = exchange_find_drops(a, noise.dual, a->events);
+    const int adds = exchange_find_adds(a, noise.primal, a->events + drops);
     a->faults = drops + adds;
     if (a->faults == 0)
         return settle(a);
@@ -460,11 +325,11 @@ finish_outcome finish_step_hastily(finish *a)
     kkt_solve_roughly(a->system, a->rhs, a->step);
     step_hastily(a);
     a->scale.primal = larger(a->scale.primal, largest_size(a->qp->n, a->w));
-    find_faults_hastily(a, (pair){noise * a->scale.primal, noise * a->scale.dual});
+    exchange_find_hastily(a, (pair){noise * a->scale.primal, noise * a->scale.dual});
     a->moved = INFINITY;
     if (a->faults == 0)
         return settle(a);
-    toggle(a, a->events, a->faults);
+    exchange_nodes(a, a->events, a->faults);
     return FINISH_CHANGED;
 }
 

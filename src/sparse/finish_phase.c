@@ -7,8 +7,10 @@
 #define NEARLY_EXACT 1e-13
 
 /* A small residual does not make x accurate where the curvature is small too. Refinement goes on
- * until a step moves x by less than STILL, for at most STILL_ROUNDS. */
+ * until a step moves x by less than the tolerance, taken as relative and kept between these two,
+ * for at most STILL_ROUNDS. */
 #define STILL 1e-8
+#define LOOSELY_STILL 1e-6
 enum { STILL_ROUNDS = 4 };
 
 /* The steps spent on a point that is exact but for rounding, and is refused. */
@@ -118,6 +120,7 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
 {
     finish *a = &t->s->finish;
     double last = INFINITY, kept = INFINITY; /* the errors at the last centre and of s->w */
+    const double still = clamp(t->now->settings->eps.absolute, STILL, LOOSELY_STILL);
     int exact_rounds = 0;
     watch error = WATCH_START;
     finish_outcome outcome = a->changed ? FINISH_CHANGED : FINISH_SETTLED;
@@ -130,7 +133,7 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
         if (!last_resort && is_thrown_out(a))
             break;
         const bool exact = a->error <= EXACT;
-        if (exact && (!a->qp->curved || a->moved <= STILL || exact_rounds++ == STILL_ROUNDS)) {
+        if (exact && (!a->qp->curved || a->moved <= still || exact_rounds++ == STILL_ROUNDS)) {
             offer_roundings(t);
             return;
         }
