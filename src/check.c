@@ -149,7 +149,10 @@ bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, re
 {
     bool holds = assess(c, problem, eps, r, false);
     const double objective_doubt = DBL_EPSILON * c->at.objective_size;
-    if (!holds || objective_doubt > OBJECTIVE_ACCURACY * fabs(r->objective) + eps.absolute / 1e4)
+    /* A residual beyond the absolute tolerance may be mostly the rounding of its own sum. */
+    const residuals found = r->residuals;
+    if (!holds || larger(larger(found.primal, found.dual), found.gap) > eps.absolute ||
+        objective_doubt > OBJECTIVE_ACCURACY * fabs(r->objective) + eps.absolute / 1e4)
         holds = assess(c, problem, eps, r, true);
     r->status = holds ? NNQP_OPTIMAL : NNQP_INACCURATE;
     return holds;

@@ -1,6 +1,7 @@
 #include "src/evaluate.h"
 
 #include "lib/arrays.h"
+#include "lib/sparse/sizes.h"
 #include "lib/wide.h"
 
 enum { NARROW_COLUMNS = 8, NARROW_FROM_ROWS = 32, NARROW_TO_ROWS = 16384 };
@@ -221,11 +222,30 @@ static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bo
     }
 }
 
-/* A sum of k terms errs by at most k eps/2 times their sizes, and its wide form by the square. */
-static double rounding_share(const nnqp_problem *p, bool extended)
+/* The most entries in a row of `a`, plus the most in a column. */
+static double longest_sums(const matrix *a, double *column_counts)
 {
-    const double share = ((double)p->n + p->A.rows + p->C.rows + 8) * DBL_EPSILON / 2;
-    return extended ? 4 * share * share : share;
+    if (!a->start)
+        return (double)a->rows + a->cols;
+    int longest_row = 0;
+    clear_values(column_counts, a->cols);
+    for (int i = 0; i < a->rows; i++)
+        longest_row = more(longest_row, a->start[i + 1] - a->start[i]);
+    for (int k = 0; k < a->start[a->rows]; k++)
+        column_counts[a->index[k]]++;
+    return longest_row + largest_size(a->cols, column_counts);
+}
+
+/* A sum of k terms errs by at most k eps/2 times their sizes, and its wide form by the square.
+ * In doubles a quick bound on k will do, since doubt only leads on to the wide form. */
+static double rounding_share(const evaluation *e, const nnqp_problem *p, bool extended)
+{
+    enum { SPARE_TERMS = 16 };
+    if (!extended)
+        return ((double)p->n + p->A.rows + p->C.rows + SPARE_TERMS) * DBL_EPSILON / 2;
+    const double terms = longest_sums(p->least_squares ? &p->C : &p->P, e->scratch) +
+                         longest_sums(&p->A, e->scratch) + SPARE_TERMS;
+    return terms * DBL_EPSILON * terms * DBL_EPSILON;
 }
 
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended)
@@ -237,7 +257,7 @@ void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool 
         quadratic_gradient(e, problem, at, extended);
     copy_values(e->cost_size, e->dual_size, problem->n);
     add_forces(e, problem, at, extended);
-    e->rounding = rounding_share(problem, extended);
+    e->rounding = rounding_share(e, problem, extended);
 }
 
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v)
