@@ -6,8 +6,8 @@
 #include "src/run.h"
 
 /* The members conflict, by a checked certificate. `irreducible` says that for each member a point
- * was found, and checked, that satisfies all the others. It is false when a limit cut the search
- * short or a solve was not decided; some members may then be needless. */
+ * was found, and checked, that satisfies all the others within the tolerances. It is false when a
+ * limit cut the search short or a solve was not decided; some members may then be needless. */
 typedef struct {
     int count;
     constraint_side *members; /* rows, then bounds, each by index */
