@@ -1,7 +1,7 @@
 /* The check of a point. That of the certificates is in check_certificates.c. */
 #include "src/check.h"
 
-#include "lib/sparse/sizes.h"
+#include "lib/sizes.h"
 
 #include <stdlib.h>
 
@@ -111,6 +111,13 @@ static bool has_run_away(const evaluation *e, const nnqp_problem *p, const resul
            r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
 }
 
+/* Likewise, the sizes of a long, close fit can excuse a gap as large as its whole misfit. */
+static bool is_loose_fit(const result *r, double gap_size, tolerances eps)
+{
+    return r->residuals.gap > eps.absolute + CERTIFICATE_ZERO * gap_size +
+                                  larger(RUNAWAY_SHARE, 2 * eps.relative) * r->objective;
+}
+
 /* Returns whether the claim surely holds. */
 static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
 {
@@ -138,7 +145,8 @@ static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r,
                     : INFINITY;
     c->backward_error =
         larger(larger(primal.backward_error, dual.backward_error), whole.backward_error);
-    if (has_run_away(e, p, r, support_size, eps)) {
+    if (p->least_squares ? is_loose_fit(r, gap.size, eps)
+                         : has_run_away(e, p, r, support_size, eps)) {
         r->excess = larger(r->excess, 1 / RUNAWAY_SHARE);
         return false;
     }

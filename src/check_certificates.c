@@ -2,7 +2,7 @@
 #include "src/check.h"
 
 #include "lib/arrays.h"
-#include "lib/sparse/sizes.h"
+#include "lib/sizes.h"
 #include "lib/wide.h"
 
 /* The margin of a certificate must exceed what rounding its data could change. */

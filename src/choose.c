@@ -87,7 +87,7 @@ bool choose_next(const nnqp_problem *problem, const settings *s, const plan *tri
         was_tried(tried, count, false, NNQP_FORM_AUTO) ||
         problem->n + (slack ? problem->C.rows : 0) <= DENSE_FALLBACK_UP_TO;
     *next = (plan){dense_form, s->engine == NNQP_ENGINE_AUTO ? NNQP_ENGINE_CLASSIC : s->engine,
-                   "the first choice failed the check", NAN};
+                   "the first choice was not accurate enough", NAN};
     if (!needs_sparse(s) && dense_is_affordable &&
         !was_tried(tried, count, false, form_is_free ? dense_form : NNQP_FORM_AUTO))
         return true;

@@ -62,9 +62,25 @@ static bool has_route(driver *d, const nnqp_problem *problem, const settings *s,
  * the constraints to the default tolerance, that is all that a later proof shows. */
 static bool is_better(const result *later, const result *earlier)
 {
+    if (earlier->status == NNQP_OPTIMAL)
+        return later->status == NNQP_OPTIMAL &&
+               (!later->unsettled || later->objective <= earlier->objective);
     if (later->status == NNQP_INFEASIBLE)
         return !(earlier->residuals.primal <= settings_default().eps.absolute);
     return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
+}
+
+/* A fit with as many rows as variables is meant to fix x, which the check alone does not vouch for.
+ */
+static bool is_loose(const nnqp_problem *problem, const result *r)
+{
+    return r->status == NNQP_OPTIMAL && r->unsettled && problem->C.rows >= problem->n;
+}
+
+static bool wants_sturdier(const nnqp_problem *problem, const result *r)
+{
+    return r->status == NNQP_INACCURATE ||
+           (is_loose(problem, r) && r->form != NNQP_FORM_QR && r->form != NNQP_FORM_NULLSPACE);
 }
 
 /* Try the later routes, and leave a verdict in `r`, or else the best point of all. A route that
@@ -72,11 +88,9 @@ static bool is_better(const result *later, const result *earlier)
 static nnqp_code fall_back(driver *d, const nnqp_problem *problem, run *now, result *r,
                            failure *why)
 {
-    for (int i = 1; r->status == NNQP_INACCURATE && has_route(d, problem, now->settings, i); i++) {
-        if (run_must_stop(now)) {
-            r->status = NNQP_LIMIT;
+    for (int i = 1; wants_sturdier(problem, r) && has_route(d, problem, now->settings, i); i++) {
+        if (run_must_stop(now))
             break;
-        }
         if (!d->best.x && !result_create(&d->best, r->n, r->m))
             return FAIL_MEMORY(why);
         result_copy(&d->best, r);
@@ -87,9 +101,12 @@ static nnqp_code fall_back(driver *d, const nnqp_problem *problem, run *now, res
             continue;
         }
         result_copy(r, &d->best);
-        if (now->stopped)
-            r->status = NNQP_LIMIT;
     }
+    if (now->stopped && r->status == NNQP_INACCURATE)
+        r->status = NNQP_LIMIT;
+    if (is_loose(problem, r))
+        r->warning = "the columns of C are dependent to the precision of this form, so other x fit "
+                     "about as well";
     return NNQP_OK;
 }
 

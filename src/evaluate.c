@@ -1,7 +1,7 @@
 #include "src/evaluate.h"
 
 #include "lib/arrays.h"
-#include "lib/sparse/sizes.h"
+#include "lib/sizes.h"
 #include "lib/wide.h"
 
 enum { NARROW_COLUMNS = 8, NARROW_FROM_ROWS = 32, NARROW_TO_ROWS = 16384 };

@@ -36,6 +36,7 @@ typedef struct {
     nnqp_form form;
     nnqp_engine engine;
     bool from_guess; /* only the guess phase's point passed the check */
+    bool unsettled;  /* x is loose along directions that the cost hardly sees */
     iteration_counts iterations;
     double seconds;
     const char *reason;  /* why this form and engine; static text */

@@ -112,8 +112,7 @@ static void solve_inner(route *way, const nnqp_problem *problem, checker *check,
         slack_leave(inner, r);
     r->engine = inner->engine;
     r->warning = inner->warning;
-    if (!way->nullspace && dense_has_stalled(way->dense) && problem->C.rows >= problem->n)
-        r->warning = DEPENDENT_COLUMNS;
+    r->unsettled = inner->unsettled;
     const tolerances eps = now->settings->eps;
     if (inner->status <= NNQP_NONCONVEX && certify_claim(check, problem, eps, inner->status, r))
         return;
@@ -127,7 +126,7 @@ void route_label(const route *way, result *r)
     r->form = way->chosen.form;
     r->engine = way->chosen.engine;
     r->reason = way->chosen.reason;
-    r->from_guess = false;
+    r->from_guess = r->unsettled = false;
     r->warning = NULL;
 }
 

@@ -97,12 +97,28 @@ static void transpose_into(void *context, int first, int last)
     job->k->transpose(&columns, job->t + (size_t)first * job->ld, job->ld);
 }
 
-/* Eliminating on (H, I) gives (R, R^-T), with the stability of substitution. */
+/* Mirror the upper triangle in the other diagonal, which commutes with inverting it. */
+static void flip(int n, double *t, size_t ld)
+{
+    for (size_t i = 0, last = (size_t)n - 1; 2 * i < last; i++) {
+        for (size_t j = i; i + j < last; j++) {
+            const double entry = t[i * ld + j];
+            t[i * ld + j] = t[(last - j) * ld + last - i];
+            t[(last - j) * ld + last - i] = entry;
+        }
+    }
+}
+
+/* Eliminating on (H, I) gives (R, R^-T), with the stability of substitution: T R is near I.
+ * Refinement needs R T to be, which for the condition that a QR allows is another matter; so a
+ * given R is inverted in mirror image. */
 int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, size_t ld,
                           bool factored)
 {
     square_job job = {la->k, n, t, scratch, ld};
     linalg_for_rows(la, n, n, set_identity, &job);
+    if (factored)
+        flip(n, t, ld);
     for (int row = 0; row < n; row += LEAF_ROWS) {
         if (row > 0)
             update_after_group(la, n, row, t, scratch, ld, factored);
@@ -111,6 +127,8 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
             return reached;
     }
     linalg_for_rows(la, n, n, transpose_into, &job);
+    if (factored)
+        flip(n, t, ld);
     return n;
 }
 

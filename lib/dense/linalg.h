@@ -38,7 +38,7 @@ void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols,
 
 /* Factor H = R'R, whose upper triangle `t` holds (or, if `factored`, take R from there), and
  * overwrite t with T = R^-1. `scratch` is n by ld. Returns n; or the first row i whose pivot is
- * not positive, and then row i of `scratch` is a v with v'Hv <= 0. */
+ * not positive, and then, unless `factored`, row i of `scratch` is a v with v'Hv <= 0. */
 int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, size_t ld,
                           bool factored);
 

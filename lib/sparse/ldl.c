@@ -1,7 +1,7 @@
 #include "lib/sparse/ldl.h"
 
 #include "lib/kernels/kernels.h"
-#include "lib/sparse/sizes.h"
+#include "lib/sizes.h"
 #include "lib/sparse/supernodes.h"
 
 #include <float.h>

@@ -11,8 +11,8 @@
 #define LIB_SPARSE_QP_H
 
 #include "lib/matrix.h"
+#include "lib/sizes.h"
 #include "lib/sparse/bundle.h"
-#include "lib/sparse/sizes.h"
 
 /* A figure for the values and one for the multipliers. */
 typedef struct {

@@ -86,9 +86,11 @@ static double largest_row_bound(const nnqp_problem *p)
     return largest;
 }
 
-/* Whether the conflict is slight beside its bounds; or beside the values that its rows can take at
- * this x, and within the tolerance too. Files often hold 1e-16 for a bound of zero. */
-static bool is_slight(const dense_job *job)
+typedef enum { CONFLICT_ROUNDING, CONFLICT_SLIGHT, CONFLICT_CLEAR } conflict_size;
+
+/* Beside the conflict's bounds, and beside the values that its rows can take at this x: files often
+ * hold 1e-16 for a bound of zero. */
+static conflict_size weigh_conflict(const dense_job *job)
 {
     const nnls *s = &job->engine->nnls;
     const int last = s->factor.count - 1;
@@ -103,8 +105,12 @@ static bool is_slight(const dense_job *job)
     /* An empty row has no units of its own. */
     const double values = reach > 0 ? reach * extent_now(job) : largest_row_bound(job->problem);
     const double tolerance = job->run->settings->eps.absolute * fabs(s->members[last].scale);
-    return s->residual[last] <= SLIGHT_CONFLICT * bounds + NOISE_ENTRY * values +
-                                    fmin(tolerance, SLIGHT_CONFLICT * values);
+    const double margin = s->residual[last];
+    if (margin <= NOISE_ENTRY * (bounds + values))
+        return CONFLICT_ROUNDING;
+    return margin <= SLIGHT_CONFLICT * bounds + fmin(tolerance, SLIGHT_CONFLICT * values)
+               ? CONFLICT_SLIGHT
+               : CONFLICT_CLEAR;
 }
 
 round_end resolve_conflict(dense_job *job)
@@ -112,8 +118,9 @@ round_end resolve_conflict(dense_job *job)
     nnls *s = &job->engine->nnls;
     for (int attempt = 0; attempt < 2; attempt++) {
         write_certificate(job);
-        job->has_suspect = true;
-        if (is_slight(job))
+        const conflict_size size = weigh_conflict(job);
+        job->has_suspect = size == CONFLICT_SLIGHT;
+        if (size != CONFLICT_CLEAR)
             break;
         if (certify_infeasible(job->check, job->problem, job->result))
             return ROUND_INFEASIBLE;

@@ -95,11 +95,6 @@ bool dense_is_nonconvex(const dense_engine *engine)
     return engine->hessian.nonconvex;
 }
 
-bool dense_has_stalled(const dense_engine *engine)
-{
-    return engine->stalled;
-}
-
 static const char *describe(const dense_engine *e, bool fit)
 {
     const hessian *h = &e->hessian;

@@ -18,13 +18,6 @@ plan dense_plan(const dense_engine *engine, bool fit);
 /* Whether P has negative curvature, so that a solve will only say so. */
 bool dense_is_nonconvex(const dense_engine *engine);
 
-/* Whether the last solve ended with x still creeping, along directions that rounding hides from
- * the cost. */
-bool dense_has_stalled(const dense_engine *engine);
-
-#define DEPENDENT_COLUMNS \
-    "the columns of C are dependent to the precision of this form, so other x fit about as well"
-
 /* Solve a problem with the same matrices, whose bounds are not crossed. */
 void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *check, run *now,
                  start_kind start, result *r);

@@ -155,7 +155,7 @@ static void test_convexity(dense_engine *e, const nnqp_problem *p)
         copy_values(h->metric, gram_row(&e->nnls.factor, rank), p->n);
     } else {
         h->least_shift = 2 * DATA_ROUNDING;
-        h->warning = SLIGHTLY_INDEFINITE;
+        h->slightly_indefinite = true;
     }
 }
 
@@ -170,8 +170,6 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
             return;
         metric_from_row_sums(h, p, e->nnls.h);
     }
-    if (p->least_squares && p->C.rows >= p->n)
-        h->warning = DEPENDENT_COLUMNS;
     metric_for_flat_variables(e, p);
     h->least_shift = e->nnls.diagonal ? 0 : 1 / CHOLESKY_LIMIT;
     if (!p->least_squares)

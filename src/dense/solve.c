@@ -200,8 +200,9 @@ static bool extrapolate(dense_job *job, const motion *m)
 static bool has_ended(dense_job *job, const motion *m)
 {
     const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
-    job->engine->stalled = m->step > settled * fmax(m->extent, DBL_EPSILON * m->longest);
-    return !job->engine->stalled || (m->ratio > STALLED && is_spent(job, m) && was_stationary(job));
+    job->result->unsettled = m->step > settled * fmax(m->extent, DBL_EPSILON * m->longest);
+    return !job->result->unsettled ||
+           (m->ratio > STALLED && is_spent(job, m) && was_stationary(job));
 }
 
 static void iterate_proximally(dense_job *job)
@@ -213,6 +214,7 @@ static void iterate_proximally(dense_job *job)
     for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
         if (e->hessian.broken || run_must_stop(job->run))
             break;
+        const long steps = job->run->iterations.nnls;
         if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
         measure(job, &m, comparable);
@@ -220,14 +222,18 @@ static void iterate_proximally(dense_job *job)
         reseed = false;
         comparable = true;
         const bool ended = has_ended(job, &m);
-        const bool creeping = e->stalled && m.ratio > STALLED && !job->problem->least_squares;
-        if (creeping && !ended && !may_shrink && extrapolate(job, &m))
+        const bool creeping =
+            job->result->unsettled && m.ratio > STALLED && !job->problem->least_squares;
+        if (creeping && !ended && !may_shrink && job->run->iterations.nnls == steps &&
+            extrapolate(job, &m))
             comparable = false;
         if (creeping && find_ray(job)) {
             follow_ray(job);
             return;
         }
-        if (ended && certify(job))
+        /* With negative curvature x need never settle, and a stationary point is all there is. */
+        if ((ended || (e->hessian.slightly_indefinite && m.ratio > SLOW && is_spent(job, &m))) &&
+            certify(job))
             return;
         failed += ended;
         if (!ended && m.ratio > SLOW && may_shrink) {
@@ -249,7 +255,8 @@ static void solve_from(dense_job *job, start_kind start)
         else
             refine(job);
     }
-    if (r->status == NNQP_INACCURATE && job->has_suspect)
+    if (r->status == NNQP_INACCURATE && job->has_suspect &&
+        r->residuals.primal > job->run->settings->eps.absolute)
         certify_infeasible(job->check, job->problem, r);
 }
 
@@ -259,8 +266,8 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
     dense_job job = {.engine = engine, .problem = problem, .check = check, .run = now, .result = r};
     const hessian *h = &engine->hessian;
     r->engine = engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
-    r->warning = h->warning;
-    engine->stalled = false;
+    r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
+    r->unsettled = false;
     if (h->nonconvex) {
         copy_values(r->direction, h->metric, r->n);
         if (certify_nonconvex(check, problem, r))
@@ -282,4 +289,5 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
         if (!h->broken)
             solve_from(&job, START_COLD);
     }
+    r->unsettled |= problem->least_squares && h->shift > 0;
 }

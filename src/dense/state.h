@@ -16,7 +16,7 @@ typedef struct {
     double condition;   /* the trace of the inverse of H scaled to a unit diagonal */
     bool nonconvex;     /* then `metric` holds a direction of negative curvature */
     bool broken;        /* no factor could be made, as when the data's squares overflow */
-    const char *warning;
+    bool slightly_indefinite;
     double *block_rows, *qr_work; /* for least squares only */
 } hessian;
 
@@ -27,10 +27,9 @@ struct dense_engine {
     gradient_guess guess;
     hessian hessian;
     bool prefers_blocks, blocked; /* at the start of a solve, and now */
-    bool stalled;
-    wide_vector centre; /* the point that a round starts from */
-    panel columns;      /* A', if A is small and dense; else it has no rows */
-    double *zeros;      /* for m or n */
+    wide_vector centre;           /* the point that a round starts from */
+    panel columns;                /* A', if A is small and dense; else it has no rows */
+    double *zeros;                /* for m or n */
 };
 
 /* One solve. */
@@ -41,7 +40,7 @@ typedef struct {
     run *run;
     result *result;
     double objective; /* at the centre */
-    bool has_suspect; /* the result's certificate is of a conflict that seemed mere rounding */
+    bool has_suspect; /* the result's certificate is of a slight conflict, passed over */
 } dense_job;
 
 /* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one

@@ -141,7 +141,9 @@ static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, b
         model_import(c->model, c->r, with->w, with->hold);
     c->r->status = NNQP_INACCURATE;
     const search_client client = {offer_optimum, doubt_optimum, &s, c->model->scale, c->problem->r};
+    with->unsettled = true;
     const search_outcome outcome = search_run(with, warm, &client, c->now);
+    c->r->unsettled = with->unsettled;
     if (outcome == SEARCH_NO_MEMORY)
         s.code = FAIL_MEMORY(c->why);
     conclude(&s);

@@ -134,6 +134,7 @@ void finish_phase(attempt *t, double changes, double relax, bool last_resort)
             break;
         const bool exact = a->error <= EXACT;
         if (exact && (!a->qp->curved || a->moved <= still || exact_rounds++ == STILL_ROUNDS)) {
+            t->s->unsettled = a->qp->curved && a->moved > still;
             offer_roundings(t);
             return;
         }

@@ -1,6 +1,6 @@
 #include "src/sparse/gap.h"
 
-#include "lib/sparse/sizes.h"
+#include "lib/sizes.h"
 
 /* Shares of the tolerance: how large moving the multipliers may make a residual, how large moving
  * x may then make it, and what the gap aims for. */

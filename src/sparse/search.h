@@ -18,6 +18,7 @@ typedef struct {
     double *w, *z;     /* a start, and later a point on offer */
     signed char *hold; /* the working set to start from */
     bool light;        /* a factorisation costs no more than some passes over the matrix */
+    bool unsettled;    /* no finish has brought x to rest */
     bundle memory;
 } search;
 

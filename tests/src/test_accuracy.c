@@ -47,6 +47,33 @@ Test(accuracy, columns_that_a_form_cannot_tell_apart_draw_a_warning)
     nnqp_problem_free(p);
 }
 
+/* Fifth differences: sparse, and of condition 1e10. */
+Test(accuracy, ill_conditioned_sparse_fit_moves_on_to_a_form_that_settles)
+{
+    enum { N = 450, ORDER = 5, ENTRIES = N * (ORDER + 1) };
+    const double stencil[] = {1, -5, 10, -10, 5, -1};
+    int row[ENTRIES], column[ENTRIES];
+    double value[ENTRIES], x[N], d[N + ORDER] = {0};
+    for (int k = 0; k < ENTRIES; k++) {
+        column[k] = k / (ORDER + 1);
+        row[k] = column[k] + k % (ORDER + 1);
+        value[k] = stencil[k % (ORDER + 1)];
+        x[column[k]] = column[k] * column[k] % 17 + 1;
+        d[row[k]] += value[k] * x[column[k]];
+    }
+    nnqp_problem *p = nnqp_problem_create(N);
+    nnqp_problem_set_sparse(p, NNQP_C, N + ORDER, ENTRIES, row, column, value);
+    nnqp_problem_set_vector(p, NNQP_D, d, N + ORDER);
+    nnqp_solver *automatic = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_leq(relative_distance(N, solver_result(automatic)->x, x), 1e-14);
+    cr_expect_null(solver_result(automatic)->warning);
+    nnqp_solver *sparse = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_SPARSE);
+    cr_expect_not_null(solver_result(sparse)->warning);
+    nnqp_solver_free(automatic);
+    nnqp_solver_free(sparse);
+    nnqp_problem_free(p);
+}
+
 Test(accuracy, long_narrow_fit_with_weights_and_ridge)
 {
     /* Each of 40 rows measures one of two variables, with weight 3: (60 + 4) x = 60 d. */

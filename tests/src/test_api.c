@@ -110,6 +110,22 @@ Test(api, a_tolerance_that_no_double_meets_is_inaccurate)
     nnqp_problem_free(p);
 }
 
+Test(api, a_missed_tolerance_does_not_turn_rounding_into_infeasibility)
+{
+    nnqp_problem *p = small_problem((small){
+        3, 1, .P = LIST(1, 0, 0, 0, 1, 0, 0, 0, 3), .q = LIST(0, 0, -1e9), .A = LIST(1, 1, 0),
+        .l = LIST(1e-16), .lb = LIST(-1, -1, -1), .ub = LIST(0, 0, INFINITY)});
+    for (nnqp_engine engine = NNQP_ENGINE_AUTO; engine <= NNQP_ENGINE_SPARSE; engine++) {
+        nnqp_solver *s = nnqp_solver_create(p);
+        nnqp_set_option(s, NNQP_ENGINE, engine);
+        nnqp_set_option(s, NNQP_EPS_REL, 0);
+        cr_assert_eq(nnqp_solve(s), NNQP_OK);
+        cr_expect_eq(nnqp_get_status(s), NNQP_INACCURATE);
+        nnqp_solver_free(s);
+    }
+    nnqp_problem_free(p);
+}
+
 Test(api, a_dense_engine_refuses_what_would_not_fit)
 {
     nnqp_problem *p = nnqp_problem_create(2000000);

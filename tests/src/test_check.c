@@ -58,6 +58,13 @@ Test(check, a_point_far_along_a_ray_is_not_optimal)
     cr_expect_not(holds(s, usual, NNQP_OPTIMAL, LIST(1e12, 1e12), NULL, NULL));
 }
 
+Test(check, nor_is_a_close_fit_with_a_gap_as_large_as_its_misfit)
+{
+    const small s = {1, 0, 2, .C = LIST(1, 1), .d = LIST(1e6 - 1, 1e6 + 1)};
+    cr_expect(holds(s, usual, NNQP_OPTIMAL, LIST(1e6), NULL, NULL));
+    cr_expect_not(holds(s, usual, NNQP_OPTIMAL, LIST(1e6 + 1e-4), NULL, NULL));
+}
+
 Test(check, a_saddle_point_is_not_optimal)
 {
     cr_expect_not(holds((small){2, .P = LIST(1, 0, 0, -1)}, usual, NNQP_OPTIMAL, NULL, NULL, NULL));

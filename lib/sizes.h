@@ -1,6 +1,6 @@
 /* How large numbers are. */
-#ifndef LIB_SPARSE_SIZES_H
-#define LIB_SPARSE_SIZES_H
+#ifndef LIB_SIZES_H
+#define LIB_SIZES_H
 
 #include <math.h>
 #include <stdint.h>
