@@ -80,7 +80,7 @@ static bool is_loose(const nnqp_problem *problem, const result *r)
 static bool wants_sturdier(const nnqp_problem *problem, const result *r)
 {
     return r->status == NNQP_INACCURATE ||
-           (is_loose(problem, r) && r->form != NNQP_FORM_QR && r->form != NNQP_FORM_NULLSPACE);
+           (is_loose(problem, r) && r->engine == NNQP_ENGINE_SPARSE);
 }
 
 /* Try the later routes, and leave a verdict in `r`, or else the best point of all. A route that
