@@ -54,6 +54,13 @@ typedef enum { PHASE_GUESS, PHASE_NNLS, PHASE_PROXIMAL } phase;
 
 settings settings_default(void);
 
+/* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one
+ * the first point that passes the check will do. */
+static inline bool is_thorough(const settings *s)
+{
+    return s->eps.absolute <= settings_default().eps.absolute;
+}
+
 /* Seconds on a monotonic clock. */
 double clock_seconds(void);
 

@@ -184,3 +184,26 @@ double kkt_solve(kkt *k, const double *b, double *x)
         k->advice = advice;
     return worst;
 }
+
+/* Inverse iteration, with the floors' part taken out of the Rayleigh quotient. */
+double kkt_least_curvature(kkt *k)
+{
+    enum { ITERATIONS = 2 };
+    const sparse_qp *qp = k->qp;
+    double *b = k->residual, *x = k->weight;
+    for (int i = 0; i < qp->size; i++)
+        x[i] = (double)((unsigned)i * (unsigned)i * 2654435761U % 1021 + 1) - 500; /* no pattern */
+    for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+        for (int i = 0; i < qp->size; i++)
+            b[i] = i < qp->n && isfinite(k->shift[i]) ? k->floored[i] * x[i] : 0;
+        kkt_solve_roughly(k, b, x);
+    }
+    double curvature = 0, squares = 0;
+    for (int j = 0; j < qp->n; j++) {
+        if (isfinite(k->shift[j])) {
+            curvature += x[j] * (b[j] - k->floored[j] * x[j]);
+            squares += x[j] * x[j];
+        }
+    }
+    return squares > 0 ? curvature / squares : INFINITY;
+}

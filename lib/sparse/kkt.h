@@ -50,6 +50,10 @@ void kkt_allow(kkt *k, pair allowed);
  * a residual to what is allowed. */
 double kkt_solve(kkt *k, const double *b, double *x);
 
+/* An estimate, from above, of the least curvature along the directions that the factored system
+ * leaves free. */
+double kkt_least_curvature(kkt *k);
+
 /* out = (K + diag(diagonal)) x */
 void kkt_multiply(const matrix *K, const double *diagonal, const double *x, double *out);
 

@@ -143,7 +143,8 @@ static round_end iterate(dense_job *job)
         if (run_must_stop(job->run))
             return s->k->price(&s->list) < 0 ? ROUND_SOLVED : ROUND_STOPPED;
         const nnls_outcome outcome = e->blocked ? block_step(&e->block, s) : nnls_step(s);
-        if (outcome == NNLS_SOLVED && e->blocked && s->factor.count > 0 && is_thorough(job)) {
+        if (outcome == NNLS_SOLVED && e->blocked && s->factor.count > 0 &&
+            is_thorough(job->run->settings)) {
             /* One more solve on M M' wins back the digits that squaring cost. */
             nnls_settle(s);
             nnls_find_step(s);

@@ -91,7 +91,7 @@ static bool take_round(dense_job *job, round_kind kind, bool reseed)
 
 static bool first_point_will_do(dense_job *job)
 {
-    if (!is_thorough(job))
+    if (!is_thorough(job->run->settings))
         return certify(job);
     return !job->problem->least_squares && certify(job) &&
            job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR &&
@@ -120,7 +120,8 @@ static void refine(dense_job *job)
         if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
         measure(job, &m, !reseed);
-        const bool refined = is_refined(&e->hessian, &m), thorough = is_thorough(job);
+        const bool refined = is_refined(&e->hessian, &m),
+                   thorough = is_thorough(job->run->settings);
         if ((refined || !thorough) && certify(job) &&
             !(thorough && e->blocked && job->check->backward_error > REFINED_ERROR))
             return;
@@ -199,7 +200,7 @@ static bool extrapolate(dense_job *job, const motion *m)
  * no scale of its own, so the longest step so far gives it one. */
 static bool has_ended(dense_job *job, const motion *m)
 {
-    const double settled = is_thorough(job) ? SETTLED : ROUGHLY_SETTLED;
+    const double settled = is_thorough(job->run->settings) ? SETTLED : ROUGHLY_SETTLED;
     job->result->unsettled = m->step > settled * fmax(m->extent, DBL_EPSILON * m->longest);
     return !job->result->unsettled ||
            (m->ratio > STALLED && is_spent(job, m) && was_stationary(job));

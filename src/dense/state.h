@@ -43,13 +43,6 @@ typedef struct {
     bool has_suspect; /* the result's certificate is of a slight conflict, passed over */
 } dense_job;
 
-/* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one
- * the first point that passes the check will do. */
-static inline bool is_thorough(const dense_job *job)
-{
-    return job->run->settings->eps.absolute <= settings_default().eps.absolute;
-}
-
 /* The bound that a member holds, as the problem states it. */
 static inline double stated_bound(const nnqp_problem *p, const nnls_member *member)
 {

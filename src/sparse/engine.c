@@ -11,6 +11,10 @@
  * has no solution, so that is ruled out first. */
 #define FAR_OUT 1e6
 
+/* The least curvature of a fit, in the problem's units, along which each form finds x. */
+#define DIRECT_RESOLVES 1e-14
+#define SLACK_RESOLVES 1e-18
+
 struct sparse_engine {
     model model;
     search search;
@@ -129,6 +133,17 @@ static void conclude(solving *s)
     c->r->status = c->now->stopped ? NNQP_LIMIT : NNQP_INACCURATE;
 }
 
+/* Along a direction with next to no curvature x does not move at all, and so seems to be at rest.
+ */
+static bool hides_a_direction(const solve_context *c, search *with)
+{
+    if (c->r->status != NNQP_OPTIMAL || !is_thorough(c->now->settings) ||
+        c->problem->C.rows < c->problem->n)
+        return false;
+    const double resolved = c->model->form == NNQP_FORM_SLACK ? SLACK_RESOLVES : DIRECT_RESOLVES;
+    return kkt_least_curvature(&with->system) < qp_weights(with->qp, resolved).primal;
+}
+
 /* `with` searches the model's problem or one with the same solutions. */
 static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, bool *stalled)
 {
@@ -143,10 +158,10 @@ static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, b
     const search_client client = {offer_optimum, doubt_optimum, &s, c->model->scale, c->problem->r};
     with->unsettled = true;
     const search_outcome outcome = search_run(with, warm, &client, c->now);
-    c->r->unsettled = with->unsettled;
     if (outcome == SEARCH_NO_MEMORY)
         s.code = FAIL_MEMORY(c->why);
     conclude(&s);
+    c->r->unsettled = with->unsettled || hides_a_direction(c, with);
     *stalled = outcome == SEARCH_STALLED && c->r->status == NNQP_INACCURATE;
     bundle_free(&memory);
     return s.code;

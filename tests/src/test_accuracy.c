@@ -38,7 +38,10 @@ Test(accuracy, columns_that_a_form_cannot_tell_apart_draw_a_warning)
     nnqp_problem *p = small_problem(
         (small){2, 0, 3, .C = LIST(1, 1, 1e-9, 0, 0, 1e-9), .d = LIST(3, 1e-9, 2e-9)});
     nnqp_solver *direct = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_AUTO);
+    nnqp_solver *sparse = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_SPARSE);
     nnqp_solver *automatic = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_not_null(solver_result(sparse)->warning);
+    nnqp_solver_free(sparse);
     cr_expect_not_null(solver_result(direct)->warning);
     cr_expect_null(solver_result(automatic)->warning);
     cr_expect_leq(relative_distance(2, solver_result(automatic)->x, LIST(1, 2)), 1e-15);
