@@ -1,5 +1,8 @@
 #include "formats/io/binary.h"
 
+#include "lib/arrays.h"
+#include "lib/kernels/kernels.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -46,6 +49,28 @@ double binary_element(const void *elements, size_t i, element_type type)
     return type.width == 8 ? wide.value : type.width == 4 ? narrow.value : from_half(narrow.bits);
 }
 
+/* The elements need not be aligned, so a transposition takes them through a small buffer. */
+static void copy_native(matrix *out, const char *elements, bool by_columns)
+{
+    enum { SIDE = 64 };
+    const size_t m = (size_t)out->rows, n = (size_t)out->cols;
+    if (!by_columns) {
+        memcpy(out->values, elements, m * n * sizeof(double));
+        return;
+    }
+    double square[SIDE][SIDE];
+    for (int j = 0; j < out->cols; j += SIDE) {
+        for (int i = 0; i < out->rows; i += SIDE) {
+            const panel columns = {fewer(SIDE, out->cols - j), fewer(SIDE, out->rows - i), *square,
+                                   SIDE, false};
+            for (int k = 0; k < columns.rows; k++)
+                memcpy(square[k], elements + ((size_t)(j + k) * m + (size_t)i) * sizeof(double),
+                       (size_t)columns.cols * sizeof(double));
+            kernels_best()->transpose(&columns, out->values + (size_t)i * n + j, n);
+        }
+    }
+}
+
 bool binary_to_matrix(matrix *out, int rows, int cols, const void *elements, element_type type,
                       bool by_columns)
 {
@@ -53,6 +78,10 @@ bool binary_to_matrix(matrix *out, int rows, int cols, const void *elements, ele
     if (!matrix_create_dense(out, rows, cols))
         return false;
     const size_t m = (size_t)rows, n = (size_t)cols, tile = by_columns ? TILE : 1;
+    if (binary_is_native(type)) {
+        copy_native(out, elements, by_columns);
+        return true;
+    }
     for (size_t first = 0; n > 0 && first < m; first += tile)
         for (size_t j = 0; j < n; j++)
             for (size_t i = first; i < first + tile && i < m; i++)

@@ -15,6 +15,13 @@ typedef struct {
     unsigned width; /* 1, 2, 4 or 8; a float has at least 2 */
 } element_type;
 
+/* Whether the elements are this machine's doubles. */
+static inline bool binary_is_native(element_type type)
+{
+    return type.kind == 'f' && type.width == sizeof(double) &&
+           type.big_endian == HOST_IS_BIG_ENDIAN;
+}
+
 uint64_t binary_unsigned(const void *bytes, size_t width, bool big_endian);
 double binary_element(const void *elements, size_t i, element_type type);
 

@@ -1,6 +1,7 @@
 #include "formats/io/input.h"
 
 #include "formats/size_limits.h"
+#include "lib/pages.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -169,6 +170,7 @@ nnqp_code input_take_rest(input_file *in, text_buffer *out, failure *why)
         return refuse_size(why);
     if (in->size > CHUNK && !in->ended && !buffer_reserve(&in->held, (size_t)in->size + CHUNK))
         return FAIL_MEMORY(why);
+    prefer_huge_pages(in->held.data, in->held.capacity);
     const nnqp_code code = input_hold(in, SIZE_MAX, why);
     if (code != NNQP_OK)
         return code;

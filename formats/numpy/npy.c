@@ -166,9 +166,8 @@ nnqp_code npy_take(text_buffer *file, field *out, failure *why)
 {
     npy_array a = {0};
     const bool plain = parse_header(span_of_buffer(file), &a) && a.rank == 2 && !a.by_columns &&
-                       a.type.kind == 'f' && a.type.width == sizeof(double) &&
-                       a.type.big_endian == HOST_IS_BIG_ENDIAN &&
-                       shape_within_limits(a.rows, a.cols, true) && a.data.at < a.data.end &&
+                       binary_is_native(a.type) && shape_within_limits(a.rows, a.cols, true) &&
+                       a.data.at < a.data.end &&
                        a.rows * a.cols * sizeof(double) == (double)span_length(a.data);
     if (!plain)
         return npy_read(span_of_buffer(file), out, why);

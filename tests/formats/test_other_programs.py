@@ -201,6 +201,13 @@ def test_two_sided_rows_and_files_that_highs_writes(extension):
         assert result["objective"] == pytest.approx(highs.getObjectiveValue())
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_doubles_in_either_order(order):
+    values = np.arange(1.0, 1 + 70 * 131).reshape(70, 131)
+    np.savez("p.npz", C=np.asarray(values, order=order), d=np.ones(70))
+    assert read_back("p.npz")["C"] == values.tolist()
+
+
 @pytest.mark.parametrize(
     "kind", ["?", "i1", "u1", ">i2", "u2", "i4", ">u4", "i8", "u8", "f2", "f4", ">f8"]
 )
