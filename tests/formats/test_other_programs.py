@@ -201,6 +201,17 @@ def test_two_sided_rows_and_files_that_highs_writes(extension):
         assert result["objective"] == pytest.approx(highs.getObjectiveValue())
 
 
+def test_a_large_sparse_matrix_survives_npz():
+    n = 5000
+    rows = sp.diags([1.0, -0.1], [0, 7], shape=(n, n))
+    scipy.io.savemat("p.mat", {"C": 3 * rows.T, "d": np.ones(n), "G": rows, "h": np.ones(n)})
+    assert b"C.shape" in nnqp("convert", "p.mat", "p.npz").stderr
+    with np.load("p.npz") as file:
+        entries = file["C.values"], (file["C.rows"], file["C.cols"])
+        assert (sp.coo_matrix(entries, shape=file["C.shape"]) != 3 * rows.T).nnz == 0
+    assert read_back("p.npz") == read_back("p.mat")
+
+
 @pytest.mark.parametrize("order", ["C", "F"])
 def test_doubles_in_either_order(order):
     values = np.arange(1.0, 1 + 70 * 131).reshape(70, 131)

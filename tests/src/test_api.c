@@ -30,6 +30,24 @@ Test(api, mirrors_one_triangle_and_averages_two)
                    NNQP_OPTIMAL, LIST(1, 1));
 }
 
+Test(api, does_the_same_in_sparse_storage)
+{
+    enum { N = 20 };
+    const int row[] = {0, 0, 3, 3, 19}, column[] = {0, 19, 3, 4, 0};
+    const double value[] = {2, 6, 5, -1, 2};
+    for (size_t count = 4; count <= 5; count++) {
+        const double share = count == 4 ? 1 : 0.5;
+        nnqp_problem *p = nnqp_problem_create(N);
+        cr_assert_eq(nnqp_problem_set_sparse(p, NNQP_P, N, count, row, column, value), NNQP_OK);
+        cr_assert(p->P.start && matrix_stored(&p->P) == 6);
+        cr_expect(matrix_entry(&p->P, 0, 0) == 2 && matrix_entry(&p->P, 3, 3) == 5);
+        cr_expect(matrix_entry(&p->P, 3, 4) == -share && matrix_entry(&p->P, 4, 3) == -share);
+        cr_expect_eq(matrix_entry(&p->P, 0, 19), count == 4 ? 6 : 4);
+        cr_expect_eq(matrix_entry(&p->P, 19, 0), count == 4 ? 6 : 4);
+        nnqp_problem_free(p);
+    }
+}
+
 Test(api, refuses_bad_options_and_updates)
 {
     nnqp_problem *p = small_problem((small){1, .P = LIST(1)});
