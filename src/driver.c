@@ -58,7 +58,9 @@ static bool has_route(driver *d, const nnqp_problem *problem, const settings *s,
     return true;
 }
 
-/* Rounding in the data can make a problem infeasible in exact arithmetic. When an earlier route met
+/* A later optimum replaces a loose one unless it is loose too, and fits worse.
+ *
+ * Rounding in the data can make a problem infeasible in exact arithmetic. When an earlier route met
  * the constraints to the default tolerance, that is all that a later proof shows. */
 static bool is_better(const result *later, const result *earlier)
 {
@@ -70,8 +72,7 @@ static bool is_better(const result *later, const result *earlier)
     return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
 }
 
-/* A fit with as many rows as variables is meant to fix x, which the check alone does not vouch for.
- */
+/* A fit with as many rows as variables is meant to fix x, and the check cannot vouch for that. */
 static bool is_loose(const nnqp_problem *problem, const result *r)
 {
     return r->status == NNQP_OPTIMAL && r->unsettled && problem->C.rows >= problem->n;

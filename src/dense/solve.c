@@ -13,6 +13,9 @@
 #define SETTLED 1e-15
 #define ROUGHLY_SETTLED 1e-10
 
+/* Refinement that stalls on steps above this share of x has not found it. */
+#define UNSETTLED 1e-6
+
 /* Of one step's length to the one before: the shift is too large; the rounds are going nowhere. */
 #define SLOW 0.03
 #define STALLED 0.5
@@ -98,8 +101,7 @@ static bool first_point_will_do(dense_job *job)
            job->result->residuals.primal <= job->run->settings->eps.absolute;
 }
 
-/* Whether the error that the last round left is below each entry's last digit, or will not shrink.
- */
+/* Whether the error that is left is below each entry's last digit, or will not shrink. */
 static bool is_refined(const hessian *h, const motion *m)
 {
     const double root = sqrt(h->condition);
@@ -115,13 +117,14 @@ static void refine(dense_job *job)
     motion m = {0};
     measure(job, &m, false);
     dense_engine *e = job->engine;
+    const bool thorough = is_thorough(job->run->settings);
     bool reseed = false;
     for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
         if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
             return;
         measure(job, &m, !reseed);
-        const bool refined = is_refined(&e->hessian, &m),
-                   thorough = is_thorough(job->run->settings);
+        const bool refined = is_refined(&e->hessian, &m);
+        job->result->unsettled = m.ratio > STALLED && m.step > UNSETTLED * m.extent;
         if ((refined || !thorough) && certify(job) &&
             !(thorough && e->blocked && job->check->backward_error > REFINED_ERROR))
             return;
@@ -274,6 +277,9 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
         if (certify_nonconvex(check, problem, r))
             return;
     }
+    /* A cold solve does not depend on those before it. */
+    if (start == START_COLD && !h->nonconvex)
+        hessian_restore_shift(engine, problem);
     if (h->nonconvex || h->broken) {
         result_clear_point(r);
         concede(&job, NNQP_INACCURATE);

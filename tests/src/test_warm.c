@@ -72,6 +72,26 @@ Test(warm, a_good_start_saves_the_steps_and_a_poor_one_is_harmless)
     planted_free(&p);
 }
 
+Test(warm, a_cold_start_forgets_every_earlier_solve)
+{
+    rng r = {3};
+    planted p = plant(&r, (recipe){NNQP_OPTIMAL, 12, 4, 8, 5, 1e6, 0, false});
+    for (int i = 0; i < METHODS; i++) {
+        nnqp_solver *fresh = solved(p.problem, methods[i].form, methods[i].engine);
+        nnqp_solver *used = solved(p.problem, methods[i].form, methods[i].engine);
+        perturb(&r, used, NNQP_D, p.problem->d, 8);
+        cr_assert_eq(nnqp_solve(used), NNQP_OK);
+        nnqp_update(used, NNQP_D, p.problem->d, 8);
+        nnqp_warm_start(used, NULL, NULL, NULL);
+        cr_assert_eq(nnqp_solve(used), NNQP_OK);
+        cr_expect_eq(relative_distance(12, solver_result(used)->x, solver_result(fresh)->x), 0,
+                     "method %d", i);
+        nnqp_solver_free(fresh);
+        nnqp_solver_free(used);
+    }
+    planted_free(&p);
+}
+
 Test(warm, thousands_of_updates_leave_no_drift)
 {
     rng r = {6};
