@@ -5,6 +5,9 @@
 
 #include <math.h>
 
+/* Past this condition of C, the slack form's proximal steps can be too short to be seen. */
+#define SLACK_LIMIT 1e9
+
 void route_release(route *way)
 {
     if (way->sparse)
@@ -33,6 +36,19 @@ static void enter(route *way, const nnqp_problem *problem, checker *check, const
         slack_enter(problem, way->inner, start, &way->inner_result);
 }
 
+/* The condition of the slack QP's own factor says nothing of C's, which is far cheaper to find. */
+static nnqp_code measure_fit(const nnqp_problem *problem, const checker *check, plan *chosen,
+                             failure *why)
+{
+    dense_engine *probe = NULL;
+    const nnqp_code code =
+        dense_create(problem, NNQP_FORM_AUTO, NNQP_ENGINE_CLASSIC, check, &probe, why);
+    if (code == NNQP_OK)
+        chosen->condition = dense_plan(probe, true).condition;
+    dense_free(probe);
+    return code;
+}
+
 static nnqp_code prepare_inner(route *way, const nnqp_problem *problem, nnqp_form form,
                                checker *check, failure *why)
 {
@@ -52,7 +68,9 @@ static nnqp_code prepare_inner(route *way, const nnqp_problem *problem, nnqp_for
         way->chosen = dense_plan(way->dense, way->inner->least_squares);
         way->chosen.form = form;
     }
-    return code;
+    return code == NNQP_OK && form == NNQP_FORM_SLACK
+               ? measure_fit(problem, check, &way->chosen, why)
+               : code;
 }
 
 static nnqp_code prepare_dense(route *way, const nnqp_problem *problem, checker *check,
@@ -112,7 +130,7 @@ static void solve_inner(route *way, const nnqp_problem *problem, checker *check,
         slack_leave(inner, r);
     r->engine = inner->engine;
     r->warning = inner->warning;
-    r->unsettled = inner->unsettled;
+    r->unsettled = inner->unsettled || (!way->nullspace && way->chosen.condition > SLACK_LIMIT);
     const tolerances eps = now->settings->eps;
     if (inner->status <= NNQP_NONCONVEX && certify_claim(check, problem, eps, inner->status, r))
         return;

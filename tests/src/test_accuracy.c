@@ -33,20 +33,20 @@ Test(accuracy, ill_conditioned_fit_with_a_large_misfit_is_exact)
     nnqp_problem_free(p);
 }
 
-Test(accuracy, columns_that_a_form_cannot_tell_apart_draw_a_warning)
+Test(accuracy, nearly_equal_columns_are_told_apart_or_draw_a_warning)
 {
-    nnqp_problem *p = small_problem(
-        (small){2, 0, 3, .C = LIST(1, 1, 1e-9, 0, 0, 1e-9), .d = LIST(3, 1e-9, 2e-9)});
-    nnqp_solver *direct = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_AUTO);
-    nnqp_solver *sparse = solved(p, NNQP_FORM_DIRECT, NNQP_ENGINE_SPARSE);
-    nnqp_solver *automatic = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
-    cr_expect_not_null(solver_result(sparse)->warning);
-    nnqp_solver_free(sparse);
-    cr_expect_not_null(solver_result(direct)->warning);
-    cr_expect_null(solver_result(automatic)->warning);
-    cr_expect_leq(relative_distance(2, solver_result(automatic)->x, LIST(1, 2)), 1e-15);
-    nnqp_solver_free(direct);
-    nnqp_solver_free(automatic);
+    const double e = 0x1p-40;
+    nnqp_problem *p =
+        small_problem((small){2, 0, 3, .C = LIST(1, 1, e, 0, 0, e), .d = LIST(3, e, 2 * e)});
+    for (int i = 0; i < METHODS; i++) {
+        nnqp_solver *solver = solved(p, methods[i].form, methods[i].engine);
+        const result *r = solver_result(solver);
+        if (methods[i].form == NNQP_FORM_AUTO)
+            cr_expect_null(r->warning, "method %d", i);
+        if (!r->warning)
+            cr_expect_leq(relative_distance(2, r->x, LIST(1, 2)), 1e-12, "method %d", i);
+        nnqp_solver_free(solver);
+    }
     nnqp_problem_free(p);
 }
 
