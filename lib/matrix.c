@@ -233,3 +233,11 @@ real matrix_entry(const matrix *a, int i, int j)
     }
     return low < row.count && row.index[low] == j ? row.values[low] : 0;
 }
+
+long double row_product(matrix_row row, const real *x)
+{
+    long double sum = 0;
+    for (int k = 0; k < row.count; k++)
+        sum += (long double)row.values[k] * x[row_column(row, k)];
+    return sum;
+}

@@ -55,9 +55,7 @@ static void find_stray_forces(const matrix *A, const double *y, double *stray)
     clear_values(stray, A->cols);
     for (int i = 0; i < A->rows; i++) {
         const matrix_row row = matrix_get_row(A, i);
-        double largest = DBL_MIN;
-        for (int k = 0; k < row.count; k++)
-            largest = larger(largest, fabs(row.values[k]));
+        const double largest = larger(largest_size(row.count, row.values), DBL_MIN);
         for (int k = 0; k < row.count; k++)
             stray[row_column(row, k)] =
                 larger(stray[row_column(row, k)], fabs(row.values[k]) / largest);

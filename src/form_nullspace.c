@@ -2,6 +2,7 @@
 
 #include "lib/arrays.h"
 #include "src/diagnose/derive.h"
+#include "src/side.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,19 +30,9 @@ struct nullspace {
     double *origin, *work, *zeros;
 };
 
-static double lower_of(const nnqp_problem *p, int c)
-{
-    return c < p->A.rows ? p->l[c] : p->lb[c - p->A.rows];
-}
-
-static double upper_of(const nnqp_problem *p, int c)
-{
-    return c < p->A.rows ? p->u[c] : p->ub[c - p->A.rows];
-}
-
 static bool is_equality(const nnqp_problem *p, int c)
 {
-    return lower_of(p, c) == upper_of(p, c);
+    return constraint_bound(p, c, false) == constraint_bound(p, c, true);
 }
 
 static int count_equalities(const nnqp_problem *p)
@@ -293,7 +284,7 @@ static void meet_equalities(nullspace *f, const nnqp_problem *p, evaluation *at,
     for (int i = 0; i < f->rank; i++) {
         const int c = f->pivots[i];
         const double *row = f->r + (size_t)i * (size_t)f->n;
-        const double missing = f->row_unit[c] * room_to(f, at, x, c, lower_of(p, c));
+        const double missing = f->row_unit[c] * room_to(f, at, x, c, constraint_bound(p, c, false));
         f->work[i] = (missing - at->la.k->dot(i, row, f->work)) / row[i];
     }
     const panel Y = range_basis(f);
@@ -317,8 +308,8 @@ static void enter_bounds(const nullspace *f, const nnqp_problem *p, const evalua
         extent = fmax(extent, fabs(f->origin[j]) / f->unit[j]);
     for (int i = 0; i < f->kept_count; i++) {
         const int c = f->kept[i];
-        inner->l[i] = room_to(f, at, f->origin, c, lower_of(p, c));
-        inner->u[i] = room_to(f, at, f->origin, c, upper_of(p, c));
+        inner->l[i] = room_to(f, at, f->origin, c, constraint_bound(p, c, false));
+        inner->u[i] = room_to(f, at, f->origin, c, constraint_bound(p, c, true));
         if (!is_empty_row(&inner->A, i))
             continue;
         scatter_constraint(p, c, f->work);

@@ -146,17 +146,10 @@ static double *problem_vector(nnqp_problem *p, nnqp_vector which, double absent)
 {
     if (which == NNQP_R || which == NNQP_RIDGE)
         return which == NNQP_R ? &p->r : &p->ridge;
-    double **const slots[] = {[NNQP_Q] = &p->q,
-                              [NNQP_D] = &p->d,
-                              [NNQP_L] = &p->l,
-                              [NNQP_U] = &p->u,
-                              [NNQP_LB] = &p->lb,
-                              [NNQP_UB] = &p->ub,
-                              [NNQP_WEIGHTS] = &p->weights,
-                              [NNQP_SOFT] = &p->soft};
-    if (!*slots[which])
-        *slots[which] = vector_filled((size_t)problem_vector_length(p, which), absent);
-    return *slots[which];
+    double **values = problem_array(p, which);
+    if (!*values)
+        *values = vector_filled((size_t)problem_vector_length(p, which), absent);
+    return *values;
 }
 
 static nnqp_code put_vector(field *f, key_role role, nnqp_problem *p, failure *why)

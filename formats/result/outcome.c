@@ -58,11 +58,7 @@ const char *label_of(const nnqp_problem *problem, bool is_row, int index, char s
 
 double row_value(const matrix *a, int i, const double *x)
 {
-    const matrix_row row = matrix_get_row(a, i);
-    long double sum = 0;
-    for (int k = 0; k < row.count; k++)
-        sum += (long double)row.values[k] * x[row_column(row, k)];
-    return (double)sum;
+    return (double)row_product(matrix_get_row(a, i), x);
 }
 
 quantity outcome_quantity(const outcome *o, bool is_row, int index)

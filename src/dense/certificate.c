@@ -1,8 +1,9 @@
 /* From what the engine stopped at, to a proof that the check accepts. */
 #include "src/dense/state.h"
 
+#include "lib/sizes.h"
+
 #include <math.h>
-#include <string.h>
 
 /* Rows that contradict each other by less than this share of their size were most likely meant
  * to agree, as when an equality is repeated with fewer digits. A solution is looked for first. */
@@ -156,10 +157,9 @@ bool find_ray(dense_job *job)
 {
     const nnqp_problem *p = job->problem;
     nnls *s = &job->engine->nnls;
-    double *v = job->result->direction, largest = 0;
-    for (int j = 0; j < p->n; j++)
-        largest = fmax(largest, fabs(s->list.value[s->m + j]));
-    s->k->scale(p->n, 1 / largest, s->list.value + s->m, v);
+    double *v = job->result->direction;
+    const double *step = s->list.value + s->m;
+    s->k->scale(p->n, 1 / largest_size(p->n, step), step, v);
     if (!(s->k->dot(p->n, p->q, v) < 0))
         return false;
     for (int pass = 0; pass < RAY_REFINEMENTS; pass++)

@@ -5,6 +5,7 @@
 #include "lib/nnls/block.h"
 #include "lib/nnls/gradient.h"
 #include "src/dense/engine.h"
+#include "src/side.h"
 
 /* The factored Hessian is H = P + diag(shift * metric), with C'WC + ridge I for P in a fit. */
 typedef struct {
@@ -46,8 +47,7 @@ typedef struct {
 /* The bound that a member holds, as the problem states it. */
 static inline double stated_bound(const nnqp_problem *p, const nnls_member *member)
 {
-    const int c = member->constraint, m = p->A.rows;
-    return member->scale > 0 ? (c < m ? p->u[c] : p->ub[c - m]) : (c < m ? p->l[c] : p->lb[c - m]);
+    return constraint_bound(p, member->constraint, member->scale > 0);
 }
 
 /* engine.c: switch between the engines, which empties the working set. */

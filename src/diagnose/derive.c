@@ -5,14 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-long double row_product(matrix_row row, const double *x)
-{
-    long double sum = 0;
-    for (int k = 0; k < row.count; k++)
-        sum += (long double)row.values[k] * x[row_column(row, k)];
-    return sum;
-}
-
 bool rows_reserve(matrix *a, int rows, int cols, size_t entries)
 {
     const bool ok = matrix_create_sparse(a, rows, cols, entries);

@@ -10,9 +10,6 @@ static inline bool row_is_soft(const nnqp_problem *problem, int i)
     return problem->soft && problem->soft[i] > 0;
 }
 
-/* a'x, with the few spare digits that a difference from a bound needs. */
-long double row_product(matrix_row row, const double *x);
-
 /* A sparse matrix with no rows yet and room for `rows` of them, with `entries` nonzeros in all. */
 bool rows_reserve(matrix *a, int rows, int cols, size_t entries);
 

@@ -2,8 +2,8 @@
 #ifndef SRC_DIAGNOSE_EXPLAIN_H
 #define SRC_DIAGNOSE_EXPLAIN_H
 
-#include "src/diagnose/side.h"
 #include "src/run.h"
+#include "src/side.h"
 
 /* The members conflict, by a checked certificate. `irreducible` says that for each member a point
  * was found, and checked, that satisfies all the others within the tolerances. It is false when a

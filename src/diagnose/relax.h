@@ -4,8 +4,8 @@
 #ifndef SRC_DIAGNOSE_RELAX_H
 #define SRC_DIAGNOSE_RELAX_H
 
-#include "src/diagnose/side.h"
 #include "src/run.h"
+#include "src/side.h"
 
 typedef struct {
     constraint_side side;

@@ -1,6 +1,6 @@
-/* One side of a row or of a variable's range: the unit in which conflicts are named and mended. */
-#ifndef SRC_DIAGNOSE_SIDE_H
-#define SRC_DIAGNOSE_SIDE_H
+/* One side of a row or of a variable's range, and the numbering that covers both. */
+#ifndef SRC_SIDE_H
+#define SRC_SIDE_H
 
 #include "src/problem.h"
 
@@ -28,6 +28,11 @@ static inline constraint_side side_of(const nnqp_problem *problem, int constrain
 {
     const bool is_row = constraint < problem->A.rows;
     return (constraint_side){is_row, upper, is_row ? constraint : constraint - problem->A.rows};
+}
+
+static inline double constraint_bound(const nnqp_problem *problem, int constraint, bool upper)
+{
+    return *side_bound(problem, side_of(problem, constraint, upper));
 }
 
 /* The coefficients that the side bounds. Those of a variable point into `side`. */
