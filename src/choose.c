@@ -47,7 +47,7 @@ static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
     const bool slack = p->least_squares && form == NNQP_FORM_SLACK;
     const double n = (double)p->n + (slack ? p->C.rows : 0);
     const size_t entries = matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A);
-    const bool wide = p->least_squares && p->C.rows < p->n && p->ridge == 0;
+    const bool wide = problem_is_wide(p);
     const bool all_dense = !slack && !wide && !p->P.start && !p->C.start;
     return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * ((double)entries + n) <
                              (wide ? SINGULAR_FACTOR : 1) * DENSE_A_CUBE * n * n * (n + p->A.rows);

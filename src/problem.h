@@ -75,6 +75,12 @@ void vector_normalise(nnqp_vector which, double *values, size_t length);
 /* A new array of `length` copies of `value`, or NULL. */
 double *vector_filled(size_t length, double value);
 
+/* Whether it is a fit whose cost is singular by its shape alone. */
+static inline bool problem_is_wide(const nnqp_problem *problem)
+{
+    return problem->least_squares && problem->C.rows < problem->n && problem->ridge == 0;
+}
+
 static inline double problem_weight(const nnqp_problem *problem, int row)
 {
     return problem->weights ? problem->weights[row] : 1;

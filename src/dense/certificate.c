@@ -127,7 +127,7 @@ round_end resolve_conflict(dense_job *job)
             return ROUND_INFEASIBLE;
         if (attempt > 0)
             break;
-        if (job->engine->blocked)
+        if (uses_blocks(job->engine))
             return ROUND_STUCK;
         if (nnls_insist(s) == NNLS_MOVED)
             return ROUND_GOES_ON;

@@ -47,7 +47,6 @@ static void *allocate(size_t bytes)
 void dense_use_blocks(dense_engine *e, bool blocked)
 {
     nnls_clear(&e->nnls);
-    e->blocked = blocked;
     e->nnls.factor.orthogonal = !blocked;
 }
 

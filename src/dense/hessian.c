@@ -199,7 +199,7 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
 {
     hessian *h = &e->hessian;
     const bool may_switch = problem->least_squares && form == NNQP_FORM_AUTO;
-    const bool wide = problem->C.rows < problem->n && problem->ridge == 0;
+    const bool wide = problem_is_wide(problem);
     const bool qr = problem->least_squares && (form == NNQP_FORM_QR || (may_switch && wide));
     h->form = qr ? NNQP_FORM_QR : NNQP_FORM_DIRECT;
     e->nnls.diagonal = is_diagonal(&problem->P);

@@ -115,7 +115,7 @@ static void seed(dense_job *job, bool equalities, bool from_result)
     const result *r = job->result;
     const int count = equalities ? list_seeds(&e->nnls, from_result ? r->y : NULL, r->z, seeds) : 0;
     block_begin(&e->block);
-    if (e->blocked && count > 0) {
+    if (uses_blocks(e) && count > 0) {
         block_seed(&e->block, &e->nnls, count);
         return;
     }
@@ -142,8 +142,8 @@ static round_end iterate(dense_job *job)
             linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, value_range, s);
         if (run_must_stop(job->run))
             return s->k->price(&s->list) < 0 ? ROUND_SOLVED : ROUND_STOPPED;
-        const nnls_outcome outcome = e->blocked ? block_step(&e->block, s) : nnls_step(s);
-        if (outcome == NNLS_SOLVED && e->blocked && s->factor.count > 0 &&
+        const nnls_outcome outcome = uses_blocks(e) ? block_step(&e->block, s) : nnls_step(s);
+        if (outcome == NNLS_SOLVED && uses_blocks(e) && s->factor.count > 0 &&
             is_thorough(job->run->settings)) {
             /* One more solve on M M' wins back the digits that squaring cost. */
             nnls_settle(s);

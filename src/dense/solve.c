@@ -72,7 +72,7 @@ static void concede(dense_job *job, nnqp_status status)
  * digits. Then the orthogonal factor takes over. Returns whether it did, and needs seeding. */
 static bool leave_blocks(dense_engine *e)
 {
-    const bool blocked = e->blocked;
+    const bool blocked = uses_blocks(e);
     if (blocked)
         dense_use_blocks(e, false);
     return blocked;
@@ -126,7 +126,7 @@ static void refine(dense_job *job)
         const bool refined = is_refined(&e->hessian, &m);
         job->result->unsettled = m.ratio > STALLED && m.step > UNSETTLED * m.extent;
         if ((refined || !thorough) && certify(job) &&
-            !(thorough && e->blocked && job->check->backward_error > REFINED_ERROR))
+            !(thorough && uses_blocks(e) && job->check->backward_error > REFINED_ERROR))
             return;
         reseed = refined && leave_blocks(e);
         failed += refined && !reseed;

@@ -27,10 +27,10 @@ struct dense_engine {
     block block;
     gradient_guess guess;
     hessian hessian;
-    bool prefers_blocks, blocked; /* at the start of a solve, and now */
-    wide_vector centre;           /* the point that a round starts from */
-    panel columns;                /* A', if A is small and dense; else it has no rows */
-    double *zeros;                /* for m or n */
+    bool prefers_blocks; /* at the start of a solve */
+    wide_vector centre;  /* the point that a round starts from */
+    panel columns;       /* A', if A is small and dense; else it has no rows */
+    double *zeros;       /* for m or n */
 };
 
 /* One solve. */
@@ -43,6 +43,12 @@ typedef struct {
     double objective; /* at the centre */
     bool has_suspect; /* the result's certificate is of a slight conflict, passed over */
 } dense_job;
+
+/* The block engine is the one whose factor is not orthogonal. */
+static inline bool uses_blocks(const dense_engine *e)
+{
+    return !e->nnls.factor.orthogonal;
+}
 
 /* The bound that a member holds, as the problem states it. */
 static inline double stated_bound(const nnqp_problem *p, const nnls_member *member)
