@@ -5,7 +5,7 @@
 #include "formats/result/layout.h"
 #include "formats/result/members.h"
 #include "formats/result/read.h"
-#include "src/solver.h"
+#include "src/api/solver.h"
 
 #include <math.h>
 #include <string.h>

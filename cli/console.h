@@ -3,7 +3,7 @@
 #define CLI_CONSOLE_H
 
 #include "formats/io/buffer.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 #include <stdio.h>
 

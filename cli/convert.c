@@ -5,7 +5,7 @@
 #include "cli/usage.h"
 #include "formats/io/span.h"
 #include "formats/write.h"
-#include "src/diagnose/stacked.h"
+#include "src/form/stacked.h"
 
 static bool write_standard_output(const nnqp_problem *problem)
 {

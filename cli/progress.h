@@ -4,7 +4,7 @@
 #define CLI_PROGRESS_H
 
 #include "cli/tally.h"
-#include "src/run.h"
+#include "src/engine/run.h"
 
 /* Nothing is drawn unless the console is watched. */
 void progress_start(void);

@@ -1,7 +1,7 @@
 #include "cli/session.h"
 
 #include "cli/progress.h"
-#include "src/solver.h"
+#include "src/api/solver.h"
 
 /* Below this many operations for a dense solve, it ends before anyone could watch or stop it, and
  * an observer would only slow it. */

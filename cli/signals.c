@@ -1,7 +1,7 @@
 #include "cli/signals.h"
 
 #include "cli/console.h"
-#include "src/run.h"
+#include "src/engine/run.h"
 
 #include <errno.h>
 #include <fcntl.h>

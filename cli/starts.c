@@ -2,7 +2,7 @@
 
 #include "cli/console.h"
 #include "formats/io/grow.h"
-#include "src/solver.h"
+#include "src/api/solver.h"
 
 #include <stdlib.h>
 #include <string.h>

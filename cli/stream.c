@@ -5,7 +5,7 @@
 #include "formats/io/input.h"
 #include "formats/io/span.h"
 #include "formats/update.h"
-#include "src/solver.h"
+#include "src/api/solver.h"
 
 #include <unistd.h>
 

@@ -3,7 +3,7 @@
 #define CLI_TRACE_H
 
 #include "cli/destination.h"
-#include "src/run.h"
+#include "src/engine/run.h"
 
 #include <pthread.h>
 

@@ -8,7 +8,7 @@
 #define FORMATS_SOURCE_H
 
 #include "formats/keys/roles.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 /* The reading options of the command line. The strings must outlive everything made from them. */
 typedef struct {

@@ -7,8 +7,8 @@
 #include "formats/model/model.h"
 #include "formats/numpy/numpy.h"
 #include "formats/size_limits.h"
-#include "src/diagnose/soft.h"
-#include "src/diagnose/stacked.h"
+#include "src/form/soft.h"
+#include "src/form/stacked.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define FORMATS_WRITE_H
 
 #include "formats/io/buffer.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 /* The extensions that write_problem knows, as a list for messages. */
 extern const char problem_extensions[];

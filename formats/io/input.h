@@ -4,7 +4,7 @@
 #define FORMATS_IO_INPUT_H
 
 #include "formats/io/buffer.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 typedef struct {
     text_buffer held; /* the bytes from `taken` on are read and not yet handed out */

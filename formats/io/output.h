@@ -3,7 +3,7 @@
 #ifndef FORMATS_IO_OUTPUT_H
 #define FORMATS_IO_OUTPUT_H
 
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 #include <stdio.h>
 

@@ -3,7 +3,7 @@
 #define FORMATS_IO_SPAN_H
 
 #include "formats/io/buffer.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 #include <string.h>
 #include <strings.h>

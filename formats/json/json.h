@@ -3,7 +3,7 @@
 #define FORMATS_JSON_JSON_H
 
 #include "formats/io/buffer.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 #include <cJSON.h>
 

@@ -4,7 +4,7 @@
 
 #include "formats/keys/conventions.h"
 #include "formats/keys/fields.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 typedef struct {
     convention forced;    /* or CONVENTION_COUNT */

@@ -5,7 +5,7 @@
 
 #include "formats/io/strings.h"
 #include "lib/matrix.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 typedef struct {
     struct field *items;

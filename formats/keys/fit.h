@@ -3,7 +3,7 @@
 #define FORMATS_KEYS_FIT_H
 
 #include "formats/keys/fields.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 /* Move the column of the table C that is headed `response` into a new field, d. */
 nnqp_code split_response(field_list *fields, const char *response, failure *why);

@@ -4,7 +4,7 @@
 
 #include "formats/keys/fields.h"
 #include "formats/keys/roles.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 typedef struct {
     nnqp_vector which;

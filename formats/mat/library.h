@@ -2,7 +2,7 @@
 #ifndef FORMATS_MAT_LIBRARY_H
 #define FORMATS_MAT_LIBRARY_H
 
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 #include <matio.h>
 

@@ -3,7 +3,7 @@
 #define FORMATS_MAT_SCRATCH_H
 
 #include "formats/io/buffer.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 /* Create a private file in TMPDIR with these bytes. Remove it whatever happens. */
 nnqp_code scratch_create(text_buffer *path, const char *bytes, size_t length, failure *why);

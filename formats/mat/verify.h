@@ -5,7 +5,7 @@
 #define FORMATS_MAT_VERIFY_H
 
 #include "formats/io/binary.h"
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 /* Our files state their number of variables after this, so even a cut between two is found. */
 #define MAT_OWN_HEADER "MATLAB 5.0 MAT-file, written by nnqp, variables: "

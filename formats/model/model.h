@@ -4,7 +4,7 @@
 
 #include "formats/io/span.h"
 #include "formats/keys/fields.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 /* In the RANGES section of our files: the comment that gives a row's other side exactly, where
  * adding the range rounds. */

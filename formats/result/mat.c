@@ -2,7 +2,7 @@
 
 #include "formats/json/json.h"
 #include "formats/mat/mat.h"
-#include "src/problem.h"
+#include "src/problem/problem.h"
 
 #include <math.h>
 #include <stdlib.h>

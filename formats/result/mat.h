@@ -3,7 +3,7 @@
 #ifndef FORMATS_RESULT_MAT_H
 #define FORMATS_RESULT_MAT_H
 
-#include "src/failure.h"
+#include "src/problem/failure.h"
 
 typedef struct mat_results mat_results;
 

@@ -4,7 +4,7 @@
 #define FORMATS_RESULT_MEMBERS_H
 
 #include "formats/io/buffer.h"
-#include "src/result.h"
+#include "src/problem/result.h"
 
 /* Open an object with its "format" and "name". */
 void members_open(text_buffer *out, const char *name);

@@ -1,4 +1,4 @@
-result_sources = files(
+formats_sources += files(
   'bare.c', 'json.c', 'layout.c', 'mat.c', 'members.c', 'outcome.c', 'read.c', 'report.c',
   'survey.c', 'table.c', 'write.c',
 )

@@ -2,8 +2,8 @@
 #ifndef FORMATS_RESULT_OUTCOME_H
 #define FORMATS_RESULT_OUTCOME_H
 
-#include "src/diagnose/explain.h"
-#include "src/diagnose/relax.h"
+#include "src/analysis/explain.h"
+#include "src/analysis/relax.h"
 
 enum { RESULT_FORMAT = 1 };
 

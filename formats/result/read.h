@@ -2,8 +2,8 @@
 #ifndef FORMATS_RESULT_READ_H
 #define FORMATS_RESULT_READ_H
 
-#include "src/problem.h"
-#include "src/result.h"
+#include "src/problem/problem.h"
+#include "src/problem/result.h"
 
 /* The vectors are indexed by nnqp_output, from NNQP_X to NNQP_DIRECTION. */
 enum { STORED_VECTORS = NNQP_DIRECTION + 1 };

@@ -4,7 +4,7 @@
 
 #include "formats/io/buffer.h"
 #include "formats/source.h"
-#include "src/solver.h"
+#include "src/api/solver.h"
 
 /* `chosen` is NULL if no solver could be set up. */
 void survey_write_text(text_buffer *out, const reading *r, const plan *chosen);

@@ -2,7 +2,7 @@
  * Each problem is the shape of [M d], then that matrix, for a feasible min |u| over Mu <= d. Each
  * method answers with a line of its best time and u. */
 #include "lib/nnls/gram.h"
-#include "src/run.h"
+#include "src/engine/run.h"
 #include "tests/bench/numbers.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Infeasible, unbounded and nonconvex problems, and those that only seem so. */
-#include "src/check.h"
+#include "src/check/check.h"
 #include "tests/sparse/problems.h"
 
 Test(certificates, planted_infeasible_and_unbounded_problems)

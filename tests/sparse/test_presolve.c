@@ -1,5 +1,5 @@
 /* Rows that presolve removes, and the multipliers and certificates that go back to them. */
-#include "src/sparse/presolve.h"
+#include "src/engine/sparse/presolve.h"
 #include "tests/sparse/problems.h"
 
 static const double IDENTITY[] = {1, 0, 0, 1};

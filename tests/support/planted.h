@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_PLANTED_H
 #define TESTS_SUPPORT_PLANTED_H
 
-#include "src/solver.h"
+#include "src/api/solver.h"
 #include "tests/support/random.h"
 
 typedef struct {

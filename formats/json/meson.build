@@ -1,0 +1,3 @@
+formats_sources += files(
+  'document.c', 'json.c', 'read.c', 'write.c',
+)

@@ -1,0 +1,3 @@
+formats_sources += files(
+  'npy.c', 'npz_read.c', 'npz_write.c', 'zip.c',
+)

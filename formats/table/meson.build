@@ -1,0 +1,3 @@
+formats_sources += files(
+  'cells.c', 'decimals.c', 'layout.c', 'market.c', 'records.c', 'table.c',
+)

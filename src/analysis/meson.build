@@ -1,0 +1,3 @@
+src_sources += files(
+  'budget.c', 'explain.c', 'relax.c',
+)

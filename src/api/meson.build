@@ -1,0 +1,3 @@
+src_sources += files(
+  'problem.c', 'solver.c',
+)

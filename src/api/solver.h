@@ -1,0 +1,24 @@
+/* What the command needs of a solver beyond nnqp.h. */
+#ifndef SRC_API_SOLVER_H
+#define SRC_API_SOLVER_H
+
+#include "src/engine/run.h"
+#include "src/problem/problem.h"
+
+/* Replace all the settings at once, the observer too. */
+void solver_configure(nnqp_solver *solver, const settings *s);
+
+/* The last result, valid until the next solve. */
+const result *solver_result(const nnqp_solver *solver);
+
+/* The problem with this solver's updates in place of its vectors. */
+const nnqp_problem *solver_problem(const nnqp_solver *solver);
+
+/* Set up without solving, and say what a solve would begin with. */
+nnqp_code solver_plan(nnqp_solver *solver, plan *out);
+
+/* Test the claim that `r` makes by its status, and recompute its objective and residuals. A
+ * status that claims nothing is tested as optimal. */
+nnqp_code verify_result(const nnqp_problem *problem, tolerances eps, result *r, bool *holds);
+
+#endif

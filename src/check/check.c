@@ -1,0 +1,187 @@
+/* The check of a point. That of the certificates is in certificates.c. */
+#include "src/check/check.h"
+
+#include "lib/sizes.h"
+
+#include <stdlib.h>
+
+/* The objective is summed in extended precision too if doubles leave it less certain than this. */
+#define OBJECTIVE_ACCURACY 1e-10
+
+/* Of the cost's terms: the most that a gap can be at a point that is anywhere near an optimum. */
+#define RUNAWAY_SHARE 1e-3
+
+checker *checker_create(const nnqp_problem *problem)
+{
+    evaluation sizing;
+    arena memory = {0};
+    evaluation_lay_out(&sizing, &memory, problem);
+    checker *c = malloc(sizeof *c + ARENA_ALIGNMENT + memory.used);
+    if (!c)
+        return NULL;
+    *c = (checker){.at.la.k = kernels_for(problem->n)};
+    memory = arena_on(c + 1);
+    evaluation_lay_out(&c->at, &memory, problem);
+    return c;
+}
+
+void checker_free(checker *c)
+{
+    free(c);
+}
+
+/* The residuals of one kind, held against their tolerances. */
+typedef struct {
+    tolerances eps;
+    double rounding;
+    double largest, excess, backward_error;
+    bool doubtful; /* some residual may exceed its tolerance, for all that its rounding tells */
+} tally;
+
+static inline void hold(tally *t, double residual, double size, double doubt)
+{
+    const double allowed = t->eps.absolute + t->eps.relative * size;
+    t->doubtful |= !(residual + doubt <= allowed * (1 - 4 * DBL_EPSILON) && size <= DBL_MAX);
+    if (residual > 0) {
+        t->largest = larger(t->largest, residual);
+        t->excess = larger(t->excess, residual / allowed);
+        t->backward_error = larger(t->backward_error, residual / size);
+    }
+}
+
+/* The gap x'g + s, summed as x'(g + A'y + z) plus each multiplier times its row's slack. Those
+ * terms are small where the ones of x'g and s are large and cancel. */
+typedef struct {
+    double sum, terms, size, doubt;
+} gap_sum;
+
+/* Rows or bounds: low <= value + value_low <= high. */
+typedef struct {
+    int count;
+    const double *value, *value_low, *size, *low, *high, *multiplier;
+} constraint_block;
+
+static void hold_constraints(tally *total, gap_sum *gap, const constraint_block *b)
+{
+    tally t = *total;
+    for (int i = 0; i < b->count; i++) {
+        const double rest = b->value_low ? b->value_low[i] : 0, size = fabs(b->size[i]);
+        const double above = b->value[i] - b->high[i] + rest;
+        const double below = b->low[i] - b->value[i] - rest;
+        const double doubt = b->value_low ? t.rounding * size : 0;
+        if (above < -doubt && below < -doubt && b->multiplier[i] == 0)
+            continue;
+        hold(&t, larger(above, below), size, doubt);
+        const double y = b->multiplier[i];
+        if (y != 0) {
+            const double term = y * (y > 0 ? -above : below);
+            gap->sum += term;
+            gap->terms += fabs(term);
+            gap->size += fabs(y * (y > 0 ? b->high[i] : b->low[i]));
+            gap->doubt += fabs(y) * doubt;
+        }
+    }
+    *total = t;
+}
+
+static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const nnqp_problem *p,
+                             const result *r)
+{
+    hold_constraints(
+        t, gap,
+        &(constraint_block){p->A.rows, e->row.high, e->row.low, e->row_size, p->l, p->u, r->y});
+    hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, r->z});
+}
+
+/* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
+ * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself, while
+ * no constraint holds it back. */
+static bool has_run_away(const evaluation *e, const nnqp_problem *p, const result *r,
+                         double support_size, tolerances eps)
+{
+    double linear = 0, linear_size = 0;
+    for (int j = 0; j < p->n; j++) {
+        linear += p->q[j] * r->x[j];
+        linear_size += fabs(p->q[j] * r->x[j]);
+    }
+    const double quadratic = 2 * fabs(e->objective - p->r - linear);
+    const double allowed = eps.absolute + larger(RUNAWAY_SHARE, 2 * eps.relative) *
+                                              (linear_size + quadratic + support_size);
+    return fabs(linear) > allowed && support_size < RUNAWAY_SHARE * fabs(linear) &&
+           r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
+}
+
+/* Likewise, the sizes of a long, close fit can excuse a gap as large as its whole misfit. */
+static bool is_loose_fit(const result *r, double gap_size, tolerances eps)
+{
+    return r->residuals.gap > eps.absolute + CERTIFICATE_ZERO * gap_size +
+                                  larger(RUNAWAY_SHARE, 2 * eps.relative) * r->objective;
+}
+
+/* Returns whether the claim surely holds. */
+static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
+{
+    const evaluation *e = &c->at;
+    evaluate(&c->at, p, &(point){r->x, NULL, r->y, r->z}, extended);
+    tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
+    gap_sum gap = {0};
+    hold_feasibility(&primal, &gap, e, p, r);
+    const double support_size = gap.size;
+    for (int j = 0; j < p->n; j++) {
+        const double doubt = e->rounding * e->dual_size[j], term = r->x[j] * e->dual.high[j];
+        hold(&dual, fabs(e->dual.high[j]), e->dual_size[j], doubt);
+        gap.sum += term;
+        gap.terms += fabs(term);
+        gap.size += fabs(r->x[j]) * e->cost_size[j];
+        gap.doubt += fabs(r->x[j]) * doubt;
+    }
+    gap.doubt += (2.0 * p->n + p->A.rows + 4) * DBL_EPSILON * gap.terms;
+    hold(&whole, fabs(gap.sum), gap.size, gap.doubt);
+
+    r->objective = p->maximise ? 0 - e->objective : e->objective;
+    r->residuals = (residuals){primal.largest, dual.largest, fabs(gap.sum)};
+    r->excess = isfinite(gap.sum + gap.size)
+                    ? larger(larger(primal.excess, dual.excess), whole.excess)
+                    : INFINITY;
+    c->backward_error =
+        larger(larger(primal.backward_error, dual.backward_error), whole.backward_error);
+    if (p->least_squares ? is_loose_fit(r, gap.size, eps)
+                         : has_run_away(e, p, r, support_size, eps)) {
+        r->excess = larger(r->excess, 1 / RUNAWAY_SHARE);
+        return false;
+    }
+    return !primal.doubtful && !dual.doubtful && !whole.doubtful && isfinite(e->objective);
+}
+
+bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
+{
+    bool holds = assess(c, problem, eps, r, false);
+    const double objective_doubt = DBL_EPSILON * c->at.objective_size;
+    /* A residual beyond the absolute tolerance may be mostly the rounding of its own sum. */
+    const residuals found = r->residuals;
+    if (!holds || larger(larger(found.primal, found.dual), found.gap) > eps.absolute ||
+        objective_doubt > OBJECTIVE_ACCURACY * fabs(r->objective) + eps.absolute / 1e4)
+        holds = assess(c, problem, eps, r, true);
+    r->status = holds ? NNQP_OPTIMAL : NNQP_INACCURATE;
+    return holds;
+}
+
+bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r)
+{
+    evaluate(&c->at, problem, &(point){r->x, NULL, r->y, r->z}, true);
+    tally primal = {.eps = eps, .rounding = c->at.rounding};
+    hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r);
+    return !primal.doubtful;
+}
+
+bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,
+                   result *r)
+{
+    if (claim == NNQP_OPTIMAL)
+        return certify_optimal(c, problem, eps, r);
+    if (claim == NNQP_INFEASIBLE)
+        return certify_infeasible(c, problem, r);
+    if (claim == NNQP_UNBOUNDED)
+        return certify_unbounded(c, problem, eps, r);
+    return certify_nonconvex(c, problem, r);
+}

@@ -1,0 +1,63 @@
+/* The final check, on the user's own data. These four functions are the only code that gives a
+ * result the status optimal, infeasible, unbounded or nonconvex. Each returns whether its claim
+ * holds, and otherwise leaves the status inaccurate. None allocates. */
+#ifndef SRC_CHECK_CHECK_H
+#define SRC_CHECK_CHECK_H
+
+#include "src/check/evaluate.h"
+#include "src/engine/run.h"
+
+/* Scratch for problems of one size, which also holds what the last certify_optimal computed. */
+typedef struct checker {
+    evaluation at;
+    /* The largest residual as a share of its own size, with no absolute tolerance: what is left
+     * when units are taken out. */
+    double backward_error;
+} checker;
+
+checker *checker_create(const nnqp_problem *problem); /* NULL when memory is short */
+void checker_free(checker *c);
+
+/* Test x, y and z against the tolerances, as they are in exact arithmetic, and fill in the
+ * objective, the residuals and the excess. A multiplier may not push on an infinite bound.
+ * Convexity is the caller's to establish. */
+bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r);
+
+/* Test `crossed`, or else certificate_y and certificate_z. With s the sum of each multiplier times
+ * the bound it pushes on, s must be negative beyond the data's rounding, and each entry of A'y + z
+ * at most CERTIFICATE_ZERO times the sizes of its products and CERTIFICATE_MARGIN times -s.
+ * Or else it is what rounding in place of a zero of A leaves, and CERTIFICATE_ZERO times -s. */
+bool certify_infeasible(checker *c, const nnqp_problem *problem, result *r);
+
+/* Test that x is feasible and that `direction` is a ray of descent. Each entry of Pv, and each
+ * row's escape, is held to the same two bounds, with -q'v for -s; bounds are kept exactly. */
+bool certify_unbounded(checker *c, const nnqp_problem *problem, tolerances eps, result *r);
+
+/* Test that v'Pv < -DATA_ROUNDING |v|'|P||v| for v = `direction`. */
+bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r);
+
+/* Whichever of the four tests that claim. */
+bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,
+                   result *r);
+
+/* The two parts of certify_unbounded: the point, and the direction of a QP. */
+bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r);
+bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v);
+
+/* A sum in a certificate counts as zero below this share of its terms. The certificate is then
+ * exact for data that differs from the user's in the fourteenth digit. */
+#define CERTIFICATE_ZERO 1e-13
+
+/* What is left of such a sum is also this small beside the proof's own margin, so that nothing
+ * within a million units of the origin escapes the proof. A variable's unit is 1, or the value at
+ * which its terms are as large as those of the margin, if that is less. */
+#define CERTIFICATE_MARGIN 1e-6
+
+/* Files often keep six digits, and a convex Hessian rounded so has curvature down to this. */
+#define DATA_ROUNDING 5e-6
+
+/* For result.warning, when P has negative curvature that certify_nonconvex does not accept. */
+#define SLIGHTLY_INDEFINITE \
+    "the Hessian has negative curvature at the level of the data's rounding; taken as convex"
+
+#endif

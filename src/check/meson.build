@@ -1,0 +1,3 @@
+src_sources += files(
+  'certificates.c', 'check.c', 'evaluate.c',
+)

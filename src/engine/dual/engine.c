@@ -1,0 +1,122 @@
+/* The dense engine's memory, and the choice between classic and block. */
+#include "src/engine/dual/state.h"
+
+#include "lib/pages.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The block engine is the faster from this many variables, while M M' can be trusted. */
+enum { BLOCK_FROM = 40 };
+#define BLOCK_CONDITION 1e10
+
+/* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
+ */
+enum { SHORT_ROW = 48, TRANSPOSED_ENTRIES = 16384 };
+
+static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
+{
+    const size_t n = (size_t)p->n, m = (size_t)p->A.rows;
+    e->centre.high = arena_take(memory, n, sizeof(double));
+    e->centre.low = arena_take(memory, n, sizeof(double));
+    e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
+    const bool transposed = !p->A.start && m > n && n <= SHORT_ROW && m * n <= TRANSPOSED_ENTRIES;
+    const size_t ld = (m + PADDED_COLUMNS - 1) / PADDED_COLUMNS * PADDED_COLUMNS;
+    double *columns = arena_take(memory, transposed ? n * ld : 0, sizeof(double));
+    e->columns = (panel){transposed ? p->n : 0, p->A.rows, columns, ld, false};
+    if (transposed && columns) {
+        for (size_t j = 0; j < n; j++)
+            memset(columns + (j + 1) * ld - PADDED_COLUMNS, 0, PADDED_COLUMNS * sizeof *columns);
+        e->la.k->transpose(&(panel){p->A.rows, p->n, p->A.values, n, false}, columns, ld);
+    }
+    nnls_lay_out(&e->nnls, memory, e->la.k, &p->A, true);
+    block_lay_out(&e->block, memory, &e->la, p->n, p->A.rows);
+    hessian_lay_out(&e->hessian, memory, p, e->nnls.factor.ld);
+    gradient_lay_out(&e->guess, memory, p->n, p->A.rows);
+}
+
+static void *allocate(size_t bytes)
+{
+    if (bytes < HUGE_PAGE)
+        return malloc(bytes);
+    bytes = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    return prefer_huge_pages(aligned_alloc(HUGE_PAGE, bytes), bytes);
+}
+
+void dense_use_blocks(dense_engine *e, bool blocked)
+{
+    nnls_clear(&e->nnls);
+    e->nnls.factor.orthogonal = !blocked;
+}
+
+nnqp_code dense_create(const nnqp_problem *problem, nnqp_form form, nnqp_engine engine,
+                       const checker *check, dense_engine **out, failure *why)
+{
+    const double n = problem->n, squares = 3 * n * n * sizeof(double);
+    if (!memory_allows(squares)) {
+        failure_set(why, NNQP_NO_MEMORY,
+                    "a dense engine needs %.1f GB for %d variables, more than there is",
+                    squares / 1e9, problem->n);
+        return NNQP_NO_MEMORY;
+    }
+    dense_engine sizing;
+    arena memory = {0};
+    sizing.la = check->at.la;
+    lay_out(&sizing, &memory, problem);
+    dense_engine *e = allocate(sizeof *e + ARENA_ALIGNMENT + memory.used);
+    if (!e)
+        return FAIL_MEMORY(why);
+    e->la = check->at.la;
+    memory = arena_on(e + 1);
+    lay_out(e, &memory, problem);
+    memset(e->zeros, 0,
+           (size_t)(problem->n > problem->A.rows ? problem->n : problem->A.rows) * sizeof(double));
+    e->nnls.factor.count = 0;
+
+    linalg_prepare(&e->la, n * n * (n + problem->C.rows));
+    hessian_factor(e, problem, form);
+    const bool suits_blocks = problem->n >= BLOCK_FROM && e->hessian.shift == 0 &&
+                              e->hessian.condition <= BLOCK_CONDITION;
+    e->prefers_blocks = engine == NNQP_ENGINE_AUTO ? suits_blocks : engine == NNQP_ENGINE_BLOCK;
+    dense_use_blocks(e, e->prefers_blocks);
+    *out = e;
+    return NNQP_OK;
+}
+
+void dense_free(dense_engine *engine)
+{
+    free(engine);
+}
+
+bool dense_is_nonconvex(const dense_engine *engine)
+{
+    return engine->hessian.nonconvex;
+}
+
+static const char *describe(const dense_engine *e, bool fit)
+{
+    const hessian *h = &e->hessian;
+    if (h->nonconvex)
+        return "P has negative curvature";
+    if (h->shift > 0)
+        return fit ? "the columns of C are dependent, so proximal iterations are needed"
+                   : "P is singular, so proximal iterations are needed";
+    if (h->form == NNQP_FORM_QR)
+        return "C is too ill-conditioned to be squared";
+    if (e->nnls.n < BLOCK_FROM)
+        return fit ? "C is well conditioned, and the problem is too small to gain from blocks"
+                   : "P is definite, and the problem is too small to gain from blocks";
+    if (h->condition > BLOCK_CONDITION)
+        return "the cost is too ill-conditioned for blocks";
+    return fit ? "C is well conditioned, and the problem is dense and large enough for blocks"
+               : "P is definite, and the problem is dense and large enough for blocks";
+}
+
+plan dense_plan(const dense_engine *engine, bool fit)
+{
+    const hessian *h = &engine->hessian;
+    const double condition = h->shift > 0 || h->nonconvex ? INFINITY : h->condition;
+    return (plan){h->form, engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
+                  describe(engine, fit), fit ? sqrt(condition) : condition};
+}

@@ -1,0 +1,97 @@
+/* What the files of the dense engine share. */
+#ifndef SRC_ENGINE_DUAL_STATE_H
+#define SRC_ENGINE_DUAL_STATE_H
+
+#include "lib/nnls/block.h"
+#include "lib/nnls/gradient.h"
+#include "src/engine/dual/engine.h"
+#include "src/problem/side.h"
+
+/* The factored Hessian is H = P + diag(shift * metric), with C'WC + ridge I for P in a fit. */
+typedef struct {
+    nnqp_form form;     /* direct or qr */
+    double *diagonal;   /* of H */
+    double *metric;     /* the curvature that suits each variable's units */
+    double shift;       /* 0 when P is safely definite */
+    double least_shift; /* what variables with curvature need, to cover P's rounding */
+    double condition;   /* the trace of the inverse of H scaled to a unit diagonal */
+    bool nonconvex;     /* then `metric` holds a direction of negative curvature */
+    bool broken;        /* no factor could be made, as when the data's squares overflow */
+    bool slightly_indefinite;
+    double *block_rows, *qr_work; /* for least squares only */
+} hessian;
+
+struct dense_engine {
+    linalg la;
+    nnls nnls;
+    block block;
+    gradient_guess guess;
+    hessian hessian;
+    bool prefers_blocks; /* at the start of a solve */
+    wide_vector centre;  /* the point that a round starts from */
+    panel columns;       /* A', if A is small and dense; else it has no rows */
+    double *zeros;       /* for m or n */
+};
+
+/* One solve. */
+typedef struct {
+    dense_engine *engine;
+    const nnqp_problem *problem;
+    checker *check;
+    run *run;
+    result *result;
+    double objective; /* at the centre */
+    bool has_suspect; /* the result's certificate is of a slight conflict, passed over */
+} dense_job;
+
+/* The block engine is the one whose factor is not orthogonal. */
+static inline bool uses_blocks(const dense_engine *e)
+{
+    return !e->nnls.factor.orthogonal;
+}
+
+/* The bound that a member holds, as the problem states it. */
+static inline double stated_bound(const nnqp_problem *p, const nnls_member *member)
+{
+    return constraint_bound(p, member->constraint, member->scale > 0);
+}
+
+/* engine.c: switch between the engines, which empties the working set. */
+void dense_use_blocks(dense_engine *e, bool blocked);
+
+/* hessian.c */
+void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, size_t ld);
+void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form);
+/* Factor again with a smaller shift, which empties the working set. False if it is at its least. */
+bool hessian_shrink_shift(dense_engine *e, const nnqp_problem *problem);
+void hessian_restore_shift(dense_engine *e, const nnqp_problem *problem);
+
+/* gather.c: the upper triangle of P or C'WC + ridge I, or the R of a QR of that fit, into T. */
+enum { GATHER_ROWS = 128 };
+void gather_hessian(dense_engine *e, const nnqp_problem *problem);
+void gather_qr(dense_engine *e, const nnqp_problem *problem);
+
+/* metric.c: fill the metric of the variables that have no curvature. */
+void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem);
+
+/* round.c: one least-distance problem. */
+typedef enum { FROM_ORIGIN, FROM_CENTRE, TOWARDS_FEASIBILITY } round_kind;
+typedef enum {
+    ROUND_SOLVED,
+    ROUND_INFEASIBLE,
+    ROUND_STOPPED,
+    ROUND_STUCK,
+    ROUND_GOES_ON
+} round_end;
+/* With `reseed`, the working set is built anew from the signs of the result's y and z. */
+round_end round_solve(dense_job *job, round_kind kind, bool reseed);
+/* Move the centre by the round's step, and write x, y and z to the result. */
+void round_commit(dense_job *job);
+
+/* certificate.c */
+/* Prove the problem infeasible, or else get the engine past its conflict if that can be done. */
+round_end resolve_conflict(dense_job *job);
+/* Whether the last step, cleaned, is a ray of descent. It is left in the result's direction. */
+bool find_ray(dense_job *job);
+
+#endif

@@ -1,0 +1,6 @@
+src_sources += files(
+  'run.c',
+)
+
+subdir('dual')
+subdir('sparse')

@@ -1,0 +1,81 @@
+/* The settings of a solve, and the clock, counts and observer that go with it to every engine. */
+#ifndef SRC_ENGINE_RUN_H
+#define SRC_ENGINE_RUN_H
+
+#include "src/problem/result.h"
+
+typedef struct {
+    double absolute, relative;
+} tolerances;
+
+/* One line of the iteration table. A figure that the phase does not have is NAN. */
+typedef struct {
+    const char *phase; /* "guess", "nnls" or "proximal" */
+    long iteration;    /* over all phases */
+    double seconds;
+    int active; /* constraints in the working set, or -1 */
+    double objective, primal, dual;
+} progress;
+
+/* Called on the solving thread after each iteration. Returning true stops the solve, which then
+ * ends as it does at a limit. */
+typedef bool (*observer)(const progress *now, void *context);
+
+typedef struct {
+    tolerances eps;
+    double time_limit, max_iterations; /* INFINITY for none */
+    int threads;                       /* 0 for automatic */
+    nnqp_form form;
+    nnqp_engine engine;
+    nnqp_guess guess;
+    observer observe;
+    void *observer_context;
+} settings;
+
+typedef struct {
+    const settings *settings;
+    double started;
+    iteration_counts iterations;
+    bool stopped; /* a limit was reached or the observer said so; stays set */
+} run;
+
+typedef struct {
+    nnqp_form form;
+    nnqp_engine engine;
+    const char *reason; /* static text */
+    double condition;   /* an estimate for the scaled C or P: infinite if singular, NAN if none */
+} plan;
+
+/* From nothing; from the point in the result; from the engine's own last solve, which the result
+ * also holds. */
+typedef enum { START_COLD, START_GIVEN, START_LAST } start_kind;
+
+typedef enum { PHASE_GUESS, PHASE_NNLS, PHASE_PROXIMAL } phase;
+
+settings settings_default(void);
+
+/* At the default tolerance or a tighter one, x is refined until it stops changing. At a looser one
+ * the first point that passes the check will do. */
+static inline bool is_thorough(const settings *s)
+{
+    return s->eps.absolute <= settings_default().eps.absolute;
+}
+
+/* Seconds on a monotonic clock. */
+double clock_seconds(void);
+
+run run_begin(const settings *s);
+
+/* Whether the time limit has passed. */
+bool run_is_late(const run *r);
+
+/* Whether a limit forbids another iteration. */
+bool run_must_stop(run *r);
+
+/* Count a finished iteration and show it to the observer. */
+void run_record(run *r, phase which, int active, double objective, double primal, double dual);
+
+/* Whether `bytes` more fit in the memory that this process may use. */
+bool memory_allows(double bytes);
+
+#endif

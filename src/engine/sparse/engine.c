@@ -1,0 +1,230 @@
+#include "src/engine/sparse/engine.h"
+
+#include "src/engine/sparse/certificates.h"
+#include "src/engine/sparse/convexity.h"
+#include "src/engine/sparse/gap.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* At this multiple of the expected size, a point's relative tolerances could excuse a problem that
+ * has no solution, so that is ruled out first. */
+#define FAR_OUT 1e6
+
+/* The least curvature of a fit, in the problem's units, along which each form finds x. */
+#define DIRECT_RESOLVES 1e-14
+#define SLACK_RESOLVES 1e-18
+
+struct sparse_engine {
+    model model;
+    search search;
+    bool convex, slightly_indefinite; /* once known, they hold for all later vectors */
+};
+
+/* The client of one search for the optimum. */
+typedef struct {
+    const solve_context *c;
+    nnqp_code code;
+    bool sought_infeasibility, sought_ray, has_ray;
+    double *best_w, *best_z; /* the point that came nearest to passing the check */
+    double best_excess;
+    bool offered, best_from_guess;
+} solving;
+
+static nnqp_code create(const nnqp_problem *problem, nnqp_form form, scaling_choice scaling,
+                        sparse_engine **out, failure *why)
+{
+    sparse_engine *e = calloc(1, sizeof *e);
+    nnqp_code code = e ? model_create(&e->model, problem, form, scaling, why) : FAIL_MEMORY(why);
+    if (code == NNQP_OK)
+        code = search_create(&e->search, &e->model.qp, why);
+    if (code != NNQP_OK)
+        sparse_free(e);
+    *out = code == NNQP_OK ? e : NULL;
+    return code;
+}
+
+nnqp_code sparse_create(const nnqp_problem *problem, nnqp_form form, sparse_engine **out,
+                        failure *why)
+{
+    return create(problem, form, SCALING_LIKELIER, out, why);
+}
+
+void sparse_free(sparse_engine *engine)
+{
+    if (!engine)
+        return;
+    search_free(&engine->search);
+    model_free(&engine->model);
+    free(engine);
+}
+
+nnqp_form sparse_form(const sparse_engine *engine)
+{
+    return engine->model.form;
+}
+
+static bool check_point(const solve_context *c, const double *w, const double *z, bool from_guess)
+{
+    model_export_x(c->model, w, c->r->x);
+    model_export_multipliers(c->model, w, z, c->r->y, c->r->z);
+    c->r->from_guess = from_guess;
+    const tolerances eps = c->now->settings->eps;
+    return certify_optimal(c->check, c->problem, eps, c->r) ||
+           (!from_guess && certify_with_closed_gap(c->check, c->problem, eps, c->r));
+}
+
+/* This and the next look once only, and return whether the search for an optimum should end. */
+static bool refute_feasibility(solving *s)
+{
+    if (!s->sought_infeasibility && s->code == NNQP_OK)
+        s->code = seek_infeasibility(s->c);
+    s->sought_infeasibility = true;
+    return s->code != NNQP_OK || s->c->r->status == NNQP_INFEASIBLE;
+}
+
+static bool refute_boundedness(solving *s)
+{
+    if (!s->sought_ray && !s->c->problem->least_squares)
+        s->code = seek_ray(s->c, &s->has_ray);
+    s->sought_ray = true;
+    return s->code != NNQP_OK || s->has_ray;
+}
+
+static bool doubt_optimum(void *context, search_doubt which)
+{
+    return which == DOUBT_FEASIBLE ? refute_feasibility(context) : refute_boundedness(context);
+}
+
+static bool offer_optimum(void *context, const double *w, const double *z, bool from_guess)
+{
+    solving *s = context;
+    const sparse_qp *qp = &s->c->model->qp;
+    const double distance = largest_size(qp->n, w);
+    if (distance > FAR_OUT * qp->unit.primal) {
+        s->has_ray = proves_ray(s->c, w);
+        if (s->has_ray || refute_boundedness(s) || refute_feasibility(s))
+            return true;
+    }
+    if (distance > RUN_AWAY * qp->furthest)
+        return false;
+    if (check_point(s->c, w, z, from_guess))
+        return true;
+    if (!s->offered || s->c->r->excess < s->best_excess) {
+        memcpy(s->best_w, w, (size_t)qp->size * sizeof *w);
+        memcpy(s->best_z, z, (size_t)qp->n * sizeof *z);
+        s->offered = true;
+        s->best_excess = lesser(s->c->r->excess, INFINITY);
+        s->best_from_guess = from_guess;
+    }
+    return false;
+}
+
+/* Leave a verdict in the result, or else the best point. */
+static void conclude(solving *s)
+{
+    const solve_context *c = s->c;
+    if (s->has_ray && !refute_feasibility(s))
+        s->code = seek_feasible_point(c);
+    if (s->code != NNQP_OK || c->r->status != NNQP_INACCURATE)
+        return;
+    if (check_point(c, s->best_w, s->best_z, s->best_from_guess) && !s->has_ray)
+        return;
+    c->r->status = c->now->stopped ? NNQP_LIMIT : NNQP_INACCURATE;
+}
+
+/* Along a direction with next to no curvature x does not move at all, and so seems to be at rest.
+ */
+static bool hides_a_direction(const solve_context *c, search *with)
+{
+    if (c->r->status != NNQP_OPTIMAL || !is_thorough(c->now->settings) ||
+        c->problem->C.rows < c->problem->n)
+        return false;
+    const double resolved = c->model->form == NNQP_FORM_SLACK ? SLACK_RESOLVES : DIRECT_RESOLVES;
+    return kkt_least_curvature(&with->system) < qp_weights(with->qp, resolved).primal;
+}
+
+/* `with` searches the model's problem or one with the same solutions. */
+static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, bool *stalled)
+{
+    solving s = {.c = c};
+    bundle memory = {0};
+    BUNDLE_VECTORS(&memory, with->qp->size, &s.best_w, &s.best_z);
+    if (memory.failed)
+        return FAIL_MEMORY(c->why);
+    if (warm)
+        model_import(c->model, c->r, with->w, with->hold);
+    c->r->status = NNQP_INACCURATE;
+    const search_client client = {offer_optimum, doubt_optimum, &s, c->model->scale, c->problem->r};
+    with->unsettled = true;
+    const search_outcome outcome = search_run(with, warm, &client, c->now);
+    if (outcome == SEARCH_NO_MEMORY)
+        s.code = FAIL_MEMORY(c->why);
+    conclude(&s);
+    c->r->unsettled = with->unsettled || hides_a_direction(c, with);
+    *stalled = outcome == SEARCH_STALLED && c->r->status == NNQP_INACCURATE;
+    bundle_free(&memory);
+    return s.code;
+}
+
+/* Neither way of scaling suits every problem, so a search that stalled is repeated in the other. */
+static nnqp_code solve_rescaled(const solve_context *c)
+{
+    sparse_engine *e = NULL;
+    result second = {0};
+    nnqp_code code = result_create(&second, c->r->n, c->r->m)
+                         ? create(c->problem, c->model->form, SCALING_OTHER, &e, c->why)
+                         : FAIL_MEMORY(c->why);
+    if (code == NNQP_OK) {
+        result_copy(&second, c->r);
+        const solve_context again = {&e->model, c->problem, c->check, c->now, &second, c->why};
+        bool stalled;
+        if (model_load(&again))
+            code = solve_convex(&again, &e->search, false, &stalled);
+        if (second.status <= NNQP_NONCONVEX || second.excess < c->r->excess)
+            result_copy(c->r, &second);
+        c->r->status = second.status;
+    }
+    sparse_free(e);
+    result_free(&second);
+    return code;
+}
+
+/* The verdict on P stands unless the equalities rule its negative curvature out. */
+static nnqp_code solve_indefinite(const solve_context *c, bool warm)
+{
+    augmented a;
+    bool stalled;
+    nnqp_code code = augmented_create(&a, &c->model->qp, c->why);
+    if (code == NNQP_OK && a.convex) {
+        code = solve_convex(c, &a.search, warm, &stalled);
+    } else if (c->r->status != NNQP_NONCONVEX) {
+        result_clear_point(c->r);
+        certify_optimal(c->check, c->problem, c->now->settings->eps, c->r); /* for the residuals */
+        c->r->status = NNQP_INACCURATE;
+    }
+    augmented_free(&a);
+    return code;
+}
+
+nnqp_code sparse_solve(sparse_engine *engine, const nnqp_problem *problem, checker *check, run *now,
+                       bool warm, result *r, failure *why)
+{
+    const solve_context c = {&engine->model, problem, check, now, r, why};
+    r->crossed = CROSSED_NONE;
+    r->from_guess = false;
+    if (!model_load(&c))
+        return NNQP_OK;
+    if (!engine->convex) {
+        const curvature found = curvature_of(&c, &engine->search);
+        if (found == CURVATURE_NEGATIVE)
+            return solve_indefinite(&c, warm);
+        engine->convex = true;
+        engine->slightly_indefinite = found == CURVATURE_SLIGHT;
+    }
+    if (engine->slightly_indefinite)
+        r->warning = SLIGHTLY_INDEFINITE;
+    bool stalled = false;
+    const nnqp_code code = solve_convex(&c, &engine->search, warm, &stalled);
+    return code == NNQP_OK && stalled ? solve_rescaled(&c) : code;
+}

@@ -1,0 +1,3 @@
+src_sources += files(
+  'nullspace.c', 'slack.c', 'soft.c', 'stacked.c',
+)

@@ -1,0 +1,3 @@
+src_sources += files(
+  'choose.c', 'driver.c', 'route.c',
+)

@@ -1,0 +1,3 @@
+src_sources += files(
+  'derive.c', 'failure.c', 'problem.c', 'result.c', 'symmetry.c',
+)

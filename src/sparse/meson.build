@@ -1,3 +1,0 @@
-src_sparse_sources = files(
-  'certificates.c', 'convexity.c', 'engine.c', 'finish_phase.c', 'gap.c', 'guess_phase.c',
-  'model.c', 'presolve.c', 'search.c')

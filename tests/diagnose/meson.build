@@ -1,4 +1,0 @@
-test('diagnose', executable('test_diagnose',
-    'fixtures.c', 'test_explain.c', 'test_relax.c', 'test_soft.c', 'test_stacked.c',
-    dependencies: [support, failing_allocation]),
-  suite: 'diagnose')
