@@ -100,6 +100,7 @@ static const char info[] =
 
 const char *help_text(command which)
 {
-    static const char *const texts[] = {solve, stream, check, convert, info, overview};
+    static const char *const texts[] = {solve, stream, check, convert,
+                                        info,  solve,  solve, overview};
     return texts[which];
 }

@@ -52,16 +52,18 @@ static exit_code refuse_settings(const options *o, const char *message)
 
 static exit_code run_command(const options *o)
 {
-    static exit_code (*const commands[])(const options *, const read_settings *) = {
+    static exit_code (*const commands[COMMAND_NONE])(const options *, const read_settings *) = {
         [COMMAND_SOLVE] = command_solve, [COMMAND_STREAM] = command_stream,
         [COMMAND_CHECK] = command_check, [COMMAND_CONVERT] = command_convert,
-        [COMMAND_INFO] = command_info,
+        [COMMAND_INFO] = command_info,   [COMMAND_FIT] = command_solve,
     };
+    if (!commands[o->command])
+        return refuse_settings(o, "this build has no such command");
     read_settings *reading_settings = NULL;
     failure why;
     if (read_settings_create(&reading_settings, &o->reading, &why) != NNQP_OK)
         return refuse_settings(o, why.message);
-    signals_install(o->command == COMMAND_SOLVE || o->command == COMMAND_STREAM);
+    signals_install(solves_files(o) || o->command == COMMAND_STREAM || o->command == COMMAND_PATH);
     const exit_code code = commands[o->command](o, reading_settings);
     read_settings_free(reading_settings);
     return code;

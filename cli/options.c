@@ -17,15 +17,17 @@
 /* More jobs or threads than this are a slip of the finger. */
 enum { MOST_AT_ONCE = 1024 };
 
-const char *const command_names[] = {"solve", "stream", "check", "convert", "info", NULL};
+const char *const command_names[] = {"solve", "stream", "check", "convert",
+                                     "info",  "fit",    "path",  NULL};
 
 enum {
-    SOLVE = 1 << COMMAND_SOLVE,
+    SOLVE = 1 << COMMAND_SOLVE | 1 << COMMAND_FIT,
     STREAM = 1 << COMMAND_STREAM,
     CHECK = 1 << COMMAND_CHECK,
     CONVERT = 1 << COMMAND_CONVERT,
     INFO = 1 << COMMAND_INFO,
-    SOLVING = SOLVE | STREAM,
+    PATH = 1 << COMMAND_PATH,
+    SOLVING = SOLVE | STREAM | PATH,
     EVERY = SOLVING | CHECK | CONVERT | INFO
 };
 
@@ -37,6 +39,7 @@ typedef enum {
     OPTION_INTERCEPT,
     OPTION_EXPLAIN,
     OPTION_RELAX,
+    OPTION_RESUME,
     OPTION_SET, /* from here on they take a value */
     OPTION_RESPONSE,
     OPTION_CONVENTION,
@@ -56,6 +59,9 @@ typedef enum {
     OPTION_THREADS,
     OPTION_JOBS,
     OPTION_SHARD,
+    OPTION_VARY,
+    OPTION_STEPS,
+    OPTION_PRECISION,
     OPTION_COUNT
 } option;
 
@@ -70,17 +76,18 @@ static const struct {
     [OPTION_VERBOSE] = {"--verbose", 'v', EVERY, {0}},
     [OPTION_QUIET] = {"--quiet", 'q', EVERY, {0}},
     [OPTION_INTERCEPT] = {"--intercept", 0, EVERY, {0}},
-    [OPTION_EXPLAIN] = {"--explain", 0, SOLVING, {0}},
-    [OPTION_RELAX] = {"--relax", 0, SOLVING, {0}},
+    [OPTION_EXPLAIN] = {"--explain", 0, SOLVE | STREAM, {0}},
+    [OPTION_RELAX] = {"--relax", 0, SOLVE | STREAM, {0}},
+    [OPTION_RESUME] = {"--resume", 0, SOLVE, {0}},
     [OPTION_SET] = {"--set", 0, EVERY, {0}},
     [OPTION_RESPONSE] = {"--response", 0, EVERY, {0}},
     [OPTION_CONVENTION] = {"--convention", 0, EVERY, {0}},
-    [OPTION_WARM_START] = {"--warm-start", 0, SOLVING, {0}},
+    [OPTION_WARM_START] = {"--warm-start", 0, SOLVE | STREAM, {0}},
     [OPTION_OUTPUT] = {"--output", 'o', EVERY, {0}},
-    [OPTION_TRACE] = {"--trace", 0, SOLVING, {0}},
+    [OPTION_TRACE] = {"--trace", 0, SOLVE | STREAM, {0}},
     [OPTION_FORMAT] = {"--format", 0, EVERY & ~CONVERT, {"text", "json", "csv", "tsv"}},
     [OPTION_PRINT] = {"--print", 0, SOLVING, {"", "x", "y", "z", "objective", "status", "fit"}},
-    [OPTION_TABLE] = {"--table", 0, SOLVING, {"auto", "problems", "values"}},
+    [OPTION_TABLE] = {"--table", 0, SOLVE | STREAM, {"auto", "problems", "values"}},
     [OPTION_FORM] = {"--form", 0, EVERY & ~CHECK, {"auto", "direct", "slack", "qr", "nullspace"}},
     [OPTION_ENGINE] = {"--engine", 0, SOLVING | INFO, {"auto", "classic", "block", "sparse"}},
     [OPTION_GUESS] = {"--guess", 0, SOLVING | INFO, {"auto", "none", "gradient", "interior"}},
@@ -91,6 +98,9 @@ static const struct {
     [OPTION_THREADS] = {"--threads", 0, SOLVING | INFO, {0}},
     [OPTION_JOBS] = {"--jobs", 'j', SOLVE, {0}},
     [OPTION_SHARD] = {"--shard", 0, SOLVE | CHECK, {0}},
+    [OPTION_VARY] = {"--vary", 0, PATH, {0}},
+    [OPTION_STEPS] = {"--steps", 0, PATH, {0}},
+    [OPTION_PRECISION] = {"--precision", 0, CONVERT, {"double", "single"}},
 };
 
 /* The one of `words` that a slip or two of the finger turns into `typed`, or NULL. */
@@ -152,6 +162,8 @@ static nnqp_code take_choice(options *o, option which, const char *word, failure
         o->settings.form = choice;
     else if (which == OPTION_ENGINE)
         o->settings.engine = choice;
+    else if (which == OPTION_PRECISION)
+        o->single_precision = choice;
     else
         o->settings.guess = choice;
     return NNQP_OK;
@@ -199,6 +211,29 @@ static nnqp_code take_shard(options *o, const char *word, failure *why)
     return NNQP_OK;
 }
 
+/* A key may hold a name with = or : in it, and a number cannot. */
+static nnqp_code take_range(options *o, const char *word, failure *why)
+{
+    const char *equals = strrchr(word, '='), *colon = equals ? strchr(equals, ':') : NULL;
+    varied_key *v = &o->vary;
+    if (v->key)
+        return FAIL_INVALID(why, "a path has one parameter, but --vary is given twice");
+    if (!colon || equals == word || !number_parse(equals + 1, colon, &v->from) ||
+        !number_parse(colon + 1, colon + strlen(colon), &v->to) || isnan(v->from) || isnan(v->to))
+        return FAIL_INVALID(why, "--vary takes KEY=FROM:TO, as in lasso=0:inf, not '%s'", word);
+    v->key = strndup(word, (size_t)(equals - word));
+    return v->key ? NNQP_OK : FAIL_MEMORY(why);
+}
+
+static nnqp_code take_steps(options *o, const char *word, failure *why)
+{
+    double count = 0;
+    if (!is_whole(word, word + strlen(word), 2, INT_MAX, &count))
+        return FAIL_INVALID(why, "--steps takes a whole number of at least 2, not '%s'", word);
+    o->steps = (int)count;
+    return NNQP_OK;
+}
+
 static nnqp_code take_number(options *o, option which, const char *word, failure *why)
 {
     switch (which) {
@@ -214,6 +249,10 @@ static nnqp_code take_number(options *o, option which, const char *word, failure
         return take_threads(which, word, &o->settings.threads, why);
     case OPTION_JOBS:
         return take_threads(which, word, &o->jobs, why);
+    case OPTION_VARY:
+        return take_range(o, word, why);
+    case OPTION_STEPS:
+        return take_steps(o, word, why);
     default:
         return take_shard(o, word, why);
     }
@@ -248,6 +287,7 @@ static void take_flag(options *o, option which)
         [OPTION_INTERCEPT] = &o->reading.intercept,
         [OPTION_EXPLAIN] = &o->explain,
         [OPTION_RELAX] = &o->relax,
+        [OPTION_RESUME] = &o->resume,
     };
     if (flags[which])
         *flags[which] = true;
@@ -381,4 +421,5 @@ void options_free(options *o)
 {
     free((void *)o->paths);
     free((void *)o->sets);
+    free(o->vary.key);
 }

@@ -12,8 +12,16 @@ typedef enum {
     COMMAND_CHECK,
     COMMAND_CONVERT,
     COMMAND_INFO,
+    COMMAND_FIT,
+    COMMAND_PATH,
     COMMAND_NONE
 } command;
+
+/* --vary KEY=FROM:TO. Either end may be infinite. */
+typedef struct {
+    char *key; /* as typed, such as "l.return"; NULL without the option */
+    double from, to;
+} varied_key;
 
 typedef struct {
     command command; /* COMMAND_NONE only with `help` or `version` */
@@ -31,6 +39,11 @@ typedef struct {
     bool explain, relax;
     int jobs;               /* 0 for automatic */
     int shard, shard_count; /* from 0; a count of 0 without --shard */
+    bool resume;
+
+    varied_key vary;
+    int steps;             /* of a path; 0 if not given */
+    bool single_precision; /* of generated code */
 
     const char *output; /* NULL for standard output */
     const char *trace;
@@ -50,6 +63,12 @@ extern const char *const command_names[];
 static inline const char *only_path(const options *o)
 {
     return o->path_count > 0 ? o->paths[0] : NULL;
+}
+
+/* `fit` is `solve` with more options. */
+static inline bool solves_files(const options *o)
+{
+    return o->command == COMMAND_SOLVE || o->command == COMMAND_FIT;
 }
 
 static inline bool in_shard(const options *o, long position)

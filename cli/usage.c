@@ -25,18 +25,28 @@ bool is_standard_stream(const char *path)
 
 static nnqp_code settle_operands(options *o, failure *why)
 {
-    static const char *const forms[] = {"solve FILE...", "stream FILE", "check FILE RESULT",
-                                        "convert IN OUT", "info FILE..."};
+    static const char *const forms[] = {"solve FILE...",
+                                        "stream FILE",
+                                        "check FILE RESULT",
+                                        "convert IN OUT",
+                                        "info FILE...",
+                                        "fit TABLE --response NAME",
+                                        "path FILE --vary KEY=FROM:TO"};
     const char **last = o->command == COMMAND_CHECK                   ? &o->checked
                         : o->command == COMMAND_CONVERT && !o->output ? &o->output
                                                                       : NULL;
     if (last && o->path_count > 0)
         *last = o->paths[--o->path_count];
-    const bool takes_one = o->command == COMMAND_STREAM || o->command == COMMAND_CONVERT;
+    const bool takes_one =
+        o->command == COMMAND_STREAM || o->command == COMMAND_CONVERT || o->command == COMMAND_PATH;
     if ((last && !*last) || (o->path_count == 0 && o->reading.set_count == 0))
         return FAIL_INVALID(why, "a file is missing: nnqp %s", forms[o->command]);
     if (takes_one && o->path_count > 1)
         return FAIL_INVALID(why, "there are too many files: nnqp %s", forms[o->command]);
+    if (o->command == COMMAND_FIT && !o->reading.response)
+        return FAIL_INVALID(why, "the column to fit is missing: nnqp %s", forms[o->command]);
+    if (o->command == COMMAND_PATH && !o->vary.key)
+        return FAIL_INVALID(why, "the parameter is missing: nnqp %s", forms[o->command]);
     return NNQP_OK;
 }
 
@@ -111,7 +121,7 @@ static nnqp_code settle_format(options *o, failure *why)
         (names_gzip(o->output) || has_extension(o->output, "npy|npz|xls|xlsx|h5|mps|qps|lp")))
         return FAIL_INVALID(why, "%s: results are written as .json, .csv, .tsv, .mat or text",
                             o->output);
-    const bool solving = o->command == COMMAND_SOLVE || o->command == COMMAND_STREAM;
+    const bool solving = o->command != COMMAND_CHECK && o->command != COMMAND_INFO;
     if (!solving && o->format != RESULT_TEXT && o->format != RESULT_JSON)
         return FAIL_INVALID(why, "%s writes text or json", command_names[o->command]);
     if (o->print != PRINT_NOTHING && o->format == RESULT_MAT)

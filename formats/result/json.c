@@ -126,7 +126,7 @@ static void add_result(text_buffer *out, const outcome *o)
     add_warnings(out, o);
 }
 
-void result_write_json(text_buffer *out, const outcome *o)
+void result_open_json(text_buffer *out, const outcome *o)
 {
     members_open(out, o->name);
     member_add_string(out, ", \"status\": ", outcome_status(o));
@@ -140,5 +140,10 @@ void result_write_json(text_buffer *out, const outcome *o)
         member_add_number(out, ", \"line\": ", (double)o->line);
     if (o->column)
         member_add_number(out, ", \"column\": ", o->column);
+}
+
+void result_write_json(text_buffer *out, const outcome *o)
+{
+    result_open_json(out, o);
     buffer_add(out, "}\n");
 }

@@ -39,6 +39,7 @@ void result_write(text_buffer *out, const result_style *style, const outcome *o)
 
 /* The writers behind those two. */
 void result_write_json(text_buffer *out, const outcome *o);
+void result_open_json(text_buffer *out, const outcome *o); /* without the closing brace */
 void result_write_bare(text_buffer *out, const result_style *style, const outcome *o);
 void result_write_report(text_buffer *out, const result_style *style, const outcome *o);
 void result_write_line_header(text_buffer *out, const result_style *style);
