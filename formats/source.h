@@ -7,6 +7,7 @@
 #ifndef FORMATS_SOURCE_H
 #define FORMATS_SOURCE_H
 
+#include "formats/fit/fit_table.h"
 #include "formats/keys/roles.h"
 #include "src/problem/problem.h"
 
@@ -14,9 +15,19 @@
 typedef struct {
     const char *const *sets; /* each KEY=NUMBER, KEY=FILE or KEY.NAME=NUMBER */
     int set_count;
-    const char *response; /* or NULL */
+    const char *const *constraints; /* each the TEXT or @FILE of a --subject-to */
+    int constraint_count;
+    const char *convention; /* this and every text below may be NULL */
+    const char *response, *sheet;
     bool intercept;
-    const char *convention; /* or NULL */
+
+    /* The command `fit`. Any of its options implies it. */
+    bool fit;
+    const char *columns, *drop, *categories; /* names or patterns, with commas between */
+    const char *weights, *against;           /* each names a column */
+    const char *missing;                     /* error or drop */
+    const char *shape;                       /* such as increasing,concave */
+    const char *predict;                     /* a file */
 } read_options;
 
 /* Whether the options are well formed. It opens no file: a failure is a wrong command line. */
@@ -39,6 +50,7 @@ typedef struct {
     nnqp_problem *problem; /* finished, and always named; show its warnings */
     const char *format;    /* "JSON", "MAT", "MPS", ...; static text */
     key_layout keys;       /* keys.convention and keys.meaning are for `info` and -v */
+    fit_table *table;      /* NULL unless `fit` made the problem from a table */
 } reading;
 
 typedef struct problem_source problem_source;

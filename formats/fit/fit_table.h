@@ -1,0 +1,22 @@
+/* What `fit` keeps of a table beside the problem that it makes of it. It owns all it points to. */
+#ifndef FORMATS_FIT_FIT_TABLE_H
+#define FORMATS_FIT_FIT_TABLE_H
+
+#include "formats/io/strings.h"
+#include "lib/matrix.h"
+
+typedef struct {
+    char *response;   /* the header of the column that is fitted */
+    char *against;    /* the header of a curve's abscissa; NULL if the fit is no curve */
+    double *abscissa; /* of each row of a curve's C, in increasing order; else NULL */
+
+    /* Of --predict; no rows without it. Prediction i is row i times x, and NaN where
+     * --missing drop let a gap pass. */
+    matrix predictors;
+    char *label_header; /* of the column that tells those rows apart, or NULL if none does */
+    string_list labels; /* its cells, one for each row */
+} fit_table;
+
+void fit_table_free(fit_table *table);
+
+#endif
