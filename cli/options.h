@@ -31,7 +31,8 @@ typedef struct {
     const char **paths; /* the problems; none when --set gives the whole of one */
     int path_count;
     read_options reading;
-    const char **sets; /* owns reading.sets */
+    const char **sets, **constraints; /* these three own what `reading` points to */
+    string_list lists;
     const char *warm_start;
     const char *checked; /* the RESULT of `check` */
 
@@ -40,10 +41,11 @@ typedef struct {
     int jobs;               /* 0 for automatic */
     int shard, shard_count; /* from 0; a count of 0 without --shard */
     bool resume;
+    uint64_t fingerprint; /* of the options that results depend on, in any order */
 
     varied_key vary;
-    int steps;             /* of a path; 0 if not given */
-    bool single_precision; /* of generated code */
+    int steps;            /* of a path; 0 if not given */
+    int single_precision; /* of generated code */
 
     const char *output; /* NULL for standard output */
     const char *trace;

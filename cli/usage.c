@@ -50,11 +50,22 @@ static nnqp_code settle_operands(options *o, failure *why)
     return NNQP_OK;
 }
 
-/* The file of --set KEY=FILE; a number is taken for a file that does not exist. */
-static const char *set_file(const options *o, int k)
+int option_file_count(const options *o)
 {
-    const char *equals = strchr(o->sets[k], '=');
-    return equals ? equals + 1 : "";
+    return o->reading.set_count + o->reading.constraint_count + 1;
+}
+
+/* The number of --set KEY=NUMBER is taken for a file that does not exist. */
+const char *option_file(const options *o, int k)
+{
+    if (k < o->reading.set_count) {
+        const char *equals = strchr(o->sets[k], '=');
+        return equals ? equals + 1 : NULL;
+    }
+    k -= o->reading.set_count;
+    if (k < o->reading.constraint_count)
+        return o->constraints[k][0] == '@' ? o->constraints[k] + 1 : NULL;
+    return o->reading.predict;
 }
 
 static nnqp_code refuse_shared_input(const options *o, failure *why)
@@ -63,8 +74,8 @@ static nnqp_code refuse_shared_input(const options *o, failure *why)
                   is_standard_stream(o->checked);
     for (int k = 0; k < o->path_count; k++)
         readers += is_standard_stream(o->paths[k]);
-    for (int k = 0; k < o->reading.set_count; k++)
-        readers += is_standard_stream(set_file(o, k));
+    for (int k = 0; k < option_file_count(o); k++)
+        readers += is_standard_stream(option_file(o, k));
     if (readers > 1)
         return FAIL_INVALID(why, "standard input can be read only once%s",
                             o->command == COMMAND_STREAM ? ", and stream reads its lines there"
@@ -88,8 +99,8 @@ static nnqp_code refuse_overwrite(const options *o, const char *path, failure *w
     bool is_input = is_file(o->checked, &file);
     for (int k = 0; k < o->path_count; k++)
         is_input = is_input || is_file(o->paths[k], &file);
-    for (int k = 0; k < o->reading.set_count; k++)
-        is_input = is_input || is_file(set_file(o, k), &file);
+    for (int k = 0; k < option_file_count(o); k++)
+        is_input = is_input || is_file(option_file(o, k), &file);
     return is_input ? FAIL_INVALID(why, "%s is an input, and would be overwritten", path) : NNQP_OK;
 }
 
