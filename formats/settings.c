@@ -35,9 +35,9 @@ static nnqp_code parse_assignment(const char *text, assignment *out, failure *wh
     snprintf(out->key, sizeof out->key, "%.*s", (int)key_length, text);
     out->role = role_of_key(out->key, CONVENTION_NNQP);
     out->is_number = number_parse(out->value, out->value + strlen(out->value), &out->number);
+    char hint[HINT_LENGTH];
     if (out->role == ROLE_NONE)
-        return FAIL_INVALID(why, "--set: unknown key \"%s\"; the nearest known key is \"%s\"",
-                            out->key, nearest_key(out->key));
+        return FAIL_INVALID(why, "--set: unknown key \"%s\"%s", out->key, key_hint(out->key, hint));
     if (!named)
         return NNQP_OK;
     out->name =

@@ -2,7 +2,7 @@
 
 #include "formats/io/encoding.h"
 #include "formats/json/fields.h"
-#include "formats/keys/conventions.h"
+#include "formats/keys/assemble.h"
 #include "formats/keys/vectors.h"
 
 #include <stdlib.h>
@@ -73,10 +73,10 @@ static nnqp_code stage_vector(updater *u, field *f, key_role role, failure *why)
     const nnqp_problem *p = u->from->problem;
     vector_span span;
     if (!role_span(p, role, &span) || span.which > NNQP_R)
-        return FAIL_INVALID(why,
-                            "%s cannot change in a stream: only the linear cost, the constant, the "
-                            "data to fit and bounds can",
-                            f->key);
+        return FAIL_INVALID(
+            why,
+            "%s cannot change: only the linear cost, the constant, the data to fit and bounds can",
+            f->key);
     const bool in_quadratic = span.which == NNQP_Q || span.which == NNQP_R;
     if (span.count == 0 || (in_quadratic && p->least_squares))
         return FAIL_INVALID(why, "the problem has no %s to replace", f->key);
@@ -93,16 +93,16 @@ static nnqp_code stage_vector(updater *u, field *f, key_role role, failure *why)
     return code;
 }
 
-static nnqp_code stage_fields(updater *u, update *out, failure *why)
+static nnqp_code stage_fields(updater *u, field_list *fields, update *out, failure *why)
 {
     const char *given[ROLE_COUNT] = {0};
     nnqp_code code = NNQP_OK;
-    for (int i = 0; code == NNQP_OK && i < u->fields.count; i++) {
-        field *f = &u->fields.items[i];
+    for (int i = 0; code == NNQP_OK && i < fields->count; i++) {
+        field *f = &fields->items[i];
         const key_role role = role_of_key(f->key, u->keys);
+        char hint[HINT_LENGTH];
         if (role == ROLE_NONE)
-            return FAIL_INVALID(why, "unknown key \"%.100s\"; the nearest known key is \"%s\"",
-                                f->key, nearest_key(f->key));
+            return FAIL_INVALID(why, "unknown key \"%.100s\"%s", f->key, key_hint(f->key, hint));
         if (role == ROLE_EXTRA || role == ROLE_FORMAT)
             continue;
         if (given[role])
@@ -115,18 +115,11 @@ static nnqp_code stage_fields(updater *u, update *out, failure *why)
     return code;
 }
 
-nnqp_code updater_read(updater *u, const char *line, size_t length, update *out, failure *why)
+nnqp_code updater_take(updater *u, field_list *fields, update *out, failure *why)
 {
     *out = (update){0};
     memset(u->changed, 0, sizeof u->changed);
-    fields_free(&u->fields);
-    buffer_clear(&u->line);
-    buffer_add_bytes(&u->line, line, length);
-    nnqp_code code = decode_text(&u->line, why);
-    if (code == NNQP_OK)
-        code = json_read_fields(&u->line, true, &u->fields, why);
-    if (code == NNQP_OK)
-        code = stage_fields(u, out, why);
+    const nnqp_code code = stage_fields(u, fields, out, why);
     for (nnqp_vector which = 0; code == NNQP_OK && which <= NNQP_R; which++) {
         if (!u->changed[which])
             continue;
@@ -137,4 +130,24 @@ nnqp_code updater_read(updater *u, const char *line, size_t length, update *out,
             (vector_update){which, accepted, problem_vector_length(u->from->problem, which)};
     }
     return code;
+}
+
+nnqp_code updater_read(updater *u, const char *line, size_t length, update *out, failure *why)
+{
+    *out = (update){0};
+    fields_free(&u->fields);
+    buffer_clear(&u->line);
+    buffer_add_bytes(&u->line, line, length);
+    nnqp_code code = decode_text(&u->line, why);
+    if (code == NNQP_OK)
+        code = json_read_fields(&u->line, true, &u->fields, why);
+    return code == NNQP_OK ? updater_take(u, &u->fields, out, why) : code;
+}
+
+nnqp_code update_apply(const update *change, nnqp_solver *solver, failure *why)
+{
+    for (const vector_update *v = change->vectors; v < change->vectors + change->count; v++)
+        if (nnqp_update(solver, v->which, v->values, v->length) != NNQP_OK)
+            return FAIL_INVALID(why, "%s", nnqp_message(solver));
+    return NNQP_OK;
 }

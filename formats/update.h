@@ -2,6 +2,7 @@
 #ifndef FORMATS_UPDATE_H
 #define FORMATS_UPDATE_H
 
+#include "formats/keys/fields.h"
 #include "formats/source.h"
 
 /* It remembers the vectors, since a key such as `h` replaces only a part of one. */
@@ -27,5 +28,10 @@ void updater_free(updater *u);
 
 /* A refused line changes nothing. The message has no file or line number. */
 nnqp_code updater_read(updater *u, const char *line, size_t length, update *out, failure *why);
+
+/* The same from fields, whose values it uses up. The caller frees them, after using the name. */
+nnqp_code updater_take(updater *u, field_list *fields, update *out, failure *why);
+
+nnqp_code update_apply(const update *change, nnqp_solver *solver, failure *why);
 
 #endif

@@ -42,6 +42,9 @@ static nnqp_code find_problem(field_list *fields, field_list **out, failure *why
         found = f;
         *out = &f->members;
     }
+    for (int i = 0; found && i < fields->warnings.count; i++)
+        if (!fields_warn(*out, "%s", fields->warnings.items[i]))
+            return FAIL_MEMORY(why);
     return NNQP_OK;
 }
 
@@ -213,18 +216,25 @@ static nnqp_code build(key_map *map, const amendments *amend, nnqp_problem *p, k
     return code == NNQP_OK ? problem_finish(p, why) : code;
 }
 
+const char *key_hint(const char *key, char out[HINT_LENGTH])
+{
+    const char *nearest = nearest_key(key);
+    if (nearest)
+        snprintf(out, HINT_LENGTH, "; the nearest known key is \"%s\"", nearest);
+    return nearest ? out : "";
+}
+
 static bool add_warnings(const field_list *fields, nnqp_problem *p)
 {
     bool ok = true;
     for (int i = 0; ok && i < fields->warnings.count; i++)
         ok = problem_warn(p, "%s", fields->warnings.items[i]);
     int unknown = 0;
+    char hint[HINT_LENGTH];
     for (int i = 0; ok && i < fields->count; i++) {
         const char *key = fields->items[i].key;
         if (!key_find(key) && ++unknown <= UNKNOWN_KEYS_NAMED)
-            ok = problem_warn(p,
-                              "unknown key \"%.100s\" is ignored; the nearest known key is \"%s\"",
-                              key, nearest_key(key));
+            ok = problem_warn(p, "unknown key \"%.100s\" is ignored%s", key, key_hint(key, hint));
     }
     if (ok && unknown > UNKNOWN_KEYS_NAMED)
         ok = problem_warn(p, "%d more unknown keys are ignored", unknown - UNKNOWN_KEYS_NAMED);
@@ -238,14 +248,14 @@ static nnqp_code mention_unknown_key(const field_list *fields, failure *why)
         const field *f = &fields->items[i];
         if (key_find(f->key))
             continue;
+        char hint[HINT_LENGTH];
         const size_t length = strlen(why->message);
         if (f->kind == FIELD_UNUSABLE)
             snprintf(why->message + length, sizeof why->message - length, " (%.100s %s)", f->key,
                      f->texts.items[0]);
         else
             snprintf(why->message + length, sizeof why->message - length,
-                     " (the key \"%.100s\" is unknown; the nearest known key is \"%s\")", f->key,
-                     nearest_key(f->key));
+                     " (the key \"%.100s\" is unknown%s)", f->key, key_hint(f->key, hint));
         break;
     }
     return NNQP_INVALID;

@@ -18,4 +18,8 @@ typedef struct {
 nnqp_code assemble_problem(field_list *fields, const amendments *amend, nnqp_problem **out,
                            key_layout *layout, failure *why);
 
+/* What to say after naming an unknown key: the nearest known one, or nothing if none is near. */
+enum { HINT_LENGTH = 64 };
+const char *key_hint(const char *key, char out[HINT_LENGTH]);
+
 #endif

@@ -73,6 +73,8 @@ void field_clear(field *f)
         matrix_free(&f->numbers);
         strings_free(&f->texts);
         fields_free(&f->members);
+        strings_free(&f->labels);
+        free(f->label_header);
     }
     *f = (field){.key = f->key, .from_option = f->from_option};
 }

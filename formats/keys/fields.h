@@ -27,9 +27,13 @@ typedef struct field {
     matrix numbers;
     string_list texts; /* the texts; or the names of the columns of `numbers`; or the fault */
     field_list members;
-    bool flat;        /* `numbers` is one row only because the file gave a list with no shape */
-    bool from_option; /* given by --set */
-    bool borrowed;    /* the value belongs to another field, and is never changed */
+    string_list labels; /* of the rows of `numbers`, or none */
+    char *label_header; /* over them, or NULL */
+    bool has_top_line;  /* its table has a line above the numbers, such as a header */
+    bool zero_on_top;   /* the first of its one column of numbers may be pandas' header, 0 */
+    bool flat;          /* `numbers` is one row only because the file gave a list with no shape */
+    bool from_option;   /* given by --set */
+    bool borrowed;      /* the value belongs to another field, and is never changed */
 } field;
 
 /* Append an empty field; NULL when memory is short. It moves when the list next grows. */
