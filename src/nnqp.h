@@ -50,7 +50,9 @@ typedef enum {
     NNQP_R,       /* 1 */
     NNQP_WEIGHTS, /* one a row of C, at least 0 */
     NNQP_RIDGE,   /* 1, at least 0 */
-    NNQP_SOFT     /* one a row of A: a row with penalty p > 0 may be missed by v at cost p v^2/2 */
+    NNQP_SOFT,    /* one a row of A: a row with penalty p > 0 may be missed by v at cost p v^2/2 */
+    NNQP_LASSO,   /* n, at least 0: adds sum lasso_j |x_j|, whose subgradient is part of z */
+    NNQP_SMOOTH   /* 1, at least 0: adds smooth/2 times the squared second differences of x */
 } nnqp_vector;
 
 typedef enum {
@@ -65,7 +67,8 @@ typedef enum {
     NNQP_ENGINE_AUTO,
     NNQP_ENGINE_CLASSIC,
     NNQP_ENGINE_BLOCK,
-    NNQP_ENGINE_SPARSE
+    NNQP_ENGINE_SPARSE,
+    NNQP_ENGINE_PRIMAL
 } nnqp_engine;
 
 typedef enum {

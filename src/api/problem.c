@@ -115,8 +115,8 @@ nnqp_code nnqp_problem_set_vector(nnqp_problem *problem, nnqp_vector which, cons
 {
     if (problem_accepts(problem, which, values, length, NULL) != NNQP_OK)
         return NNQP_INVALID;
-    if (which == NNQP_R || which == NNQP_RIDGE) {
-        *(which == NNQP_R ? &problem->r : &problem->ridge) = *values;
+    if (problem_scalar(problem, which)) {
+        *problem_scalar(problem, which) = *values;
         return NNQP_OK;
     }
     double *copy = vector_filled((size_t)length, 0);

@@ -44,17 +44,10 @@ bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp
 bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r);
 bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v);
 
-/* A sum in a certificate counts as zero below this share of its terms. The certificate is then
- * exact for data that differs from the user's in the fourteenth digit. */
-#define CERTIFICATE_ZERO 1e-13
-
-/* What is left of such a sum is also this small beside the proof's own margin, so that nothing
- * within a million units of the origin escapes the proof. A variable's unit is 1, or the value at
- * which its terms are as large as those of the margin, if that is less. */
+/* What is left of a sum that should vanish is also this small beside the proof's own margin, so
+ * that nothing within a million units of the origin escapes the proof. A variable's unit is 1, or
+ * the value at which its terms are as large as those of the margin, if that is less. */
 #define CERTIFICATE_MARGIN 1e-6
-
-/* Files often keep six digits, and a convex Hessian rounded so has curvature down to this. */
-#define DATA_ROUNDING 5e-6
 
 /* For result.warning, when P has negative curvature that certify_nonconvex does not accept. */
 #define SLIGHTLY_INDEFINITE \

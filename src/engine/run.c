@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -24,7 +25,23 @@ double clock_seconds(void)
 
 run run_begin(const settings *s)
 {
-    return (run){.settings = s, .started = clock_seconds()};
+    const double now = clock_seconds();
+    return (run){.settings = s, .started = now, .phase_started = now};
+}
+
+void run_phase(run *r, const char *name)
+{
+    if (!r->phases || (name && r->phase_count > 0 && strcmp(name, r->phases[r->phase].name) == 0))
+        return;
+    if (r->phase_count > 0) {
+        const double now = clock_seconds();
+        r->phases[r->phase].seconds += now - r->phase_started;
+        r->phase_started = now;
+    }
+    if (name && r->phase_count < MOST_PHASES)
+        r->phases[r->phase_count++] = (phase_record){name, 0, 0};
+    for (int i = 0; name && i < r->phase_count; i++)
+        r->phase = strcmp(name, r->phases[i].name) == 0 ? i : r->phase;
 }
 
 static long iterations_so_far(const run *r)
@@ -50,6 +67,8 @@ void run_record(run *r, phase which, int active, double objective, double primal
     static const char *const names[] = {"guess", "nnls", "proximal"};
     long *const counts[] = {&r->iterations.guess, &r->iterations.nnls, &r->iterations.proximal};
     ++*counts[which];
+    if (r->phase_count > 0)
+        r->phases[r->phase].iterations++;
     if (!r->settings->observe)
         return;
     const progress now = {

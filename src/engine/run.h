@@ -2,11 +2,8 @@
 #ifndef SRC_ENGINE_RUN_H
 #define SRC_ENGINE_RUN_H
 
+#include "src/check/tolerances.h"
 #include "src/problem/result.h"
-
-typedef struct {
-    double absolute, relative;
-} tolerances;
 
 /* One line of the iteration table. A figure that the phase does not have is NAN. */
 typedef struct {
@@ -32,10 +29,16 @@ typedef struct {
     void *observer_context;
 } settings;
 
+/* Later phases are added to the last record of their name. */
+enum { MOST_PHASES = 64 };
+
 typedef struct {
     const settings *settings;
     double started;
     iteration_counts iterations;
+    phase_record *phases; /* room for MOST_PHASES, or NULL to keep no record */
+    int phase_count, phase;
+    double phase_started;
     bool stopped; /* a limit was reached or the observer said so; stays set */
 } run;
 
@@ -44,6 +47,8 @@ typedef struct {
     nnqp_engine engine;
     const char *reason; /* static text */
     double condition;   /* an estimate for the scaled C or P: infinite if singular, NAN if none */
+    bool tentative;     /* the engine may give up, since another follows */
+    bool indefinite;    /* P has negative curvature, and a solve would only say so */
 } plan;
 
 /* From nothing; from the point in the result; from the engine's own last solve, which the result
@@ -72,7 +77,10 @@ bool run_is_late(const run *r);
 /* Whether a limit forbids another iteration. */
 bool run_must_stop(run *r);
 
-/* Count a finished iteration and show it to the observer. */
+/* End the present phase and begin the named one, unless it is the same. NULL begins none. */
+void run_phase(run *r, const char *name);
+
+/* Count a finished iteration of the present phase, and show it to the observer. */
 void run_record(run *r, phase which, int active, double objective, double primal, double dual);
 
 /* Whether `bytes` more fit in the memory that this process may use. */

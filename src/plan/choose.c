@@ -55,7 +55,7 @@ static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
 
 plan choose_first(const nnqp_problem *problem, const settings *s)
 {
-    plan first = {s->form, s->engine, NULL, NAN};
+    plan first = {.form = s->form, .engine = s->engine, .condition = NAN};
     if (needs_sparse(s)) {
         first.engine = NNQP_ENGINE_SPARSE;
     } else if (!needs_dense(s) && sparse_is_cheaper(problem, s->form)) {
@@ -86,8 +86,12 @@ bool choose_next(const nnqp_problem *problem, const settings *s, const plan *tri
     const bool dense_is_affordable =
         was_tried(tried, count, false, NNQP_FORM_AUTO) ||
         problem->n + (slack ? problem->C.rows : 0) <= DENSE_FALLBACK_UP_TO;
-    *next = (plan){dense_form, s->engine == NNQP_ENGINE_AUTO ? NNQP_ENGINE_CLASSIC : s->engine,
-                   "the first choice was not accurate enough", NAN};
+    *next = (plan){dense_form,
+                   s->engine == NNQP_ENGINE_AUTO ? NNQP_ENGINE_CLASSIC : s->engine,
+                   "the first choice was not accurate enough",
+                   NAN,
+                   false,
+                   false};
     if (!needs_sparse(s) && dense_is_affordable &&
         !was_tried(tried, count, false, form_is_free ? dense_form : NNQP_FORM_AUTO))
         return true;

@@ -24,7 +24,7 @@ static nnqp_code prepare_sparse(route *way, const nnqp_problem *problem, failure
 {
     const nnqp_code code = sparse_create(problem, way->asked.form, &way->sparse, why);
     if (code == NNQP_OK)
-        way->chosen = (plan){sparse_form(way->sparse), NNQP_ENGINE_SPARSE, NULL, NAN};
+        way->chosen = (plan){sparse_form(way->sparse), NNQP_ENGINE_SPARSE, NULL, NAN, false, false};
     return code;
 }
 

@@ -1,6 +1,8 @@
 #include "src/problem/problem.h"
 
 #include "lib/kernels/kernels.h"
+#include "lib/sizes.h"
+#include "src/problem/side.h"
 #include "src/problem/symmetry.h"
 
 #include <limits.h>
@@ -10,8 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const vector_names[] = {"q",  "d", "l",       "u",     "lb",
-                                           "ub", "r", "weights", "ridge", "soft"};
+static const char *const vector_names[] = {"q", "d",       "l",     "u",    "lb",    "ub",
+                                           "r", "weights", "ridge", "soft", "lasso", "smooth"};
 
 static void free_strings(char **strings, int count)
 {
@@ -30,8 +32,9 @@ void nnqp_problem_free(nnqp_problem *problem)
     matrix_free(&problem->P);
     matrix_free(&problem->C);
     matrix_free(&problem->A);
-    void *const owned[] = {problem->q,    problem->d,  problem->weights, problem->l,   problem->u,
-                           problem->soft, problem->lb, problem->ub,      problem->name};
+    void *const owned[] = {problem->q,    problem->d,     problem->weights, problem->l,
+                           problem->u,    problem->soft,  problem->lb,      problem->ub,
+                           problem->name, problem->lasso, problem->knots};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++)
         free(owned[i]);
     free(problem);
@@ -61,6 +64,7 @@ int problem_vector_length(const nnqp_problem *problem, nnqp_vector which)
     case NNQP_Q:
     case NNQP_LB:
     case NNQP_UB:
+    case NNQP_LASSO:
         return problem->n;
     case NNQP_D:
     case NNQP_WEIGHTS:
@@ -71,6 +75,7 @@ int problem_vector_length(const nnqp_problem *problem, nnqp_vector which)
         return problem->A.rows;
     case NNQP_R:
     case NNQP_RIDGE:
+    case NNQP_SMOOTH:
         return 1;
     }
     return -1;
@@ -96,8 +101,7 @@ const char *vector_entry_fault(nnqp_vector which, double value)
         return value <= -INFINITE_BOUND ? "is an upper bound of minus infinity" : NULL;
     if (isinf(value))
         return "is infinite";
-    const bool nonnegative = which == NNQP_WEIGHTS || which == NNQP_RIDGE || which == NNQP_SOFT;
-    return nonnegative && value < 0 ? "is negative" : NULL;
+    return which >= NNQP_WEIGHTS && value < 0 ? "is negative" : NULL;
 }
 
 /* Whether every entry is surely a number below INFINITE_BOUND: the usual case, and quick to tell.
@@ -121,15 +125,36 @@ nnqp_code vector_validate(nnqp_vector which, const double *values, size_t length
 
 double **problem_array(nnqp_problem *problem, nnqp_vector which)
 {
-    double **const arrays[] = {[NNQP_Q] = &problem->q,
-                               [NNQP_D] = &problem->d,
-                               [NNQP_L] = &problem->l,
-                               [NNQP_U] = &problem->u,
-                               [NNQP_LB] = &problem->lb,
-                               [NNQP_UB] = &problem->ub,
-                               [NNQP_WEIGHTS] = &problem->weights,
-                               [NNQP_SOFT] = &problem->soft};
+    double **const arrays[VECTOR_COUNT] = {[NNQP_Q] = &problem->q,
+                                           [NNQP_D] = &problem->d,
+                                           [NNQP_L] = &problem->l,
+                                           [NNQP_U] = &problem->u,
+                                           [NNQP_LB] = &problem->lb,
+                                           [NNQP_UB] = &problem->ub,
+                                           [NNQP_WEIGHTS] = &problem->weights,
+                                           [NNQP_SOFT] = &problem->soft,
+                                           [NNQP_LASSO] = &problem->lasso};
     return arrays[which];
+}
+
+double *problem_scalar(nnqp_problem *problem, nnqp_vector which)
+{
+    double *const scalars[VECTOR_COUNT] = {
+        [NNQP_R] = &problem->r, [NNQP_RIDGE] = &problem->ridge, [NNQP_SMOOTH] = &problem->smooth};
+    return scalars[which];
+}
+
+bool problem_is_pure_fit(const nnqp_problem *problem)
+{
+    return problem->least_squares && largest_size(problem->n, problem->q) == 0;
+}
+
+bool problem_has_equalities(const nnqp_problem *problem)
+{
+    for (int c = 0; c < constraint_count(problem); c++)
+        if (constraint_bound(problem, c, false) == constraint_bound(problem, c, true))
+            return true;
+    return false;
 }
 
 nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const double *values,
@@ -139,7 +164,7 @@ nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const 
     if (wanted < 0)
         return FAIL_INVALID(why, "there is no vector %d", (int)which);
     const bool of_fit = which == NNQP_D || which == NNQP_WEIGHTS || which == NNQP_RIDGE;
-    const bool of_qp = which == NNQP_Q || which == NNQP_R;
+    const bool of_qp = which == NNQP_R;
     if (problem->least_squares ? of_qp : of_fit)
         return FAIL_INVALID(why, "a %s cost has no %s", of_qp ? "least-squares" : "quadratic",
                             vector_names[which]);
@@ -169,11 +194,11 @@ double *vector_filled(size_t length, double value)
 static nnqp_code finish_vectors(nnqp_problem *p, failure *why)
 {
     /* What an absent vector is filled with; one of NAN stays absent. */
-    static const double absent[] = {
-        [NNQP_L] = -INFINITY, [NNQP_U] = INFINITY,  [NNQP_LB] = -INFINITY,
-        [NNQP_UB] = INFINITY, [NNQP_WEIGHTS] = NAN, [NNQP_SOFT] = NAN};
-    for (nnqp_vector which = NNQP_Q; which <= NNQP_SOFT; which++) {
-        double *scalar = which == NNQP_R ? &p->r : which == NNQP_RIDGE ? &p->ridge : NULL;
+    static const double absent[VECTOR_COUNT] = {
+        [NNQP_L] = -INFINITY, [NNQP_U] = INFINITY, [NNQP_LB] = -INFINITY, [NNQP_UB] = INFINITY,
+        [NNQP_WEIGHTS] = NAN, [NNQP_SOFT] = NAN,   [NNQP_LASSO] = NAN};
+    for (nnqp_vector which = NNQP_Q; which <= NNQP_SMOOTH; which++) {
+        double *scalar = problem_scalar(p, which);
         double **values = scalar ? &scalar : problem_array(p, which);
         size_t length = (size_t)problem_vector_length(p, which);
         if (which == NNQP_D)
@@ -188,6 +213,10 @@ static nnqp_code finish_vectors(nnqp_problem *p, failure *why)
                 return FAIL_MEMORY(why);
         }
     }
+    for (int j = 1 + p->intercept; p->knots && j < p->n; j++)
+        if (!(p->knots[j] > p->knots[j - 1] && isfinite(p->knots[j] - p->knots[p->intercept])))
+            return FAIL_INVALID(why, "entry %d of knots is not a number above the one before",
+                                j + 1);
     return NNQP_OK;
 }
 

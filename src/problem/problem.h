@@ -17,13 +17,19 @@ struct nnqp_problem {
     bool least_squares;
     bool maximise; /* only turns the sign of the reported objective */
     matrix P;      /* n by n, both triangles; no rows in a least-squares problem */
-    double *q;     /* n; zeros in a least-squares problem */
+    double *q;     /* n; a least-squares cost may have one too */
     double r;
     matrix C;
     double *d;       /* C.rows for each of d_columns, column after column */
     int d_columns;   /* a solver starts on the first; nnqp_update gives it another */
     double *weights; /* C.rows, or NULL for ones */
     double ridge;
+
+    /* Penalties on either kind of cost. Forms remove them, and soft rows, before an engine runs. */
+    double *lasso; /* n, or NULL */
+    double smooth;
+    double *knots;  /* n increasing positions of the variables, for `smooth`; NULL if even */
+    bool intercept; /* the first variable is a constant term, which neither penalty touches */
 
     /* The two-sided rows, then the inequalities, then the equalities. */
     matrix A;
@@ -53,8 +59,12 @@ __attribute__((format(printf, 2, 3))) bool problem_warn(nnqp_problem *problem, c
 
 int problem_vector_length(const nnqp_problem *problem, nnqp_vector which);
 
-/* Where the problem keeps that vector; not for r and ridge. */
+enum { VECTOR_COUNT = NNQP_SMOOTH + 1 };
+
+/* Where the problem keeps that vector. The first is NULL for r, ridge and smooth, and the second
+ * for all others. */
 double **problem_array(nnqp_problem *problem, nnqp_vector which);
+double *problem_scalar(nnqp_problem *problem, nnqp_vector which);
 
 /* Whether the problem has that vector, and these values may replace it. */
 nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const double *values,
@@ -79,6 +89,16 @@ double *vector_filled(size_t length, double value);
 static inline bool problem_is_wide(const nnqp_problem *problem)
 {
     return problem->least_squares && problem->C.rows < problem->n && problem->ridge == 0;
+}
+
+/* Whether the cost is a sum of squares with no q, and so cannot be unbounded. */
+bool problem_is_pure_fit(const nnqp_problem *problem);
+
+bool problem_has_equalities(const nnqp_problem *problem);
+
+static inline double problem_lasso(const nnqp_problem *problem, int j)
+{
+    return problem->lasso && !(problem->intercept && j == 0) ? problem->lasso[j] : 0;
 }
 
 static inline double problem_weight(const nnqp_problem *problem, int row)

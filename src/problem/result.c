@@ -63,7 +63,7 @@ const char *form_name(nnqp_form form)
 
 const char *engine_name(nnqp_engine engine)
 {
-    static const char *const names[] = {"auto", "classic", "block", "sparse"};
+    static const char *const names[] = {"auto", "classic", "block", "sparse", "primal"};
     return names[engine];
 }
 

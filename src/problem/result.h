@@ -14,6 +14,13 @@ typedef struct {
     long nnls, proximal, guess;
 } iteration_counts;
 
+/* One stretch of a solve: "setup", or a method such as "interior". Its name is static text. */
+typedef struct {
+    const char *name;
+    long iterations;
+    double seconds;
+} phase_record;
+
 typedef enum { CROSSED_NONE, CROSSED_ROW, CROSSED_VARIABLE } crossed_kind;
 
 /* What the status makes meaningful:
@@ -34,11 +41,14 @@ typedef struct {
     int crossed_index;
 
     nnqp_form form;
-    nnqp_engine engine;
-    bool from_guess; /* only the guess phase's point passed the check */
-    bool unsettled;  /* x is loose along directions that the cost hardly sees */
+    nnqp_engine engine; /* the one that produced the answer */
+    bool from_guess;    /* only the guess phase's point passed the check */
+    bool unsettled;     /* x is not determined along directions that the cost hardly sees */
     iteration_counts iterations;
+    const phase_record *phases; /* all that ran, in order; the solver owns them */
+    int phase_count;
     double seconds;
+    const char *message; /* with inaccurate, the test that failed; static text */
     const char *reason;  /* why this form and engine; static text */
     const char *warning; /* static text, or NULL */
 } result;

@@ -117,6 +117,10 @@ plan dense_plan(const dense_engine *engine, bool fit)
 {
     const hessian *h = &engine->hessian;
     const double condition = h->shift > 0 || h->nonconvex ? INFINITY : h->condition;
-    return (plan){h->form, engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
-                  describe(engine, fit), fit ? sqrt(condition) : condition};
+    return (plan){h->form,
+                  engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
+                  describe(engine, fit),
+                  fit ? sqrt(condition) : condition,
+                  false,
+                  false};
 }

@@ -1,0 +1,24 @@
+/* The tolerances of the check, and the thresholds that the engines share with it. */
+#ifndef SRC_CHECK_TOLERANCES_H
+#define SRC_CHECK_TOLERANCES_H
+
+typedef struct {
+    double absolute, relative;
+} tolerances;
+
+/* What a long computation in doubles leaves in place of a zero, as a share of its terms: some
+ * hundreds of roundings. */
+#define ROUNDING_NOISE 1e-13
+
+/* A semidefinite matrix that was computed in doubles is definite after adding this share of the
+ * sizes of each row to its diagonal. */
+#define SEMIDEFINITE_SHIFT 1e-12
+
+/* Files often keep six digits, and a convex Hessian rounded so has curvature down to this. */
+#define DATA_ROUNDING 5e-6
+
+/* A sum in a certificate counts as zero below this share of its terms. The certificate is then
+ * exact for data that differs from the user's in the fourteenth digit. */
+#define CERTIFICATE_ZERO ROUNDING_NOISE
+
+#endif
