@@ -20,37 +20,11 @@ static nnqp_code expected(const lp_reader *r, const char *what)
     return FAIL_INVALID(r->why, "expected %s, but found \"%.*s\"", what, SHOWN(r->t.text));
 }
 
-static bool is_mark(const lp_tokens *t, const char *mark)
-{
-    return t->kind == LP_MARK && span_is(t->text, mark);
-}
-
-static bool take_mark(lp_tokens *t, const char *mark)
-{
-    const bool found = is_mark(t, mark);
-    if (found)
-        lp_advance(t);
-    return found;
-}
-
-static bool is_comparison(lp_kind kind)
-{
-    return kind == LP_AT_MOST || kind == LP_AT_LEAST || kind == LP_EQUALS;
-}
-
-static double take_signs(lp_tokens *t)
-{
-    double sign = 1;
-    for (; t->kind == LP_SIGN; lp_advance(t))
-        sign *= t->value;
-    return sign;
-}
-
 /* A signed number or infinity. Nothing is consumed if there is none. */
 static bool take_constant(lp_tokens *t, double *value)
 {
     lp_tokens ahead = *t;
-    const double sign = take_signs(&ahead);
+    const double sign = lp_take_signs(&ahead);
     const bool infinite = ahead.kind == LP_NAME && span_is_any(ahead.text, "inf|infinity");
     if (ahead.kind != LP_NUMBER && !infinite)
         return false;
@@ -82,12 +56,12 @@ static nnqp_code take_variable(lp_reader *r, int *j)
 /* The signs and the number before a variable. Sets *bare if a number stands with no variable. */
 static double take_coefficient(lp_tokens *t, bool *bare)
 {
-    double value = take_signs(t);
+    double value = lp_take_signs(t);
     *bare = t->kind == LP_NUMBER;
     if (*bare) {
         value *= t->value;
         lp_advance(t);
-        *bare = !take_mark(t, "*") && t->kind != LP_NAME;
+        *bare = !lp_take_mark(t, "*") && t->kind != LP_NAME;
     }
     return value;
 }
@@ -95,7 +69,7 @@ static double take_coefficient(lp_tokens *t, bool *bare)
 /* After the bracket of [ a x^2 + b x * y ] / 2. */
 static nnqp_code read_quadratic(lp_reader *r, double sign)
 {
-    for (bool first = true; !take_mark(&r->t, "]"); first = false) {
+    for (bool first = true; !lp_take_mark(&r->t, "]"); first = false) {
         if (!first && r->t.kind != LP_SIGN)
             return expected(r, "+, - or ]");
         bool bare;
@@ -105,17 +79,17 @@ static nnqp_code read_quadratic(lp_reader *r, double sign)
         if (code != NNQP_OK)
             return code;
         j = i;
-        if (take_mark(&r->t, "*"))
+        if (lp_take_mark(&r->t, "*"))
             code = take_variable(r, &j);
-        else if (!take_mark(&r->t, "^") || !take_two(&r->t))
+        else if (!lp_take_mark(&r->t, "^") || !take_two(&r->t))
             code = expected(r, "^2, or * and a variable");
         if (code != NNQP_OK)
             return code;
         if (!model_add_symmetric(&r->model, i, j, i == j ? value : value / 2))
             return FAIL_MEMORY(r->why);
     }
-    return take_mark(&r->t, "/") && take_two(&r->t) ? NNQP_OK
-                                                    : expected(r, "/ 2 after the bracket");
+    return lp_take_mark(&r->t, "/") && take_two(&r->t) ? NNQP_OK
+                                                       : expected(r, "/ 2 after the bracket");
 }
 
 static nnqp_code read_term(lp_reader *r, int row, double *constant)
@@ -126,15 +100,15 @@ static nnqp_code read_term(lp_reader *r, int row, double *constant)
         *constant += value;
         return NNQP_OK;
     }
-    if (is_mark(&r->t, "[") && row != OBJECTIVE)
+    if (lp_is_mark(&r->t, "[") && row != OBJECTIVE)
         return FAIL_INVALID(r->why, "quadratic constraints are not supported");
-    if (take_mark(&r->t, "["))
+    if (lp_take_mark(&r->t, "["))
         return read_quadratic(r, value);
     int j;
     const nnqp_code code = take_variable(r, &j);
     if (code != NNQP_OK)
         return code;
-    if (is_mark(&r->t, "^") || is_mark(&r->t, "*"))
+    if (lp_is_mark(&r->t, "^") || lp_is_mark(&r->t, "*"))
         return FAIL_INVALID(r->why, row == OBJECTIVE ? "quadratic terms belong inside [ ... ] / 2"
                                                      : "quadratic constraints are not supported");
     if (row == OBJECTIVE)
@@ -147,7 +121,7 @@ static nnqp_code read_term(lp_reader *r, int row, double *constant)
 /* It may be empty. */
 static nnqp_code read_sum(lp_reader *r, int row, double *constant)
 {
-    if (r->t.kind >= LP_MINIMISE || is_comparison(r->t.kind))
+    if (r->t.kind >= LP_MINIMISE || lp_is_comparison(r->t.kind))
         return NNQP_OK;
     nnqp_code code;
     do
@@ -177,7 +151,7 @@ static bool take_left_side(lp_tokens *t, interval *range)
 {
     lp_tokens ahead = *t;
     double value;
-    if (!take_constant(&ahead, &value) || !is_comparison(ahead.kind))
+    if (!take_constant(&ahead, &value) || !lp_is_comparison(ahead.kind))
         return false;
     const lp_kind comparison = ahead.kind;
     lp_advance(&ahead);
@@ -192,7 +166,7 @@ static bool take_left_side(lp_tokens *t, interval *range)
 static nnqp_code read_right_side(lp_reader *r, interval *range)
 {
     const lp_kind comparison = r->t.kind;
-    if (!is_comparison(comparison))
+    if (!lp_is_comparison(comparison))
         return expected(r, "+, -, <=, >= or =");
     lp_advance(&r->t);
     double value;
@@ -218,11 +192,11 @@ static nnqp_code read_row(lp_reader *r)
     double constant = 0;
     const bool opened = take_left_side(&r->t, &range);
     nnqp_code code = read_sum(r, row, &constant);
-    if (code == NNQP_OK && (!opened || !r->t.starts_line || is_comparison(r->t.kind)))
+    if (code == NNQP_OK && (!opened || !r->t.starts_line || lp_is_comparison(r->t.kind)))
         code = read_right_side(r, &range);
     if (code != NNQP_OK)
         return code;
-    if (is_mark(&r->t, "->"))
+    if (lp_is_mark(&r->t, "->"))
         return FAIL_INVALID(r->why, "indicator constraints are not supported");
     /* Or x >= 2 y would be read as x >= 2, and the start of another row. */
     if (!r->t.starts_line && r->t.kind != LP_LABEL && r->t.kind != LP_NO_MORE)
@@ -244,7 +218,7 @@ static nnqp_code read_bound(lp_reader *r)
     if (!opened && r->t.kind == LP_NAME && span_is(r->t.text, "free")) {
         range = (interval){-INFINITY, INFINITY};
         lp_advance(&r->t);
-    } else if (!opened || is_comparison(r->t.kind)) {
+    } else if (!opened || lp_is_comparison(r->t.kind)) {
         code = read_right_side(r, &range);
     }
     if (!isnan(range.lower))
@@ -257,15 +231,12 @@ static nnqp_code read_bound(lp_reader *r)
 static nnqp_code read_section(lp_reader *r)
 {
     const lp_kind kind = r->t.kind;
-    const span heading = r->t.text;
-    if (kind != LP_ROWS && kind != LP_BOUNDS && kind != LP_DISCRETE)
+    const char *refusal = kind == LP_REFUSED ? lp_refusal(&r->t) : NULL;
+    if (kind != LP_ROWS && kind != LP_BOUNDS && kind != LP_REFUSED)
         return expected(r, kind == LP_NO_MORE ? "End" : "+, - or a section such as Subject To");
     lp_advance(&r->t);
-    if (kind == LP_DISCRETE && r->t.kind < LP_MINIMISE)
-        return FAIL_INVALID(r->why, "%s variables are not supported",
-                            span_starts(heading, "semi") ? "semi-continuous"
-                            : span_is(heading, "sos")    ? "SOS"
-                                                         : "integer");
+    if (refusal && r->t.kind < LP_MINIMISE)
+        return FAIL_INVALID(r->why, "%s are not supported", refusal);
     nnqp_code code = NNQP_OK;
     while (code == NNQP_OK && r->t.kind < LP_MINIMISE)
         code = kind == LP_ROWS ? read_row(r) : read_bound(r);
@@ -309,7 +280,7 @@ static span stated_name(span text)
 
 nnqp_code lp_read(span text, field_list *out, failure *why)
 {
-    lp_reader r = {.t = lp_tokens_start(text), .model.name = stated_name(text), .why = why};
+    lp_reader r = {.t = lp_tokens_start(text, false), .model.name = stated_name(text), .why = why};
     nnqp_code code = read_model(&r);
     if (code == NNQP_OK)
         code = model_to_fields(&r.model, out, why);
@@ -321,6 +292,6 @@ nnqp_code lp_read(span text, field_list *out, failure *why)
 
 bool lp_recognise(span text)
 {
-    const lp_kind first = lp_tokens_start(text).kind;
+    const lp_kind first = lp_tokens_start(text, false).kind;
     return first == LP_MINIMISE || first == LP_MAXIMISE;
 }

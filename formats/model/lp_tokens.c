@@ -2,33 +2,56 @@
 
 #include "formats/io/number.h"
 
-static const char *const keywords[LP_NO_MORE] = {
-    [LP_MINIMISE] = "min|minimize|minimise|minimum",
-    [LP_MAXIMISE] = "max|maximize|maximise|maximum",
-    [LP_ROWS] = "st|s.t.|st.|subjectto",
-    [LP_BOUNDS] = "bounds|bound",
-    [LP_DISCRETE] = "general|generals|gen|integer|integers|int|binary|binaries|bin|semi|semis|sos",
-    [LP_END] = "end",
-};
+enum { LONGEST_NAME = 255 };
 
-static lp_kind keyword_kind(span word)
+/* Those of two words come first. */
+static const struct lp_heading {
+    const char *first, *second;
+    lp_kind kind;
+    const char *refusal;
+} headings[] = {
+    {"subject", "to", LP_ROWS, NULL},
+    {"such", "that", LP_ROWS, NULL},
+    {"lazy", "constraints|constraint", LP_ROWS, NULL},
+    {"user", "cuts|cut", LP_ROWS, NULL},
+    {"general", "constraints|constraint", LP_REFUSED, "general constraints"},
+    {"semi", "continuous|integer|integers", LP_REFUSED, "semi-continuous variables"},
+    {"min|minimize|minimise|minimum", NULL, LP_MINIMISE, NULL},
+    {"max|maximize|maximise|maximum", NULL, LP_MAXIMISE, NULL},
+    {"st|s.t.|st.|subjectto", NULL, LP_ROWS, NULL},
+    {"bounds|bound", NULL, LP_BOUNDS, NULL},
+    {"general|generals|gen|integer|integers|int|binary|binaries|bin", NULL, LP_REFUSED,
+     "integer variables"},
+    {"semi|semis", NULL, LP_REFUSED, "semi-continuous variables"},
+    {"sos", NULL, LP_REFUSED, "SOS variables"},
+    {"gencons|g.c.", NULL, LP_REFUSED, "general constraints"},
+    {"pwlobj", NULL, LP_REFUSED, "piecewise linear costs"},
+    {"end", NULL, LP_END, NULL},
+};
+static const struct lp_heading *const headings_end = headings + sizeof headings / sizeof *headings;
+
+const char *lp_refusal(const lp_tokens *t)
 {
-    for (lp_kind kind = LP_MINIMISE; kind < LP_NO_MORE; kind++)
-        if (span_is_any(word, keywords[kind]))
-            return kind;
-    return LP_NAME;
+    return t->heading->refusal;
 }
 
+/* CPLEX reads e1 and ee as the exponent of the number before them. */
 bool lp_is_reserved(span name)
 {
-    return keyword_kind(name) != LP_NAME || span_is_any(name, "free|subject|such") ||
-           span_starts(name, "inf") || span_starts(name, "nan");
+    for (const struct lp_heading *h = headings; h < headings_end; h++)
+        if (span_is_any(name, h->first))
+            return true;
+    const bool exponent =
+        span_starts(name, "e") &&
+        (span_length(name) == 1 || is_digit(name.at[1]) || span_starts(name, "ee"));
+    return exponent || span_is(name, "free") || span_starts(name, "inf") ||
+           span_starts(name, "nan");
 }
 
 static void skip_blanks_and_comments(lp_tokens *t)
 {
     for (span *rest = &t->rest; rest->at < rest->end;) {
-        if (*rest->at == '\\' || *rest->at == '\n') {
+        if (*rest->at == '\\' || *rest->at == '\n' || (t->typed && *rest->at == '#')) {
             span_next_line(rest);
             t->line += rest->at < rest->end;
             t->starts_line = true;
@@ -40,16 +63,41 @@ static void skip_blanks_and_comments(lp_tokens *t)
     }
 }
 
-/* Brackets that open inside a name, as in x[1], are part of it. */
-static const char *name_end(span s)
+/* The bracket that closes the one at s.at within the same word, or NULL. */
+static const char *closing_bracket(span s)
 {
+    const char opener = *s.at, closer = opener == '[' ? ']' : ')';
+    int open = 0;
+    for (const char *at = s.at; at < s.end && at - s.at < LONGEST_NAME && !is_blank(*at); at++) {
+        open += (*at == opener) - (*at == closer);
+        if (open == 0)
+            return at;
+    }
+    return NULL;
+}
+
+/* An index is part of its name, whatever it holds: x[2020-01-01], flow(a,-1). */
+static const char *name_end(span s, bool typed)
+{
+    const char *const enders = typed ? "+-^:<>=\\/,)" : "+-*^:<>=\\";
     int open = 0;
     for (; s.at < s.end && !is_blank(*s.at); s.at++) {
-        open += (*s.at == '[') - (*s.at == ']');
-        if (open < 0 || (*s.at < 'a' && strchr("+-*^:<>=\\", *s.at)))
+        if (*s.at >= 'a' || is_digit(*s.at))
+            continue;
+        const char *closer = *s.at == '[' || *s.at == '(' ? closing_bracket(s) : NULL;
+        open += closer ? 0 : (*s.at == '[') - (*s.at == ']');
+        if (open < 0 || strchr(enders, *s.at))
             break;
+        s.at = closer ? closer : s.at;
     }
     return s.at;
+}
+
+/* With its quotes; to the end of the text if the second is missing. */
+static const char *quoted_end(span s)
+{
+    const char *quote = memchr(s.at + 1, *s.at, span_length(s) - 1);
+    return quote ? quote + 1 : s.end;
 }
 
 /* What follows on the same line. */
@@ -60,30 +108,39 @@ static span following(span rest)
     return rest;
 }
 
+static void find_heading(lp_tokens *t)
+{
+    span next = following(t->rest);
+    next.at += span_is(t->text, "semi") && span_starts(t->rest, "-");
+    const span second = {next.at, name_end(next, false)};
+    if (span_is(second, "free"))
+        return;
+    for (const struct lp_heading *h = headings; h < headings_end; h++) {
+        if (!span_is_any(t->text, h->first) || (h->second && !span_is_any(second, h->second)))
+            continue;
+        t->heading = h;
+        t->kind = h->kind;
+        if (h->second)
+            t->rest.at = second.end + span_starts((span){second.end, t->rest.end}, ":");
+        return;
+    }
+}
+
 /* A keyword starts its line. One that is compared, or declared free, is a variable. */
 static void classify_name(lp_tokens *t)
 {
-    const span next = following(t->rest), second = {next.at, name_end(next)};
+    const span next = following(t->rest);
     t->kind = LP_NAME;
     if (span_starts(next, ":")) {
         t->kind = LP_LABEL;
         t->rest.at = next.at + 1;
-    } else if (!t->starts_line || span_is(second, "free") ||
-               (next.at < next.end && strchr("<>=", *next.at))) {
-        return;
-    } else if ((span_is(t->text, "subject") && span_is(second, "to")) ||
-               (span_is(t->text, "such") && span_is(second, "that"))) {
-        t->kind = LP_ROWS;
-        t->rest.at = second.end + span_starts((span){second.end, t->rest.end}, ":");
-    } else {
-        t->kind = keyword_kind(t->text);
-        if (t->kind == LP_DISCRETE && span_starts(t->rest, "-continuous"))
-            t->text.end = t->rest.at += strlen("-continuous");
+    } else if (t->starts_line && !t->typed && !(next.at < next.end && strchr("<>=", *next.at))) {
+        find_heading(t);
     }
 }
 
 /* The kind and length of the token of punctuation that starts `s`; 0 if there is none. */
-static size_t scan_punctuation(span s, lp_kind *kind)
+static size_t scan_punctuation(span s, bool typed, lp_kind *kind)
 {
     static const struct {
         char text[3];
@@ -93,6 +150,10 @@ static size_t scan_punctuation(span s, lp_kind *kind)
                  {">", LP_AT_LEAST}, {"==", LP_EQUALS}, {"=", LP_EQUALS},    {"[", LP_MARK},
                  {"]", LP_MARK},     {"^", LP_MARK},    {"*", LP_MARK},      {"/", LP_MARK},
                  {":", LP_MARK}};
+    if (typed && strchr("*(),%", *s.at)) {
+        *kind = LP_MARK;
+        return *s.at != '*';
+    }
     for (size_t k = 0; k < sizeof marks / sizeof *marks; k++) {
         if (*s.at == marks[k].text[0] && span_starts(s, marks[k].text)) {
             *kind = marks[k].kind;
@@ -113,11 +174,14 @@ void lp_advance(lp_tokens *t)
         return;
     const bool numeric = is_digit(*rest.at) || *rest.at == '.';
     const char *end = numeric ? number_scan(rest.at, rest.end, &t->value) : NULL;
-    const size_t punctuation = numeric ? 0 : scan_punctuation(rest, &t->kind);
+    const size_t punctuation = numeric ? 0 : scan_punctuation(rest, t->typed, &t->kind);
     /* HiGHS labels rows with their MPS names, which may be all digits. */
     const bool number =
-        end && !(t->starts_line && span_starts((span){name_end(rest), rest.end}, ":"));
-    t->text.end = t->rest.at = number ? end : punctuation ? rest.at + punctuation : name_end(rest);
+        end && !(t->starts_line && span_starts((span){name_end(rest, t->typed), rest.end}, ":"));
+    t->text.end = t->rest.at = number                              ? end
+                               : punctuation                       ? rest.at + punctuation
+                               : t->typed && lp_is_quote(*rest.at) ? quoted_end(rest)
+                                                                   : name_end(rest, t->typed);
     if (number)
         t->kind = LP_NUMBER;
     else if (punctuation)
@@ -126,9 +190,30 @@ void lp_advance(lp_tokens *t)
         classify_name(t);
 }
 
-lp_tokens lp_tokens_start(span text)
+lp_tokens lp_tokens_start(span text, bool typed)
 {
-    lp_tokens t = {.rest = text, .line = 1};
+    lp_tokens t = {.rest = text, .line = 1, .typed = typed};
     lp_advance(&t);
     return t;
+}
+
+bool lp_is_mark(const lp_tokens *t, const char *mark)
+{
+    return t->kind == LP_MARK && span_is(t->text, mark);
+}
+
+bool lp_take_mark(lp_tokens *t, const char *mark)
+{
+    const bool found = lp_is_mark(t, mark);
+    if (found)
+        lp_advance(t);
+    return found;
+}
+
+double lp_take_signs(lp_tokens *t)
+{
+    double sign = 1;
+    for (; t->kind == LP_SIGN; lp_advance(t))
+        sign *= t->value;
+    return sign;
 }
