@@ -38,6 +38,10 @@ static nnqp_code unzip_some(const input_file *in, char *to, size_t *count, failu
     z->stream.next_out = (unsigned char *)to;
     z->stream.avail_out = (unsigned)*count;
     while (z->stream.avail_out == *count) {
+        /* Tapes, tar and dd pad a file with zeros to a whole block. */
+        for (; z->between_members && z->stream.avail_in > 0 && !*z->stream.next_in;
+             z->stream.avail_in--)
+            z->stream.next_in++;
         if (z->between_members && z->stream.avail_in > 0) {
             z->between_members = false;
             inflateReset(&z->stream);
@@ -146,17 +150,34 @@ void input_close(input_file *in)
     *in = (input_file){.ended = true};
 }
 
+/* The last byte of the first line end in [at, end), or NULL. A return that is the last byte held
+ * may yet be followed by a feed. Looking ahead by strides keeps a file without feeds linear. */
+static const char *find_line_end(const char *at, const char *end)
+{
+    enum { STRIDE = 4096 };
+    for (; at < end; at += STRIDE) {
+        const size_t size = end - at < STRIDE ? (size_t)(end - at) : STRIDE;
+        const char *feed = memchr(at, '\n', size);
+        const char *back = memchr(at, '\r', feed ? (size_t)(feed - at) : size);
+        if (back && back + 1 < end && back[1] != '\n')
+            return back;
+        if (feed || size < STRIDE)
+            return feed;
+    }
+    return NULL;
+}
+
 nnqp_code input_hold_line(input_file *in, size_t from, size_t *length, failure *why)
 {
     for (size_t searched = 0;;) {
         const char *line = in->held.data + in->taken + from;
         const size_t held = in->held.length - in->taken - from;
-        const char *feed = memchr(line + searched, '\n', held - searched);
+        const char *feed = find_line_end(line + searched, line + held);
         if (feed || in->ended) {
             *length = feed ? (size_t)(feed + 1 - line) : held;
             return NNQP_OK;
         }
-        searched = held;
+        searched = held - (held > 0);
         const nnqp_code code = hold_more(in, why);
         if (code != NNQP_OK)
             return code;

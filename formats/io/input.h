@@ -22,8 +22,8 @@ void input_close(input_file *in);
 /* Hold at least `count` bytes, or all that is left. */
 nnqp_code input_hold(input_file *in, size_t count, failure *why);
 
-/* Hold the line that starts `from` bytes after `taken`; *length includes its line feed, and is 0
- * at the end of the input. It waits for nothing beyond that line. */
+/* Hold the line that starts `from` bytes after `taken`; *length includes its LF, CRLF or CR, and
+ * is 0 at the end of the input. It waits for nothing beyond that line. */
 nnqp_code input_hold_line(input_file *in, size_t from, size_t *length, failure *why);
 
 /* Move all that is left into `out`, which then has a non-NULL `data`. */
