@@ -20,7 +20,8 @@ nnqp_code content_screen(span start, failure *why)
     } refused[] = {
         {"Octave-1-", "Octave's binary format is not supported: use save -v7"},
         {"\x89HDF", "plain HDF5 is not supported: in Octave, use save -v7"},
-        {"\xD0\xCF\x11\xE0", "an Excel workbook is not supported: save the sheet as CSV"},
+        {"\xD0\xCF\x11\xE0",
+         "an old .xls or a password-protected workbook is not supported: save it as .xlsx or CSV"},
         {"BZh91AY", "bzip2 is not supported: pipe the file through bzcat"},
         {"\3757zXZ", "xz is not supported: pipe the file through xzcat"},
         {"\x28\xB5\x2F\xFD", "zstd is not supported: pipe the file through zstdcat"},

@@ -3,9 +3,10 @@ foreach folder : ['io', 'json', 'keys', 'mat', 'model', 'numpy', 'result', 'tabl
   subdir(folder)
 endforeach
 
-# matio is loaded on need, so only its header is used here.
+# matio and expat are loaded on need, so only their headers are used here.
 formats_dependencies = [core, dependency('libcjson'), dependency('zlib'),
-  dependency('matio').partial_dependency(compile_args: true, includes: true)]
+  dependency('matio').partial_dependency(compile_args: true, includes: true),
+  dependency('expat').partial_dependency(compile_args: true, includes: true)]
 formats_library = static_library('nnqp_formats', formats_sources,
   dependencies: formats_dependencies)
 formats = declare_dependency(link_with: formats_library, dependencies: formats_dependencies)

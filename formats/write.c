@@ -16,7 +16,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-enum { MOST_ENTRIES = 24 };
+enum { MOST_ENTRIES = 32 };
 
 /* A problem under nnqp's own keys. */
 typedef struct {
@@ -59,6 +59,8 @@ static bool add_cost(entry_list *list, const nnqp_problem *p)
             add(list, entry_vector("weights", p->weights, p->C.rows));
         if (p->ridge != 0)
             add(list, entry_number("ridge", p->ridge));
+        if (!all_are(p->q, p->n, 0))
+            add(list, entry_vector("q", p->q, p->n));
         return true;
     }
     if (p->maximise) {
@@ -74,6 +76,19 @@ static bool add_cost(entry_list *list, const nnqp_problem *p)
     add(list, entry_vector("q", p->maximise ? list->linear : p->q, p->n));
     add(list, entry_number("r", p->maximise ? 0 - p->r : p->r));
     return true;
+}
+
+static void add_penalties(entry_list *list, const nnqp_problem *p)
+{
+    if (p->lasso)
+        add(list, all_are(p->lasso, p->n, p->lasso[0]) ? entry_number("lasso", p->lasso[0])
+                                                       : entry_vector("lasso", p->lasso, p->n));
+    if (p->smooth != 0)
+        add(list, entry_number("smooth", p->smooth));
+    if (p->knots)
+        add(list, entry_vector("knots", p->knots, p->n));
+    if (p->intercept)
+        add(list, entry_number("intercept", 1));
 }
 
 static void add_constraints(entry_list *list, const nnqp_problem *p)
@@ -110,6 +125,7 @@ static bool list_entries(entry_list *list, const nnqp_problem *p)
         add(list, entry_text("name", p->name));
     if (!add_cost(list, p))
         return false;
+    add_penalties(list, p);
     add_constraints(list, p);
     if (p->variable_names)
         add(list, entry_texts("variable_names", (const char *const *)p->variable_names, p->n));
@@ -122,6 +138,16 @@ static void free_entries(entry_list *list)
 {
     matrix_free(&list->hessian);
     free(list->linear);
+}
+
+nnqp_code problem_with_entries(const nnqp_problem *problem, entries_user use, void *context,
+                               failure *why)
+{
+    entry_list list = {0};
+    const nnqp_code code =
+        list_entries(&list, problem) ? use(list.items, list.count, context, why) : FAIL_MEMORY(why);
+    free_entries(&list);
+    return code;
 }
 
 /* As JSON, or with `notes` as NPZ. */
@@ -144,13 +170,9 @@ nnqp_code problem_to_json(const nnqp_problem *problem, text_buffer *out, failure
     return encode_keys(problem, out, NULL, why);
 }
 
-static nnqp_code write_mat(const nnqp_problem *p, const char *path, failure *why)
+static nnqp_code write_mat(const entry *entries, int count, void *path, failure *why)
 {
-    entry_list list = {0};
-    const nnqp_code code =
-        list_entries(&list, p) ? mat_write(path, list.items, list.count, why) : FAIL_MEMORY(why);
-    free_entries(&list);
-    return code;
+    return mat_write(*(const char **)path, entries, count, why);
 }
 
 static nnqp_code encode_model(const nnqp_problem *p, bool lp, text_buffer *out, text_buffer *notes,
@@ -159,6 +181,9 @@ static nnqp_code encode_model(const nnqp_problem *p, bool lp, text_buffer *out, 
     if (p->d_columns > 1)
         return FAIL_INVALID(why, "d has %d columns, and this format holds one problem",
                             p->d_columns);
+    if (p->lasso || p->smooth != 0)
+        return FAIL_INVALID(why,
+                            "this format cannot hold lasso or smooth: choose JSON, MAT or NPZ");
     if (!p->least_squares && soft_row_count(p) == 0)
         return lp ? lp_write(p, out, notes, why) : mps_write(p, out, notes, why);
     buffer_add(notes, p->least_squares
@@ -214,7 +239,7 @@ nnqp_code write_problem(const nnqp_problem *problem, const char *path, text_buff
     if (!can_write_problem(path))
         return FAIL_INVALID(why, "%s: the extension must be %s", path, problem_extensions);
     if (span_is(extension, "mat"))
-        return write_mat(problem, path, why);
+        return problem_with_entries(problem, write_mat, &path, why);
     text_buffer content = {0};
     nnqp_code code = span_is(extension, "json") ? problem_to_json(problem, &content, why)
                      : span_is(extension, "npz")

@@ -42,6 +42,10 @@ static const key_use uses[] = {
     {"W", ROLE_WEIGHT_MATRIX, QPSOLVERS},
     {"weights", ROLE_WEIGHTS, ALL},
     {"ridge", ROLE_RIDGE, ALL},
+    {"lasso", ROLE_LASSO, ALL},
+    {"smooth", ROLE_SMOOTH, ALL},
+    {"knots", ROLE_KNOTS, ALL},
+    {"intercept", ROLE_INTERCEPT, ALL},
 
     {"A", ROLE_ROWS, NNQP},
     {"A", ROLE_EQUALITIES, QPSOLVERS | PIQP | PROXQP},
@@ -173,7 +177,7 @@ const char *nearest_key(const char *key)
         /* Among equals the longer key wins: more of what was typed survives in it. */
         const bool nearer = !nearest || distance < least ||
                             (distance == least && strlen(use->key) > strlen(nearest));
-        if (nearer && use->role != ROLE_EXTRA) {
+        if (nearer && use->role != ROLE_EXTRA && spelling_is_near(key, use->key)) {
             least = distance;
             nearest = use->key;
         }

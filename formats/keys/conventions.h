@@ -35,7 +35,7 @@ key_role role_of_key(const char *key, convention c);
 /* What the convention calls a role, or else what some other one does. */
 const char *key_of_role(key_role role, convention c);
 
-/* The known key that is spelled most like this one. */
+/* The known key that is spelled most like this one; NULL if none is near. */
 const char *nearest_key(const char *key);
 
 #endif

@@ -67,10 +67,21 @@ static void check_block(attempt *a, row_block block)
         blame(a, NO_MATRIX, side, NULL, block.rows);
 }
 
+/* A key that belongs to a quadratic cost and to no other. Only q goes with a fit, and only with
+ * one called C: beside A and b it makes an LP, and a workspace's f, c or r is something else. */
+static const field *quadratic_key(const key_map *map)
+{
+    const field *linear = map->at[ROLE_LINEAR], *fit = map->at[ROLE_FIT];
+    const bool joins = linear && fit && !strcmp(linear->key, "q") && !strcmp(fit->key, "C");
+    if (joins && !map->at[ROLE_HESSIAN])
+        return map->at[ROLE_CONSTANT];
+    return first_of(map, ROLE_HESSIAN, ROLE_CONSTANT);
+}
+
 static void check_whole(attempt *a)
 {
     field *const *at = a->map.at;
-    const field *quadratic = first_of(&a->map, ROLE_HESSIAN, ROLE_CONSTANT);
+    const field *quadratic = quadratic_key(&a->map);
     const field *fit = first_of(&a->map, ROLE_FIT, ROLE_RIDGE);
     if (quadratic && fit)
         blame(a, TWO_COSTS, quadratic, fit, ROLE_NONE);
@@ -177,10 +188,12 @@ void keys_describe(const key_map *map, char out[MEANING_LENGTH])
 {
     snprintf(out, MEANING_LENGTH, "%s", first_of(map, ROLE_HESSIAN, ROLE_FIT) ? "" : "no cost");
     say(out, map, ROLE_HESSIAN, "1/2 x'@x");
-    say(out, map, ROLE_LINEAR, out[0] ? " + @'x" : "@'x");
-    say(out, map, ROLE_CONSTANT, out[0] ? " + @" : "@");
     say(out, map, ROLE_FIT, "1/2 |@x");
     say(out, map, ROLE_TARGET, " - @|^2");
+    say(out, map, ROLE_LINEAR, out[0] ? " + @'x" : "@'x");
+    say(out, map, ROLE_CONSTANT, out[0] ? " + @" : "@");
+    say(out, map, ROLE_LASSO, " + @ |x|_1");
+    say(out, map, ROLE_SMOOTH, " + @/2 |x''|^2");
     for (int b = 0; b < ROW_BLOCKS; b++) {
         const row_block block = row_blocks[b];
         const bool equal = block.lower == block.upper;

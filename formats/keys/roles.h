@@ -25,10 +25,14 @@ typedef enum {
     ROLE_LOWER,
     ROLE_UPPER,
     ROLE_SOFT,
+    ROLE_LASSO,
+    ROLE_SMOOTH,
+    ROLE_KNOTS,
     ROLE_NAME,
     ROLE_VARIABLE_NAMES,
     ROLE_ROW_NAMES,
     ROLE_MAXIMISE,
+    ROLE_INTERCEPT,
     ROLE_FORMAT,
     ROLE_SOLVER,
     ROLE_DISCRETE, /* marks integer variables: refused */
@@ -39,7 +43,7 @@ typedef enum {
 /* The roles that hold the problem's numbers: each is a matrix or a vector. */
 static inline bool is_data_role(key_role role)
 {
-    return role >= ROLE_HESSIAN && role <= ROLE_SOFT;
+    return role >= ROLE_HESSIAN && role <= ROLE_KNOTS;
 }
 
 static inline bool is_matrix_role(key_role role)
@@ -60,6 +64,7 @@ typedef struct {
     const char *convention;       /* as --convention spells it; static text */
     char meaning[MEANING_LENGTH]; /* in the file's keys: "1/2 x'Hx + f'x, A x <= b, lb <= x" */
     bool whitened;                /* a full weight matrix was multiplied into C and d */
+    int block_rows[3];            /* of each block, before --subject-to adds any */
 } key_layout;
 
 #endif

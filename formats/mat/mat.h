@@ -2,6 +2,7 @@
 #ifndef FORMATS_MAT_MAT_H
 #define FORMATS_MAT_MAT_H
 
+#include "formats/io/output.h"
 #include "formats/keys/entry.h"
 #include "formats/keys/fields.h"
 
@@ -17,5 +18,8 @@ nnqp_code mat_read_bytes(const char *bytes, size_t length, field_list *out, fail
 
 /* Write a version 5 file, whole or not at all. Vectors are columns. Messages name the file. */
 nnqp_code mat_write(const char *path, const entry *entries, int count, failure *why);
+
+/* The same into a file that is open, which is then committed or discarded. */
+nnqp_code mat_write_to(output_file *out, const entry *entries, int count, failure *why);
 
 #endif

@@ -156,17 +156,21 @@ static nnqp_code write_stream(FILE *stream, const entry *entries, int count, fai
     return code;
 }
 
+nnqp_code mat_write_to(output_file *out, const entry *entries, int count, failure *why)
+{
+    const char *path = out->path;
+    const nnqp_code code = out->temporary ? write_file(out->temporary, entries, count, why)
+                                          : write_stream(out->stream, entries, count, why);
+    if (code == NNQP_OK)
+        return output_commit(out, why);
+    output_discard(out);
+    failure_at(why, path);
+    return code;
+}
+
 nnqp_code mat_write(const char *path, const entry *entries, int count, failure *why)
 {
     output_file out;
-    nnqp_code code = output_open(&out, path, why);
-    if (code != NNQP_OK)
-        return code;
-    code = out.temporary ? write_file(out.temporary, entries, count, why)
-                         : write_stream(out.stream, entries, count, why);
-    if (code == NNQP_OK)
-        return output_commit(&out, why);
-    output_discard(&out);
-    failure_at(why, path);
-    return code;
+    const nnqp_code code = output_open(&out, path, why);
+    return code == NNQP_OK ? mat_write_to(&out, entries, count, why) : code;
 }

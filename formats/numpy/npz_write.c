@@ -110,7 +110,13 @@ static void write_array(npz_writer *w, const entry *e)
     } else {
         write_texts(w, e->texts, e->count, 1);
     }
-    end_array(w, e->key, "");
+}
+
+void npy_write_entry(const entry *e, text_buffer *out)
+{
+    npz_writer w = {.array = *out};
+    write_array(&w, e);
+    *out = w.array;
 }
 
 void npz_write_entries(const entry *entries, int count, text_buffer *out, text_buffer *notes)
@@ -119,6 +125,7 @@ void npz_write_entries(const entry *entries, int count, text_buffer *out, text_b
     for (const entry *e = entries; e < entries + count; e++) {
         if (!e->table.start || (double)e->table.rows * e->table.cols <= LARGEST_FILLED_MATRIX) {
             write_array(&w, e);
+            end_array(&w, e->key, "");
             continue;
         }
         write_triplets(&w, e->key, &e->table);

@@ -19,6 +19,9 @@ nnqp_code npy_take(text_buffer *file, field *out, failure *why);
 /* The matrix that scipy.sparse.save_npz spread over these fields. */
 nnqp_code scipy_sparse_read(const field_list *parts, field *out, failure *why);
 
+/* Replace the content of `out` by a whole .npy file. */
+void npy_write_entry(const entry *e, text_buffer *out);
+
 /* Adds a line to `notes` for each matrix that is stored as triplets. */
 void npz_write_entries(const entry *entries, int count, text_buffer *out, text_buffer *notes);
 
