@@ -2,7 +2,7 @@
 
 #include "formats/io/span.h"
 #include "formats/write.h"
-#include "src/plan/choose.h"
+#include "src/plan/table.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,7 +1,7 @@
 embedded_sources = files('kernels/portable.c', 'nnls/classic.c', 'nnls/embedded.c', 'nnls/gram.c')
 
 lib_sources = embedded_sources + files(
-  'loader.c', 'matrix.c', 'kernels/dispatch.c', 'nnls/block.c', 'nnls/gradient.c',
+  'loader.c', 'machine.c', 'matrix.c', 'kernels/dispatch.c', 'nnls/block.c', 'nnls/gradient.c',
   'dense/factor.c', 'dense/lapack.c', 'dense/linalg.c', 'dense/pool.c')
 
 # Only these files may use wide instructions; dispatch.c asks the processor before choosing one.

@@ -1,5 +1,5 @@
 src_sources = []
-foreach stage : ['problem', 'check', 'engine', 'form', 'plan', 'api', 'analysis']
+foreach stage : ['problem', 'check', 'form', 'engine', 'plan', 'api', 'analysis']
   subdir(stage)
 endforeach
 

@@ -20,6 +20,11 @@ nnqp_problem *nnqp_problem_create(int n)
     return NULL;
 }
 
+void nnqp_problem_free(nnqp_problem *problem)
+{
+    problem_destroy(problem);
+}
+
 static void replace(double **array, double *values)
 {
     free(*array);

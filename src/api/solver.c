@@ -1,26 +1,26 @@
-/* The solver of nnqp.h: options, updates and soft rows around the driver. */
+/* The solver of nnqp.h: options and updates around the driver. */
 #include "src/api/solver.h"
 
-#include "src/form/soft.h"
 #include "src/plan/driver.h"
+#include "src/problem/side.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { UPDATABLE_ARRAYS = NNQP_UB + 1, MOST_THREADS = 1024 };
+enum { MOST_THREADS = 1024 };
 
 struct nnqp_solver {
     nnqp_problem view; /* shares the problem's arrays, except those in `updated` */
-    double *updated[UPDATABLE_ARRAYS];
-    nnqp_problem *hard; /* solved in its place when it has soft rows */
-    result result, hard_result;
+    double *updated[VECTOR_COUNT];
+    result result;
     settings settings;
     driver driver;
     start_kind start;
-    double unbilled_seconds; /* set-up that the next result's time includes */
+    double unbilled_seconds; /* of creation, which the first result's time includes */
     double residual_list[3];
-    failure why; /* last, and cleared only at its head */
+    failure why; /* from here on, cleared only at its head */
+    phase_record phases[MOST_PHASES];
 };
 
 const char *nnqp_version(void)
@@ -37,11 +37,7 @@ nnqp_solver *nnqp_solver_create(const nnqp_problem *problem)
     memset(s, 0, offsetof(nnqp_solver, why.message) + 1);
     s->view = *problem;
     s->settings = settings_default();
-    bool ok = result_create(&s->result, problem->n, problem->A.rows);
-    if (ok && problem->soft && soft_row_count(problem) > 0)
-        ok = soft_harden(problem, &s->hard, NULL) == NNQP_OK &&
-             result_create(&s->hard_result, s->hard->n, s->hard->A.rows);
-    if (!ok) {
+    if (!result_create(&s->result, problem->n, problem->A.rows)) {
         nnqp_solver_free(s);
         return NULL;
     }
@@ -54,11 +50,9 @@ void nnqp_solver_free(nnqp_solver *solver)
     if (!solver)
         return;
     driver_release(&solver->driver);
-    for (int i = 0; i < UPDATABLE_ARRAYS; i++)
+    for (int i = 0; i < VECTOR_COUNT; i++)
         free(solver->updated[i]);
-    nnqp_problem_free(solver->hard);
     result_free(&solver->result);
-    result_free(&solver->hard_result);
     free(solver);
 }
 
@@ -79,7 +73,7 @@ nnqp_code nnqp_set_option(nnqp_solver *solver, nnqp_option option, double value)
         [NNQP_EPS_ABS] = DBL_MAX,           [NNQP_EPS_REL] = DBL_MAX,
         [NNQP_TIME_LIMIT] = INFINITY,       [NNQP_MAX_ITERATIONS] = INFINITY,
         [NNQP_THREADS] = MOST_THREADS,      [NNQP_FORM] = NNQP_FORM_NULLSPACE,
-        [NNQP_ENGINE] = NNQP_ENGINE_SPARSE, [NNQP_GUESS] = NNQP_GUESS_INTERIOR};
+        [NNQP_ENGINE] = NNQP_ENGINE_PRIMAL, [NNQP_GUESS] = NNQP_GUESS_INTERIOR};
     if ((unsigned)option > NNQP_GUESS)
         return FAIL_INVALID(&solver->why, "there is no option %d", (int)option);
     const bool whole = option >= NNQP_MAX_ITERATIONS;
@@ -102,32 +96,26 @@ nnqp_code nnqp_set_option(nnqp_solver *solver, nnqp_option option, double value)
     return NNQP_OK;
 }
 
-static void write_vector(nnqp_problem *p, nnqp_vector which, const double *values, int length)
-{
-    double *to = which == NNQP_R ? &p->r : *problem_array(p, which);
-    memmove(to, values, (size_t)length * sizeof *to);
-    vector_normalise(which, to, (size_t)length);
-}
-
 nnqp_code nnqp_update(nnqp_solver *solver, nnqp_vector which, const double *values, int length)
 {
-    if ((unsigned)which > NNQP_R)
-        return FAIL_INVALID(&solver->why, "only q, d, l, u, lb, ub and r can be updated");
     if (problem_accepts(&solver->view, which, values, length, &solver->why) != NNQP_OK)
         return NNQP_INVALID;
     if (length == 0)
         return NNQP_OK;
-    if (which != NNQP_R && !solver->updated[which]) {
+    double *scalar = problem_scalar(&solver->view, which);
+    if (!scalar && !solver->updated[which]) {
         solver->updated[which] = vector_filled((size_t)length, 0);
         if (!solver->updated[which])
             return FAIL_MEMORY(&solver->why);
         *problem_array(&solver->view, which) = solver->updated[which];
     }
-    write_vector(&solver->view, which, values, length);
-    if (solver->hard)
-        write_vector(solver->hard, which, values, length);
+    double *to = scalar ? scalar : solver->updated[which];
+    memmove(to, values, (size_t)length * sizeof *to);
+    vector_normalise(which, to, (size_t)length);
     if (which == NNQP_D)
         solver->view.d_columns = 1;
+    if (which >= NNQP_WEIGHTS && solver->driver.change == CHANGE_NONE)
+        solver->driver.change = CHANGE_VALUES;
     return NNQP_OK;
 }
 
@@ -147,59 +135,47 @@ nnqp_code nnqp_warm_start(nnqp_solver *solver, const double *x, const double *y,
     take_start(r->x, x, r->n);
     take_start(r->y, y, r->m);
     take_start(r->z, z, r->n);
-    if (solver->hard)
-        soft_restore_variables(&solver->view, r, &solver->hard_result);
     return NNQP_OK;
-}
-
-static const nnqp_problem *solved_problem(const nnqp_solver *s)
-{
-    return s->hard ? s->hard : &s->view;
-}
-
-/* The printed result lacks the added variables, so its claim is tested as a reader rebuilds it. */
-static void soften_result(nnqp_solver *s)
-{
-    result *hard = &s->hard_result;
-    const nnqp_status claim = hard->status;
-    soft_drop_variables(hard, &s->result);
-    if (claim > NNQP_NONCONVEX)
-        return;
-    soft_restore_variables(&s->view, &s->result, hard);
-    certify_claim(s->driver.check, s->hard, s->settings.eps, claim, hard);
-    soft_drop_variables(hard, &s->result);
 }
 
 nnqp_code nnqp_solve(nnqp_solver *solver)
 {
     run now = run_begin(&solver->settings);
+    now.phases = solver->phases;
     result *r = &solver->result;
-    const nnqp_code code =
-        driver_solve(&solver->driver, solved_problem(solver), &now, solver->start,
-                     solver->hard ? &solver->hard_result : r, &solver->why);
+    const solve_job job = {&solver->view, NULL, &now, r, &solver->why};
+    const nnqp_code code = driver_solve(&solver->driver, &job, solver->start);
     if (code != NNQP_OK)
         r->status = NNQP_UNSOLVED;
-    else if (solver->hard)
-        soften_result(solver);
     solver->start = r->status == NNQP_OPTIMAL ? START_LAST : START_COLD;
     solver->residual_list[0] = r->residuals.primal;
     solver->residual_list[1] = r->residuals.dual;
     solver->residual_list[2] = r->residuals.gap;
     r->iterations = now.iterations;
-    r->seconds = solver->unbilled_seconds + (clock_seconds() - now.started);
+    r->seconds = solver->unbilled_seconds + run_end(&now);
+    r->phases = now.phases;
+    r->phase_count = now.phase_count;
     solver->unbilled_seconds = 0;
     return code;
 }
 
 nnqp_code solver_plan(nnqp_solver *solver, plan *out)
 {
-    const double started = clock_seconds();
-    const nnqp_code code =
-        driver_prepare(&solver->driver, solved_problem(solver), &solver->settings, &solver->why);
-    if (code == NNQP_OK)
-        *out = solver->driver.routes[0].chosen;
-    solver->unbilled_seconds += clock_seconds() - started;
-    return code;
+    run now = run_begin(&solver->settings);
+    solver->unbilled_seconds = 0;
+    const solve_job job = {&solver->view, NULL, &now, &solver->result, &solver->why};
+    return driver_plan(&solver->driver, &job, out);
+}
+
+void solver_working_set(const nnqp_solver *solver, signed char *sides)
+{
+    const nnqp_problem *p = &solver->view;
+    const result *r = &solver->result;
+    for (int c = 0; c < constraint_count(p); c++) {
+        const double force = c < r->m ? r->y[c] : r->z[c - r->m];
+        const bool equality = constraint_bound(p, c, false) == constraint_bound(p, c, true);
+        sides[c] = (signed char)(force < 0 ? -1 : force > 0 || equality);
+    }
 }
 
 nnqp_status nnqp_get_status(const nnqp_solver *solver)
@@ -251,32 +227,27 @@ const nnqp_problem *solver_problem(const nnqp_solver *solver)
 }
 
 /* Residuals alone would pass a saddle point. A solve of no iterations settles convexity. */
-static nnqp_code test_convexity(nnqp_solver *s, bool *convex)
+static nnqp_code test_convexity(const nnqp_problem *problem, bool *convex)
 {
+    nnqp_solver *s = nnqp_solver_create(problem);
+    if (!s)
+        return NNQP_NO_MEMORY;
     s->settings.max_iterations = 0;
     const nnqp_code code = nnqp_solve(s);
     *convex = s->result.status != NNQP_NONCONVEX;
+    nnqp_solver_free(s);
     return code;
 }
 
 nnqp_code verify_result(const nnqp_problem *problem, tolerances eps, result *r, bool *holds)
 {
-    nnqp_solver *s = nnqp_solver_create(problem);
-    checker *check = s ? checker_create(solved_problem(s)) : NULL;
+    checker *check = checker_create(problem);
+    const nnqp_status claim = r->status <= NNQP_NONCONVEX ? r->status : NNQP_OPTIMAL;
+    *holds = check && certify_claim(check, problem, eps, claim, r);
     nnqp_code code = check ? NNQP_OK : NNQP_NO_MEMORY;
-    *holds = false;
-    if (check) {
-        const nnqp_status claim = r->status <= NNQP_NONCONVEX ? r->status : NNQP_OPTIMAL;
-        if (s->hard)
-            soft_restore_variables(problem, r, &s->hard_result);
-        *holds = certify_claim(check, solved_problem(s), eps, claim, s->hard ? &s->hard_result : r);
-        if (s->hard)
-            soft_drop_variables(&s->hard_result, r);
-        if (*holds && claim == NNQP_OPTIMAL && !problem->least_squares)
-            code = test_convexity(s, holds);
-        r->status = *holds ? claim : NNQP_INACCURATE;
-    }
     checker_free(check);
-    nnqp_solver_free(s);
+    if (*holds && claim == NNQP_OPTIMAL && !problem->least_squares)
+        code = test_convexity(problem, holds);
+    r->status = *holds ? claim : NNQP_INACCURATE;
     return code;
 }

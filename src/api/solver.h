@@ -14,8 +14,12 @@ const result *solver_result(const nnqp_solver *solver);
 /* The problem with this solver's updates in place of its vectors. */
 const nnqp_problem *solver_problem(const nnqp_solver *solver);
 
-/* Set up without solving, and say what a solve would begin with. */
+/* Set up without solving, and say what a solve would begin with. No result is billed for it. */
 nnqp_code solver_plan(nnqp_solver *solver, plan *out);
+
+/* The working set of the last result, for the rows and then the variables: 1 where the upper bound
+ * holds a constraint, -1 where the lower one does, and 0 where it is free. */
+void solver_working_set(const nnqp_solver *solver, signed char *sides);
 
 /* Test the claim that `r` makes by its status, and recompute its objective and residuals. A
  * status that claims nothing is tested as optimal. */

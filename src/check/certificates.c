@@ -72,6 +72,8 @@ static bool multipliers_contradict(checker *c, const nnqp_problem *p, const resu
     add_support(&support, p->n, r->certificate_z, p->lb, p->ub);
     evaluate_forces(&c->at, p, r->certificate_y, r->certificate_z);
     bool holds = is_clearly_negative(&support, MARGIN_ROUNDING);
+    for (int i = 0; p->soft && i < p->A.rows; i++)
+        holds = holds && !(row_is_soft(p, i) && r->certificate_y[i] != 0);
     const double *stray = NULL, far = -(support.high + support.low) * CERTIFICATE_ZERO;
     for (int j = 0; j < p->n && holds; j++) {
         const double force = fabs(c->at.dual.high[j]);

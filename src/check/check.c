@@ -2,6 +2,7 @@
 #include "src/check/check.h"
 
 #include "lib/sizes.h"
+#include "lib/wide.h"
 
 #include <stdlib.h>
 
@@ -93,6 +94,39 @@ static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const 
     hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, r->z});
 }
 
+static inline void hold_stationarity(tally *dual, gap_sum *gap, double x, double residual,
+                                     double size, double cost_size)
+{
+    const double doubt = dual->rounding * size, term = x * residual;
+    hold(dual, fabs(residual), size, doubt);
+    gap->sum += term;
+    gap->terms += fabs(term);
+    gap->size += fabs(x) * cost_size;
+    gap->doubt += fabs(x) * doubt;
+}
+
+/* A soft row is l <= a'x - v <= u with the cost p v^2 / 2, so that y = p v. Rounding makes the two
+ * readings of v differ by some e. Taking y / p leaves a primal residual of e, and taking the row's
+ * excess a dual residual of p e, so p decides. Without `y` it is the excess. */
+static void hold_soft_rows(tally *dual, gap_sum *gap, evaluation *e, const nnqp_problem *p,
+                           const double *y)
+{
+    for (int i = 0; p->soft && i < p->A.rows; i++) {
+        const double penalty = p->soft[i], value = e->row.high[i];
+        if (penalty == 0)
+            continue;
+        const double excess = value - clamp(value, p->l[i], p->u[i]);
+        const double v = y && penalty >= 1 ? y[i] / penalty
+                         : excess != 0     ? excess + e->row.low[i]
+                                           : 0;
+        const double force = penalty * v, given = y ? y[i] : force;
+        wide_add(-v, &e->row.high[i], &e->row.low[i]);
+        e->row_size[i] += fabs(v);
+        e->objective += force * v / 2;
+        hold_stationarity(dual, gap, v, force - given, fabs(force) + fabs(given), fabs(force));
+    }
+}
+
 /* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
  * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself, while
  * no constraint holds it back. */
@@ -121,20 +155,15 @@ static bool is_loose_fit(const result *r, double gap_size, tolerances eps)
 /* Returns whether the claim surely holds. */
 static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
 {
-    const evaluation *e = &c->at;
-    evaluate(&c->at, p, &(point){r->x, NULL, r->y, r->z}, extended);
+    evaluation *e = &c->at;
+    evaluate(e, p, &(point){r->x, NULL, r->y, r->z}, extended);
     tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
     gap_sum gap = {0};
+    hold_soft_rows(&dual, &gap, e, p, r->y);
     hold_feasibility(&primal, &gap, e, p, r);
     const double support_size = gap.size;
-    for (int j = 0; j < p->n; j++) {
-        const double doubt = e->rounding * e->dual_size[j], term = r->x[j] * e->dual.high[j];
-        hold(&dual, fabs(e->dual.high[j]), e->dual_size[j], doubt);
-        gap.sum += term;
-        gap.terms += fabs(term);
-        gap.size += fabs(r->x[j]) * e->cost_size[j];
-        gap.doubt += fabs(r->x[j]) * doubt;
-    }
+    for (int j = 0; j < p->n; j++)
+        hold_stationarity(&dual, &gap, r->x[j], e->dual.high[j], e->dual_size[j], e->cost_size[j]);
     gap.doubt += (2.0 * p->n + p->A.rows + 4) * DBL_EPSILON * gap.terms;
     hold(&whole, fabs(gap.sum), gap.size, gap.doubt);
 
@@ -170,6 +199,7 @@ bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const 
 {
     evaluate(&c->at, problem, &(point){r->x, NULL, r->y, r->z}, true);
     tally primal = {.eps = eps, .rounding = c->at.rounding};
+    hold_soft_rows(&(tally){.eps = eps}, &(gap_sum){0}, &c->at, problem, NULL);
     hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r);
     return !primal.doubtful;
 }

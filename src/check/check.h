@@ -5,7 +5,8 @@
 #define SRC_CHECK_CHECK_H
 
 #include "src/check/evaluate.h"
-#include "src/engine/run.h"
+#include "src/check/tolerances.h"
+#include "src/problem/result.h"
 
 /* Scratch for problems of one size, which also holds what the last certify_optimal computed. */
 typedef struct checker {

@@ -2,6 +2,8 @@
 #ifndef SRC_CHECK_TOLERANCES_H
 #define SRC_CHECK_TOLERANCES_H
 
+#include <stdbool.h>
+
 typedef struct {
     double absolute, relative;
 } tolerances;
@@ -20,5 +22,13 @@ typedef struct {
 /* A sum in a certificate counts as zero below this share of its terms. The certificate is then
  * exact for data that differs from the user's in the fourteenth digit. */
 #define CERTIFICATE_ZERO ROUNDING_NOISE
+
+/* Computed bounds, such as 1e-16 for zero, can contradict each other by their rounding alone. That
+ * is provable, but no user means it, so no engine calls it infeasibility. `size` is that of the
+ * bounds in the conflict plus the values that its rows typically take. */
+static inline bool conflict_is_rounding(double margin, double size)
+{
+    return margin <= ROUNDING_NOISE * size;
+}
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef SRC_ENGINE_ENGINE_H
 #define SRC_ENGINE_ENGINE_H
 
+#include "lib/machine.h"
 #include "src/check/check.h"
 #include "src/engine/run.h"
 

@@ -1,15 +1,8 @@
 #include "src/engine/run.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
-#include <unistd.h>
-
-/* Below this many bytes, asking the system costs more than it could save. */
-#define ALWAYS_FITS 64e6
 
 settings settings_default(void)
 {
@@ -29,19 +22,26 @@ run run_begin(const settings *s)
     return (run){.settings = s, .started = now, .phase_started = now};
 }
 
+double run_end(run *r)
+{
+    const double now = clock_seconds();
+    if (r->phase_count > 0)
+        r->phases[r->phase].seconds += now - r->phase_started;
+    r->phase_started = now;
+    return now - r->started;
+}
+
 void run_phase(run *r, const char *name)
 {
-    if (!r->phases || (name && r->phase_count > 0 && strcmp(name, r->phases[r->phase].name) == 0))
+    if (!r->phases || (r->phase_count > 0 && strcmp(name, r->phases[r->phase].name) == 0))
         return;
-    if (r->phase_count > 0) {
-        const double now = clock_seconds();
-        r->phases[r->phase].seconds += now - r->phase_started;
-        r->phase_started = now;
-    }
-    if (name && r->phase_count < MOST_PHASES)
+    if (r->phase_count > 0)
+        run_end(r);
+    if (r->phase_count < MOST_PHASES)
         r->phases[r->phase_count++] = (phase_record){name, 0, 0};
-    for (int i = 0; name && i < r->phase_count; i++)
-        r->phase = strcmp(name, r->phases[i].name) == 0 ? i : r->phase;
+    r->phase = r->phase_count - 1;
+    while (r->phase > 0 && strcmp(name, r->phases[r->phase].name) != 0)
+        r->phase--;
 }
 
 static long iterations_so_far(const run *r)
@@ -76,27 +76,4 @@ void run_record(run *r, phase which, int active, double objective, double primal
         dual};
     if (r->settings->observe(&now, r->settings->observer_context))
         r->stopped = true;
-}
-
-/* A container's limit, where there is one. */
-static double control_group_limit(void)
-{
-    FILE *file = fopen("/sys/fs/cgroup/memory.max", "re");
-    if (!file)
-        return INFINITY;
-    char line[32];
-    const double limit = fgets(line, sizeof line, file) ? strtod(line, NULL) : 0;
-    fclose(file);
-    return limit > 0 ? limit : INFINITY;
-}
-
-bool memory_allows(double bytes)
-{
-    if (bytes < ALWAYS_FITS)
-        return true;
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    struct rlimit space;
-    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-        limit = fmin(limit, (double)space.rlim_cur);
-    return bytes < fmin(limit, control_group_limit());
 }

@@ -77,13 +77,13 @@ bool run_is_late(const run *r);
 /* Whether a limit forbids another iteration. */
 bool run_must_stop(run *r);
 
-/* End the present phase and begin the named one, unless it is the same. NULL begins none. */
+/* End the present phase and begin the named one, unless it is the same. */
 void run_phase(run *r, const char *name);
+
+/* End the last phase, and return the seconds of all. */
+double run_end(run *r);
 
 /* Count a finished iteration of the present phase, and show it to the observer. */
 void run_record(run *r, phase which, int active, double objective, double primal, double dual);
-
-/* Whether `bytes` more fit in the memory that this process may use. */
-bool memory_allows(double bytes);
 
 #endif

@@ -1,3 +1,3 @@
 src_sources += files(
-  'nullspace.c', 'slack.c', 'soft.c', 'stacked.c',
+  'direct.c', 'nullspace.c', 'qr.c', 'slack.c', 'soft.c', 'stacked.c',
 )

@@ -1,16 +1,15 @@
-#include "src/form/nullspace.h"
+/* The null-space form. A pivoted QR of the equalities (rows with l = u, and fixed variables)
+ * writes x = origin + Z v, and leaves a problem in v with the other constraints as its rows. */
+#include "src/form/form.h"
 
 #include "lib/arrays.h"
+#include "lib/machine.h"
 #include "src/problem/derive.h"
 #include "src/problem/side.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* What an orthogonal transformation leaves below this share of its input is rounding. This decides
- * the rank of the equalities, and which other rows and columns they make vanish. */
-#define VANISHED 1e-13
 
 /* A row that the equalities fix is taken to agree with them up to this share of its size. */
 #define AGREES 1e-10
@@ -19,7 +18,7 @@ enum { LAPACK_BLOCK = 64, REFINEMENTS = 2 };
 
 /* Constraint c < m is a row, and c = m + j the bounds of x_j. With D the variables' units and S
  * the rows', the independent equalities E satisfy S E D = R'Y', and Q = (Y; Z) is orthogonal. */
-struct nullspace {
+typedef struct {
     int n, m, rank, kept_count;
     int *pivots; /* the constraints of E */
     int *kept;   /* the constraint of each inner row */
@@ -28,7 +27,7 @@ struct nullspace {
     double *basis;           /* the rows of Q, each times D */
     double *r;               /* R', rank by n */
     double *origin, *work, *zeros;
-};
+} nullspace;
 
 static bool is_equality(const nnqp_problem *p, int c)
 {
@@ -43,22 +42,13 @@ static int count_equalities(const nnqp_problem *p)
     return count;
 }
 
-bool has_equalities(const nnqp_problem *problem)
+static bool fits(const reformulation *f)
 {
-    return count_equalities(problem) > 0;
-}
-
-bool nullspace_fits(const nullspace *form, const nnqp_problem *problem)
-{
+    const nullspace *form = f->state;
     for (int c = 0; c < form->m + form->n; c++)
-        if (form->was_equality[c] != is_equality(problem, c))
+        if (form->was_equality[c] != is_equality(f->outer, c))
             return false;
     return true;
-}
-
-void nullspace_free(nullspace *form)
-{
-    free(form);
 }
 
 static void lay_out(nullspace *f, arena *memory, int equalities)
@@ -134,7 +124,8 @@ static void factor_equalities(nullspace *f, const nnqp_problem *p, const lapack 
     double *tau = f->work, *work = f->work + n;
     const int length = (LAPACK_BLOCK + 2) * (f->m + f->n + 1);
     la->dgeqp3(&f->n, &count, f->r, &f->n, f->pivots, tau, work, &length, &info);
-    while (f->rank < count && f->rank < f->n && fabs(f->r[(size_t)f->rank * (n + 1)]) > VANISHED)
+    while (f->rank < count && f->rank < f->n &&
+           fabs(f->r[(size_t)f->rank * (n + 1)]) > ROUNDING_NOISE)
         f->rank++;
     for (int i = 0; i < f->rank; i++)
         f->pivots[i] = f->kept[f->pivots[i] - 1];
@@ -161,7 +152,7 @@ static void reduce_row(const nullspace *f, const kernels *k, const double *row, 
 {
     const panel Z = null_basis(f);
     k->multiply(&Z, row, out);
-    if (sqrt(k->dot(Z.rows, out, out)) <= VANISHED * size)
+    if (sqrt(k->dot(Z.rows, out, out)) <= ROUNDING_NOISE * size)
         clear_values(out, Z.rows);
 }
 
@@ -216,7 +207,7 @@ static bool reduce_hessian(nullspace *f, const nnqp_problem *p, const kernels *k
     double *curved = f->work, *size = f->work + f->n;
     for (int i = 0; i < Z.rows; i++) {
         k->multiply_sized(&p->P, 0, p->n, Z.values + (size_t)i * Z.ld, curved, size);
-        const double noise = VANISHED * scaled_length(f, size);
+        const double noise = ROUNDING_NOISE * scaled_length(f, size);
         for (int j = 0; j <= i; j++) {
             const double entry = k->dot(p->n, Z.values + (size_t)j * Z.ld, curved);
             dense_row(out, i)[j] = dense_row(out, j)[i] = fabs(entry) > noise ? entry : 0;
@@ -242,9 +233,9 @@ static nnqp_code reduce(nullspace *f, const nnqp_problem *p, const kernels *k, n
     return derived_finish(inner, built, out, why);
 }
 
-nnqp_code nullspace_create(const nnqp_problem *problem, checker *check, nullspace **out,
-                           nnqp_problem **inner, failure *why)
+static nnqp_code create(reformulation *out, failure *why)
 {
+    const nnqp_problem *problem = out->outer;
     const double n = problem->n, rows = (double)problem->A.rows + problem->C.rows;
     const double bytes = (6 * n + 2 * rows) * n * sizeof(double);
     if (!memory_allows(bytes)) {
@@ -265,10 +256,10 @@ nnqp_code nullspace_create(const nnqp_problem *problem, checker *check, nullspac
     *f = sizing;
     memory = arena_on(f + 1);
     lay_out(f, &memory, equalities);
-    *out = f;
+    out->state = f;
     find_units(f, problem);
     factor_equalities(f, problem, &routines);
-    return reduce(f, problem, check->at.la.k, inner, why);
+    return reduce(f, problem, out->check->at.la.k, &out->inner, why);
 }
 
 static double room_to(const nullspace *f, const evaluation *at, const double *x, int c,
@@ -325,10 +316,12 @@ static double *multiplier_of(const nullspace *f, double *y, double *z, int c)
     return c < f->m ? y + c : z + c - f->m;
 }
 
-void nullspace_enter(nullspace *form, const nnqp_problem *problem, checker *check,
-                     nnqp_problem *inner, const result *start, result *inner_start)
+static void load(const reformulation *f)
 {
-    evaluation *at = &check->at;
+    nullspace *form = f->state;
+    const nnqp_problem *problem = f->outer;
+    nnqp_problem *inner = f->inner;
+    evaluation *at = &f->check->at;
     clear_values(form->origin, form->n);
     for (int pass = 0; pass < REFINEMENTS; pass++)
         meet_equalities(form, problem, at, form->origin);
@@ -339,12 +332,18 @@ void nullspace_enter(nullspace *form, const nnqp_problem *problem, checker *chec
         const double root = sqrt(j < 0 ? problem_weight(problem, i) : problem->ridge);
         inner->d[i] = j >= 0 ? -root * form->origin[j] : root > 0 ? -at->misfit.high[i] / root : 0;
     }
-    if (!problem->least_squares) {
-        reduce_row(form, at->la.k, at->dual.high, scaled_length(form, at->dual_size), inner->q);
-        inner->r = at->objective;
-    }
-    for (int i = 0; start && i < form->kept_count; i++)
-        inner_start->y[i] = *multiplier_of(form, start->y, start->z, form->kept[i]);
+    const bool fit = problem->least_squares;
+    reduce_row(form, at->la.k, fit ? problem->q : at->dual.high,
+               scaled_length(form, fit ? problem->q : at->dual_size), inner->q);
+    inner->r = fit ? at->la.k->dot(form->n, problem->q, form->origin) : at->objective;
+}
+
+static void map_start(const reformulation *f, const result *outer, result *inner)
+{
+    const nullspace *form = f->state;
+    result_clear_point(inner);
+    for (int i = 0; i < form->kept_count; i++)
+        inner->y[i] = *multiplier_of(form, outer->y, outer->z, form->kept[i]);
 }
 
 static void spread_multipliers(const nullspace *f, const double *inner, double *y, double *z)
@@ -401,14 +400,15 @@ static void leave_direction(const nullspace *f, const kernels *k, const result *
     expand(f, k, f->zeros, inner->direction, v);
     const double length = sqrt(k->dot(inner->n, inner->direction, inner->direction));
     for (int j = 0; j < f->n; j++)
-        if (fabs(v[j]) <= VANISHED * length * f->unit[j])
+        if (fabs(v[j]) <= ROUNDING_NOISE * length * f->unit[j])
             v[j] = 0;
 }
 
-void nullspace_leave(nullspace *form, const nnqp_problem *problem, checker *check,
-                     const result *inner, result *out)
+static void map_back(const reformulation *f, const result *inner, result *out)
 {
-    evaluation *at = &check->at;
+    nullspace *form = f->state;
+    const nnqp_problem *problem = f->outer;
+    evaluation *at = &f->check->at;
     leave_point(form, problem, at, inner, out);
     if (inner->status == NNQP_UNBOUNDED || inner->status == NNQP_NONCONVEX)
         leave_direction(form, at->la.k, inner, out->direction);
@@ -420,3 +420,5 @@ void nullspace_leave(nullspace *form, const nnqp_problem *problem, checker *chec
         balance(form, at, out->certificate_y, out->certificate_z);
     }
 }
+
+const form_interface form_nullspace = {create, fits, load, map_start, map_back};

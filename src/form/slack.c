@@ -1,28 +1,39 @@
-#include "src/form/slack.h"
+/* The slack form of a fit: the variables are x, then s = Cx - d, with P = blkdiag(ridge I, W), and
+ * the rows are the problem's own, then Cx - s = d. The sparse engine never builds this: it
+ * eliminates s in advance, which leaves -1/w on the diagonal of its KKT matrix. */
+#include "src/form/form.h"
 
 #include "lib/arrays.h"
+#include "src/problem/derive.h"
 
-void slack_enter(const nnqp_problem *fit, nnqp_problem *inner, const result *start,
-                 result *inner_start)
+static bool fill(nnqp_problem *qp, const nnqp_problem *fit)
 {
-    const int m = fit->A.rows;
-    copy_values(inner->l, fit->l, m);
-    copy_values(inner->u, fit->u, m);
-    copy_values(inner->l + m, fit->d, fit->C.rows);
-    copy_values(inner->u + m, fit->d, fit->C.rows);
-    copy_values(inner->lb, fit->lb, fit->n);
-    copy_values(inner->ub, fit->ub, fit->n);
-    if (start) {
-        copy_values(inner_start->y, start->y, m);
-        copy_values(inner_start->z, start->z, fit->n);
+    if (!rows_reserve(&qp->P, qp->n, qp->n, (size_t)qp->n))
+        return false;
+    rows_append_diagonal(&qp->P, 0, fit->n, fit->ridge);
+    derived_append_rows(qp, fit, 0, fit->A.rows);
+    for (int i = 0; i < fit->C.rows; i++) {
+        rows_append_diagonal(&qp->P, fit->n + i, 1, problem_weight(fit, i));
+        derived_append_row(qp, matrix_get_row(&fit->C, i), fit->d[i], fit->d[i]);
+        rows_put(&qp->A, fit->n + i, -1);
     }
+    qp->equality_rows += fit->C.rows;
+    return derived_copy_labels(qp, fit, "residual", "fit");
 }
 
-void slack_leave(const result *inner, result *out)
+/* Complete as built. problem_finish could store it dense, and would take a huge d for infinity. */
+static nnqp_code create(reformulation *f, failure *why)
 {
-    copy_values(out->x, inner->x, out->n);
-    copy_values(out->y, inner->y, out->m);
-    copy_values(out->z, inner->z, out->n);
-    copy_values(out->certificate_y, inner->certificate_y, out->m);
-    copy_values(out->certificate_z, inner->certificate_z, out->n);
+    const size_t samples = (size_t)f->outer->C.rows;
+    f->inner = derived_extend(f->outer, samples, samples, matrix_nonzeros(&f->outer->C) + samples);
+    return f->inner && fill(f->inner, f->outer) ? NNQP_OK : FAIL_MEMORY(why);
 }
+
+static void load(const reformulation *f)
+{
+    derived_load(f->inner, f->outer);
+    copy_values(f->inner->l + f->outer->A.rows, f->outer->d, f->outer->C.rows);
+    copy_values(f->inner->u + f->outer->A.rows, f->outer->d, f->outer->C.rows);
+}
+
+const form_interface form_slack = {.create = create, .load = load};

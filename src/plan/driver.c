@@ -1,31 +1,164 @@
 #include "src/plan/driver.h"
 
-#include <math.h>
+#include "lib/sizes.h"
+#include "src/form/soft.h"
+
+#include <stdlib.h>
+
+static void release_routes(driver *d)
+{
+    for (int i = 0; i < MOST_RULES; i++) {
+        if (d->routes[i])
+            route_release(d->routes[i]);
+        free(d->routes[i]);
+        d->routes[i] = NULL;
+    }
+    result_free(&d->best);
+    d->first_rule = 0;
+    d->last = NULL;
+}
 
 void driver_release(driver *d)
 {
-    for (int i = 0; i < d->route_count; i++)
-        route_release(&d->routes[i]);
-    if (d->check)
-        pool_free(d->check->at.la.pool);
+    release_routes(d);
+    for (int i = 0; i < PENALTY_FORMS; i++)
+        stage_release(&d->penalties[i]);
+    pool_free(d->pool);
     checker_free(d->check);
-    result_free(&d->best);
     *d = (driver){0};
 }
 
-nnqp_code driver_prepare(driver *d, const nnqp_problem *problem, const settings *s, failure *why)
+static nnqp_code prepare_check(driver *d, const solve_job *job)
 {
-    if (!d->check) {
-        if (settings_validate(s, why) != NNQP_OK)
-            return NNQP_INVALID;
-        d->check = checker_create(problem);
-        if (!d->check)
-            return FAIL_MEMORY(why);
-        d->routes[0].asked = choose_first(problem, s);
-        d->route_count = 1;
-        d->check->at.la.pool = pool_create(choose_threads(problem, s, d->routes[0].asked));
+    if (d->check && d->change == CHANGE_NONE)
+        return NNQP_OK;
+    run_phase(job->run, "setup");
+    if (settings_validate(job->run->settings, job->why) != NNQP_OK)
+        return NNQP_INVALID;
+    checker_free(d->check);
+    d->check = checker_create(job->problem);
+    return d->check ? NNQP_OK : FAIL_MEMORY(job->why);
+}
+
+/* jobs[0] is the user's, and each next one has a penalty fewer. Says whether any was rebuilt. */
+static nnqp_code remove_penalties(driver *d, solve_job jobs[PENALTY_FORMS + 1], bool *rebuilt)
+{
+    const nnqp_problem *p = jobs[0].problem;
+    const form_interface *const forms[PENALTY_FORMS] = {soft_row_count(p) > 0 ? &form_soft : NULL};
+    nnqp_code code = prepare_check(d, &jobs[0]);
+    jobs[0].check = d->check;
+    for (int i = 0; i < PENALTY_FORMS && code == NNQP_OK; i++) {
+        jobs[i + 1] = jobs[i];
+        code = stage_prepare(&d->penalties[i], forms[i], &jobs[i + 1], &d->change);
     }
-    return route_prepare(&d->routes[0], problem, d->check, why);
+    *rebuilt = d->change != CHANGE_NONE;
+    if (d->change == CHANGE_PATTERN)
+        release_routes(d);
+    for (int i = 0; *rebuilt && i < MOST_RULES; i++)
+        if (d->routes[i])
+            d->routes[i]->change = CHANGE_VALUES;
+    d->change = code == NNQP_OK ? CHANGE_NONE : CHANGE_PATTERN;
+    return code;
+}
+
+/* Set up the route of the next rule that will do, from *rule on, which becomes -1 if there is none.
+ * Where another rule may stand in, one that cannot be set up is passed over. */
+static nnqp_code find_route(driver *d, const solve_job *job, const situation *now, int *rule,
+                            solve_job *inner)
+{
+    for (; (*rule = next_rule(now, *rule)) >= 0; ++*rule) {
+        route **way = &d->routes[*rule];
+        if (!*way) {
+            *way = malloc(sizeof **way);
+            if (!*way)
+                return FAIL_MEMORY(job->why);
+            **way = route_of(now, *rule);
+            d->pool = d->pool ? d->pool : pool_create(choose_threads(now, *way));
+        }
+        job->check->at.la.pool = d->pool;
+        const nnqp_code code = route_prepare(*way, job, inner);
+        if (code == NNQP_OK ? !is_superseded(now, *way)
+                            : !(*way)->asked.tentative && now->answers == 0)
+            return code;
+    }
+    return NNQP_OK;
+}
+
+static bool has_multipliers(const result *r)
+{
+    return largest_size(r->m, r->y) > 0 || largest_size(r->n, r->z) > 0;
+}
+
+/* Go down the first choices until one leaves a result. The last of them never gives up. */
+static nnqp_code solve_first(driver *d, const solve_job *job, const situation *now,
+                             start_kind start)
+{
+    result *r = job->result;
+    for (int rule = start == START_COLD ? 0 : d->first_rule;; rule++) {
+        solve_job inner;
+        nnqp_code code = find_route(d, job, now, &rule, &inner);
+        if (code != NNQP_OK)
+            return code;
+        route *way = d->routes[rule];
+        way->resumable &= way == d->last;
+        code = route_solve(way, job, &inner, start);
+        d->first_rule = rule;
+        d->last = way;
+        if (code != NNQP_OK || r->status != NNQP_UNSOLVED)
+            return code;
+        start = has_multipliers(r) ? START_GIVEN : START_COLD;
+    }
+}
+
+/* Leave a verdict in the result, or else the best point of all. */
+static nnqp_code fall_back(driver *d, const solve_job *job, situation *now)
+{
+    result *r = job->result;
+    now->answered[now->answers++] = d->last;
+    for (int rule = 0; wants_fallback(job->problem, r) && !run_must_stop(job->run); rule++) {
+        solve_job inner;
+        if (find_route(d, job, now, &rule, &inner) != NNQP_OK || rule < 0)
+            break;
+        if (!d->best.x && !result_create(&d->best, r->n, r->m))
+            return FAIL_MEMORY(job->why);
+        result_copy(&d->best, r);
+        now->answered[now->answers++] = d->routes[rule];
+        if (route_solve(d->routes[rule], job, &inner, START_COLD) == NNQP_OK &&
+            is_better(r, &d->best))
+            d->last = d->routes[rule];
+        else
+            result_copy(r, &d->best);
+    }
+    if (job->run->stopped && r->status == NNQP_INACCURATE)
+        r->status = NNQP_LIMIT;
+    if (is_undetermined(job->problem, r))
+        r->warning = "the columns of C are dependent to the precision of this form, so other x fit "
+                     "about as well";
+    return NNQP_OK;
+}
+
+static nnqp_code find_first_route(driver *d, const solve_job *job, const route **way)
+{
+    int rule = 0;
+    solve_job inner;
+    const nnqp_code code =
+        find_route(d, job, &(situation){.problem = job->problem, .settings = job->run->settings},
+                   &rule, &inner);
+    *way = code == NNQP_OK ? d->routes[rule] : NULL;
+    return code;
+}
+
+nnqp_code driver_plan(driver *d, const solve_job *job, plan *out)
+{
+    solve_job jobs[PENALTY_FORMS + 1] = {*job};
+    const route *way = NULL;
+    bool rebuilt;
+    nnqp_code code = remove_penalties(d, jobs, &rebuilt);
+    if (code == NNQP_OK)
+        code = find_first_route(d, &jobs[PENALTY_FORMS], &way);
+    if (way)
+        *out = way->chosen;
+    return code;
 }
 
 static int first_crossed(int count, const double *low, const double *high)
@@ -36,109 +169,55 @@ static int first_crossed(int count, const double *low, const double *high)
     return -1;
 }
 
-static bool find_crossed_bounds(const nnqp_problem *p, result *r)
+/* Whether bounds cross, which ends the solve. */
+static bool settle_crossed_bounds(driver *d, const solve_job *jobs, nnqp_code *code)
 {
+    const nnqp_problem *p = jobs->problem;
     const int row = first_crossed(p->A.rows, p->l, p->u);
-    r->crossed_index = row >= 0 ? row : first_crossed(p->n, p->lb, p->ub);
-    r->crossed = row >= 0 ? CROSSED_ROW : r->crossed_index >= 0 ? CROSSED_VARIABLE : CROSSED_NONE;
-    return r->crossed != CROSSED_NONE;
-}
-
-/* Whether route `index` exists, or can be added. */
-static bool has_route(driver *d, const nnqp_problem *problem, const settings *s, int index)
-{
-    if (index < d->route_count || index == MOST_PLANS)
-        return index < d->route_count;
-    plan tried[MOST_PLANS];
-    for (int i = 0; i < index; i++)
-        tried[i] = d->routes[i].chosen.reason ? d->routes[i].chosen : d->routes[i].asked;
-    if (!choose_next(problem, s, tried, index, &d->routes[index].asked))
-        return false;
-    d->route_count++;
-    return true;
-}
-
-/* A later optimum replaces a loose one unless it is loose too, and fits worse.
- *
- * Rounding in the data can make a problem infeasible in exact arithmetic. When an earlier route met
- * the constraints to the default tolerance, that is all that a later proof shows. */
-static bool is_better(const result *later, const result *earlier)
-{
-    if (earlier->status == NNQP_OPTIMAL)
-        return later->status == NNQP_OPTIMAL &&
-               (!later->unsettled || later->objective <= earlier->objective);
-    if (later->status == NNQP_INFEASIBLE)
-        return !(earlier->residuals.primal <= settings_default().eps.absolute);
-    return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
-}
-
-/* A fit with as many rows as variables is meant to fix x, and the check cannot vouch for that. */
-static bool is_loose(const nnqp_problem *problem, const result *r)
-{
-    return r->status == NNQP_OPTIMAL && r->unsettled && problem->C.rows >= problem->n;
-}
-
-static bool wants_sturdier(const nnqp_problem *problem, const result *r)
-{
-    return r->status == NNQP_INACCURATE ||
-           (is_loose(problem, r) && r->engine == NNQP_ENGINE_SPARSE);
-}
-
-/* Try the later routes, and leave a verdict in `r`, or else the best point of all. A route that
- * cannot be set up is passed over, since there is a result already. */
-static nnqp_code fall_back(driver *d, const nnqp_problem *problem, run *now, result *r,
-                           failure *why)
-{
-    for (int i = 1; wants_sturdier(problem, r) && has_route(d, problem, now->settings, i); i++) {
-        if (run_must_stop(now))
-            break;
-        if (!d->best.x && !result_create(&d->best, r->n, r->m))
-            return FAIL_MEMORY(why);
-        result_copy(&d->best, r);
-        const nnqp_code code =
-            route_solve(&d->routes[i], problem, d->check, now, START_COLD, r, NULL);
-        if (code == NNQP_OK && is_better(r, &d->best)) {
-            d->last_route = i;
-            continue;
-        }
-        result_copy(r, &d->best);
+    const int index = row >= 0 ? row : first_crossed(p->n, p->lb, p->ub);
+    const route *way = NULL;
+    if (index >= 0)
+        *code = find_first_route(d, &jobs[PENALTY_FORMS], &way);
+    if (way) {
+        route_label(way, jobs->result);
+        jobs->result->crossed = row >= 0 ? CROSSED_ROW : CROSSED_VARIABLE;
+        jobs->result->crossed_index = index;
+        certify_infeasible(jobs->check, p, jobs->result);
     }
-    if (now->stopped && r->status == NNQP_INACCURATE)
-        r->status = NNQP_LIMIT;
-    if (is_loose(problem, r))
-        r->warning = "the columns of C are dependent to the precision of this form, so other x fit "
-                     "about as well";
-    return NNQP_OK;
+    return index >= 0;
 }
 
-static bool is_finite_point(const result *r)
+static void replace_overflowed_point(const solve_job *job)
 {
-    return isfinite(r->objective + r->residuals.primal + r->residuals.dual + r->residuals.gap);
+    result *r = job->result;
+    const nnqp_status status = r->status;
+    if (status < NNQP_LIMIT ||
+        isfinite(r->objective + r->residuals.primal + r->residuals.dual + r->residuals.gap))
+        return;
+    result_clear_point(r);
+    certify_optimal(job->check, job->problem, job->run->settings->eps, r);
+    r->status = status;
 }
 
-nnqp_code driver_solve(driver *d, const nnqp_problem *problem, run *now, start_kind start,
-                       result *r, failure *why)
+nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
 {
-    nnqp_code code = driver_prepare(d, problem, now->settings, why);
+    solve_job jobs[PENALTY_FORMS + 1] = {*job};
+    bool rebuilt;
+    nnqp_code code = remove_penalties(d, jobs, &rebuilt);
+    if (code != NNQP_OK || settle_crossed_bounds(d, jobs, &code))
+        return code;
+    for (int i = 0; i < PENALTY_FORMS && (start == START_GIVEN || (start == START_LAST && rebuilt));
+         i++)
+        stage_start(&d->penalties[i], jobs[i].result);
+    const solve_job *plain = &jobs[PENALTY_FORMS];
+    situation now = {.problem = plain->problem, .settings = job->run->settings};
+    code = solve_first(d, plain, &now, start);
+    if (code == NNQP_OK)
+        code = fall_back(d, plain, &now);
     if (code != NNQP_OK)
         return code;
-    route *first = &d->routes[0];
-    if (find_crossed_bounds(problem, r)) {
-        route_label(first, r);
-        certify_infeasible(d->check, problem, r);
-        return NNQP_OK;
-    }
-    if (start == START_LAST && d->last_route != 0)
-        start = START_GIVEN;
-    d->last_route = 0;
-    code = route_solve(first, problem, d->check, now, start, r, why);
-    if (code == NNQP_OK)
-        code = fall_back(d, problem, now, r, why);
-    if (code == NNQP_OK && r->status >= NNQP_LIMIT && !is_finite_point(r)) {
-        const nnqp_status status = r->status;
-        result_clear_point(r);
-        certify_optimal(d->check, problem, now->settings->eps, r);
-        r->status = status;
-    }
-    return code;
+    for (int i = PENALTY_FORMS - 1; i >= 0; i--)
+        stage_conclude(&d->penalties[i], &jobs[i]);
+    replace_overflowed_point(&jobs[0]);
+    return NNQP_OK;
 }

@@ -1,24 +1,26 @@
-/* From a problem without soft rows to a checked result, by one route after another. */
+/* From a problem to a checked result: remove its penalties, then follow the table of rules. */
 #ifndef SRC_PLAN_DRIVER_H
 #define SRC_PLAN_DRIVER_H
 
-#include "src/plan/choose.h"
-#include "src/plan/route.h"
+#include "src/plan/table.h"
+
+enum { PENALTY_FORMS = 1 };
 
 /* A zeroed driver is ready for use. */
 typedef struct {
+    matrix_change change; /* the caller raises it; the next call sets up for it */
     checker *check;
-    route routes[MOST_PLANS];
-    int route_count;
-    int last_route; /* the one whose working set the last result is from */
-    result best;    /* made when a second route is tried */
+    pool *pool;
+    stage penalties[PENALTY_FORMS];
+    route *routes[MOST_RULES]; /* each made when its rule first applies */
+    int first_rule;            /* a warm solve skips the rules before it, which did not answer */
+    const route *last;         /* whose result was returned last */
+    result best;               /* made when a fallback is tried */
 } driver;
 
-/* Set up the first route. */
-nnqp_code driver_prepare(driver *d, const nnqp_problem *problem, const settings *s, failure *why);
-
-nnqp_code driver_solve(driver *d, const nnqp_problem *problem, run *now, start_kind start,
-                       result *r, failure *why);
+/* The job needs no checker. The first sets up only, and says what a solve would begin with. */
+nnqp_code driver_plan(driver *d, const solve_job *job, plan *out);
+nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start);
 
 void driver_release(driver *d);
 

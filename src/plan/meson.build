@@ -1,3 +1,3 @@
 src_sources += files(
-  'choose.c', 'driver.c', 'route.c',
+  'driver.c', 'route.c', 'stage.c', 'table.c',
 )

@@ -2,32 +2,28 @@
 #ifndef SRC_PLAN_ROUTE_H
 #define SRC_PLAN_ROUTE_H
 
-#include "src/engine/dual/engine.h"
-#include "src/engine/sparse/engine.h"
-#include "src/form/nullspace.h"
+#include "src/plan/stage.h"
 
 typedef struct {
-    plan asked, chosen; /* `asked` may leave the form, or the kind of dense engine, to auto */
-    sparse_engine *sparse;
-    dense_engine *dense;
-
-    /* The slack and null-space forms hand a dense engine another problem. */
-    nnqp_problem *inner;
-    checker *inner_check;
-    result inner_result;
-    nullspace *nullspace;
+    const engine_interface *engine;
+    const form_interface *form; /* NULL unless the engine is to get another problem */
+    plan asked, chosen;
+    stage stage;
+    void *state;
+    matrix_change change; /* not yet set up for */
+    bool resumable;       /* the engine still holds the working set of its last result */
 } route;
 
-/* Set up, if that has not been done or no longer fits the problem. */
-nnqp_code route_prepare(route *way, const nnqp_problem *problem, checker *check, failure *why);
+/* Set up as far as that has not been done. `inner` is the job for the engine. */
+nnqp_code route_prepare(route *way, const solve_job *job, solve_job *inner);
+
+/* Say in the result which way it is reached. */
+void route_label(const route *way, result *r);
+
+/* After route_prepare. */
+nnqp_code route_solve(route *way, const solve_job *job, const solve_job *inner, start_kind start);
 
 /* Undo the set-up. */
 void route_release(route *way);
-
-/* Say in the result which way it was reached. */
-void route_label(const route *way, result *r);
-
-nnqp_code route_solve(route *way, const nnqp_problem *problem, checker *check, run *now,
-                      start_kind start, result *r, failure *why);
 
 #endif

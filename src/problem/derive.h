@@ -1,14 +1,9 @@
 /* What the derived problems are built with. Functions that return bool return false only when
- * memory is short; what they had allocated then goes with nnqp_problem_free. */
+ * memory is short; what they had allocated then goes with problem_destroy. */
 #ifndef SRC_PROBLEM_DERIVE_H
 #define SRC_PROBLEM_DERIVE_H
 
 #include "src/problem/problem.h"
-
-static inline bool row_is_soft(const nnqp_problem *problem, int i)
-{
-    return problem->soft && problem->soft[i] > 0;
-}
 
 /* A sparse matrix with no rows yet and room for `rows` of them, with `entries` nonzeros in all. */
 bool rows_reserve(matrix *a, int rows, int cols, size_t entries);
@@ -31,6 +26,26 @@ void derived_append_row(nnqp_problem *derived, matrix_row row, double l, double 
 
 /* Give the first variables of `derived` the bounds of `problem`. */
 void derived_copy_bounds(nnqp_problem *derived, const nnqp_problem *problem);
+
+/* A problem that is to extend `problem` by some variables, rows and entries of A. It has the
+ * vectors and penalties that go with x, but no matrices yet, and no d. */
+nnqp_problem *derived_extend(const nnqp_problem *problem, size_t variables, size_t rows,
+                             size_t entries);
+
+/* Append rows first to last - 1 of `problem`, with their bounds and soft penalties. */
+void derived_append_rows(nnqp_problem *derived, const nnqp_problem *problem, int first, int last);
+
+/* Give the extension the cost of `problem`, with room for further rows of C or P and their entries.
+ * A ridge would fall on the added variables too, so beside those it becomes rows of C. */
+bool derived_copy_cost(nnqp_problem *derived, const nnqp_problem *problem, size_t rows,
+                       size_t entries);
+
+/* Give the heads of the extension's q, d and bounds, and its r, the present values of `problem`. */
+void derived_load(nnqp_problem *derived, const nnqp_problem *problem);
+
+/* Copy the names that `problem` has, and number the added variables and rows after these stems. */
+bool derived_copy_labels(nnqp_problem *derived, const nnqp_problem *problem, const char *variable,
+                         const char *row);
 
 /* Hand over `derived` through problem_finish if it was `built`, and else free it. */
 nnqp_code derived_finish(nnqp_problem *derived, bool built, nnqp_problem **out, failure *why);

@@ -22,12 +22,13 @@ static void free_strings(char **strings, int count)
     free(strings);
 }
 
-void nnqp_problem_free(nnqp_problem *problem)
+void problem_destroy(nnqp_problem *problem)
 {
     if (!problem)
         return;
     free_strings(problem->variable_names, problem->n);
     free_strings(problem->row_names, problem->A.rows);
+    free_strings(problem->column_names, problem->d_columns);
     free_strings(problem->warnings, problem->warning_count);
     matrix_free(&problem->P);
     matrix_free(&problem->C);
@@ -142,6 +143,14 @@ double *problem_scalar(nnqp_problem *problem, nnqp_vector which)
     double *const scalars[VECTOR_COUNT] = {
         [NNQP_R] = &problem->r, [NNQP_RIDGE] = &problem->ridge, [NNQP_SMOOTH] = &problem->smooth};
     return scalars[which];
+}
+
+bool same_pattern(const matrix *a, const matrix *b)
+{
+    if (a->rows != b->rows || a->cols != b->cols || !a->start != !b->start)
+        return false;
+    return !a->start || (memcmp(a->start, b->start, ((size_t)a->rows + 1) * sizeof(int)) == 0 &&
+                         memcmp(a->index, b->index, matrix_stored(a) * sizeof(int)) == 0);
 }
 
 bool problem_is_pure_fit(const nnqp_problem *problem)

@@ -42,10 +42,16 @@ struct nnqp_problem {
     char *name;
     char **variable_names; /* n */
     char **row_names;      /* A.rows */
+    char **column_names;   /* d_columns, when d has several */
 
     char **warnings;
     int warning_count;
+
+    const void *self; /* its own address if a caller of nnqp.h made it; so never in a copy */
 };
+
+/* What nnqp_problem_free does, for the stages below the public interface. */
+void problem_destroy(nnqp_problem *problem);
 
 /* Complete and validate a problem whose n, matrices and vector lengths agree: fill absent vectors
  * and an absent P or A, turn huge bounds into infinities, make P symmetric (with a warning), refuse
@@ -91,10 +97,18 @@ static inline bool problem_is_wide(const nnqp_problem *problem)
     return problem->least_squares && problem->C.rows < problem->n && problem->ridge == 0;
 }
 
+/* Whether two matrices have one shape and storage, and their entries in the same places. */
+bool same_pattern(const matrix *a, const matrix *b);
+
 /* Whether the cost is a sum of squares with no q, and so cannot be unbounded. */
 bool problem_is_pure_fit(const nnqp_problem *problem);
 
 bool problem_has_equalities(const nnqp_problem *problem);
+
+static inline bool row_is_soft(const nnqp_problem *problem, int i)
+{
+    return problem->soft && problem->soft[i] > 0;
+}
 
 static inline double problem_lasso(const nnqp_problem *problem, int j)
 {

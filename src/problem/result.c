@@ -1,5 +1,7 @@
 #include "src/problem/result.h"
 
+#include "lib/arrays.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,6 +48,28 @@ void result_copy(result *to, const result *from)
     memcpy(block, from->x, block_length(from->n, from->m) * sizeof *block);
     *to = *from;
     lay_out(to, block);
+}
+
+static void copy_head(double *to, int to_length, const double *from, int from_length)
+{
+    const int common = fewer(to_length, from_length);
+    copy_values(to, from, common);
+    clear_values(to + common, to_length - common);
+}
+
+void result_copy_head(result *to, const result *from)
+{
+    const result own = *to;
+    *to = *from;
+    to->n = own.n;
+    to->m = own.m;
+    lay_out(to, own.x);
+    copy_head(to->x, to->n, from->x, from->n);
+    copy_head(to->y, to->m, from->y, from->m);
+    copy_head(to->z, to->n, from->z, from->n);
+    copy_head(to->certificate_y, to->m, from->certificate_y, from->m);
+    copy_head(to->certificate_z, to->n, from->certificate_z, from->n);
+    copy_head(to->direction, to->n, from->direction, from->n);
 }
 
 const char *nnqp_status_name(nnqp_status status)

@@ -63,6 +63,10 @@ void result_clear_point(result *r);
 /* Copy everything between results of one size. */
 void result_copy(result *to, const result *from);
 
+/* Between the results of a problem and of one that extends it: copy all but the vectors, and of
+ * those the entries that both have. The other entries become zero. */
+void result_copy_head(result *to, const result *from);
+
 const char *form_name(nnqp_form form);
 const char *engine_name(nnqp_engine engine);
 const char *guess_name(nnqp_guess guess);

@@ -1,3 +1,4 @@
+#include "src/form/form.h"
 #include "src/form/stacked.h"
 #include "tests/analysis/fixtures.h"
 
@@ -75,9 +76,16 @@ Test(stacked, slack_form_is_the_papers)
     cr_assert_str_eq(qp->row_names[3], "sum");
 }
 
+static nnqp_problem *slack_qp(const nnqp_problem *problem)
+{
+    reformulation f = {.outer = problem};
+    cr_assert_eq(form_slack.create(&f, NULL), NNQP_OK);
+    return f.inner;
+}
+
 Test(stacked, slack_qp_keeps_bounds_and_puts_the_residual_rows_last)
 {
-    cr_assert_eq(slack_qp(fit, &qp, NULL), NNQP_OK);
+    qp = slack_qp(fit);
     cr_assert(qp->A.start && qp->P.start);
     expect_values(qp->u, LIST(5, 6, 1, 2, 3));
     expect_values(qp->lb, LIST(0, -INFINITY, -INFINITY, -INFINITY, -INFINITY));
@@ -121,8 +129,8 @@ Test(stacked, every_form_has_the_optimum_of_its_source)
         nnqp_problem *derived;
         cr_assert_eq(direct_qp(p.problem, &derived, NULL), NNQP_OK);
         expect_same_optimum(derived, &p);
-        cr_assert_eq(slack_qp(p.problem, &derived, NULL), NNQP_OK);
-        expect_same_optimum(derived, &p);
+        if (p.problem->least_squares)
+            expect_same_optimum(slack_qp(p.problem), &p);
         for (nnqp_form form = NNQP_FORM_DIRECT; form <= NNQP_FORM_SLACK; form++) {
             cr_assert_eq(stacked_qp(p.problem, form, &derived, NULL), NNQP_OK);
             expect_same_optimum(derived, &p);

@@ -55,7 +55,7 @@ Test(api, refuses_bad_options_and_updates)
     cr_expect_eq(nnqp_set_option(s, NNQP_EPS_ABS, -1), NNQP_INVALID);
     cr_expect_eq(nnqp_set_option(s, NNQP_TIME_LIMIT, NAN), NNQP_INVALID);
     cr_expect_eq(nnqp_set_option(s, NNQP_FORM, 1.5), NNQP_INVALID);
-    cr_expect_eq(nnqp_set_option(s, NNQP_ENGINE, 4), NNQP_INVALID);
+    cr_expect_eq(nnqp_set_option(s, NNQP_ENGINE, NNQP_ENGINE_PRIMAL + 1), NNQP_INVALID);
     cr_expect_eq(nnqp_update(s, NNQP_D, LIST(1), 1), NNQP_INVALID);
     cr_expect_eq(nnqp_update(s, NNQP_Q, LIST(1, 2), 2), NNQP_INVALID);
     cr_expect_str_eq(nnqp_message(s), "q needs 1 entries, not 2");

@@ -50,9 +50,11 @@ void dense_use_blocks(dense_engine *e, bool blocked)
     e->nnls.factor.orthogonal = !blocked;
 }
 
-nnqp_code dense_create(const nnqp_problem *problem, nnqp_form form, nnqp_engine engine,
-                       const checker *check, dense_engine **out, failure *why)
+static nnqp_code create(const solve_job *job, const plan *how, void **state)
 {
+    (void)how;
+    const nnqp_problem *problem = job->problem;
+    failure *why = job->why;
     const double n = problem->n, squares = 3 * n * n * sizeof(double);
     if (!memory_allows(squares)) {
         failure_set(why, NNQP_NO_MEMORY,
@@ -62,36 +64,10 @@ nnqp_code dense_create(const nnqp_problem *problem, nnqp_form form, nnqp_engine 
     }
     dense_engine sizing;
     arena memory = {0};
-    sizing.la = check->at.la;
+    sizing.la = job->check->at.la;
     lay_out(&sizing, &memory, problem);
-    dense_engine *e = allocate(sizeof *e + ARENA_ALIGNMENT + memory.used);
-    if (!e)
-        return FAIL_MEMORY(why);
-    e->la = check->at.la;
-    memory = arena_on(e + 1);
-    lay_out(e, &memory, problem);
-    memset(e->zeros, 0,
-           (size_t)(problem->n > problem->A.rows ? problem->n : problem->A.rows) * sizeof(double));
-    e->nnls.factor.count = 0;
-
-    linalg_prepare(&e->la, n * n * (n + problem->C.rows));
-    hessian_factor(e, problem, form);
-    const bool suits_blocks = problem->n >= BLOCK_FROM && e->hessian.shift == 0 &&
-                              e->hessian.condition <= BLOCK_CONDITION;
-    e->prefers_blocks = engine == NNQP_ENGINE_AUTO ? suits_blocks : engine == NNQP_ENGINE_BLOCK;
-    dense_use_blocks(e, e->prefers_blocks);
-    *out = e;
-    return NNQP_OK;
-}
-
-void dense_free(dense_engine *engine)
-{
-    free(engine);
-}
-
-bool dense_is_nonconvex(const dense_engine *engine)
-{
-    return engine->hessian.nonconvex;
+    *state = allocate(sizeof sizing + ARENA_ALIGNMENT + memory.used);
+    return *state ? NNQP_OK : FAIL_MEMORY(why);
 }
 
 static const char *describe(const dense_engine *e, bool fit)
@@ -113,14 +89,30 @@ static const char *describe(const dense_engine *e, bool fit)
                : "P is definite, and the problem is dense and large enough for blocks";
 }
 
-plan dense_plan(const dense_engine *engine, bool fit)
+static nnqp_code update(void *state, const solve_job *job, plan *how)
 {
-    const hessian *h = &engine->hessian;
+    dense_engine *e = state;
+    const nnqp_problem *p = job->problem;
+    const hessian *h = &e->hessian;
+    arena memory = arena_on(e + 1);
+    e->la = job->check->at.la;
+    lay_out(e, &memory, p);
+    memset(e->zeros, 0, (size_t)(p->n > p->A.rows ? p->n : p->A.rows) * sizeof(double));
+    e->nnls.factor.count = 0;
+    linalg_prepare(&e->la, (double)p->n * p->n * (p->n + p->C.rows));
+    hessian_factor(e, p, how->form);
+    const bool suits_blocks =
+        p->n >= BLOCK_FROM && h->shift == 0 && h->condition <= BLOCK_CONDITION;
+    e->prefers_blocks =
+        how->engine == NNQP_ENGINE_AUTO ? suits_blocks : how->engine == NNQP_ENGINE_BLOCK;
+    dense_use_blocks(e, e->prefers_blocks);
     const double condition = h->shift > 0 || h->nonconvex ? INFINITY : h->condition;
-    return (plan){h->form,
-                  engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC,
-                  describe(engine, fit),
-                  fit ? sqrt(condition) : condition,
-                  false,
-                  false};
+    how->form = h->form;
+    how->engine = e->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
+    how->reason = describe(e, p->least_squares);
+    how->condition = p->least_squares ? sqrt(condition) : condition;
+    how->indefinite = h->nonconvex;
+    return NNQP_OK;
 }
+
+const engine_interface engine_dual = {create, update, dense_solve, free};

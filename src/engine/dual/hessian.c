@@ -30,7 +30,7 @@ void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, siz
     *h = (hessian){0};
     h->diagonal = arena_take(memory, (size_t)problem->n, sizeof(double));
     h->metric = arena_take(memory, (size_t)problem->n, sizeof(double));
-    h->block_rows = arena_take(memory, GATHER_ROWS * fit_ld, sizeof(double));
+    h->block_rows = arena_take(memory, STRIP_ROWS * fit_ld, sizeof(double));
     h->qr_work = arena_take(memory, QR_WORK_ROWS * fit_ld, sizeof(double));
 }
 
@@ -85,14 +85,16 @@ static int factor(dense_engine *e, const nnqp_problem *p)
     const size_t ld = e->nnls.factor.ld;
     double *T = e->nnls.T;
     const bool qr = h->form == NNQP_FORM_QR;
+    const square out = {T, h->block_rows, ld};
     if (qr) {
-        gather_qr(e, p);
+        linalg_prepare_qr(&e->la, 2.0 * p->C.rows * p->n * p->n);
+        qr_dense(&e->la, p, h->shift, h->metric, &out, h->qr_work);
         clear_values(h->diagonal, p->n);
         for (size_t i = 0; i < (size_t)p->n; i++)
             for (size_t j = i; j < (size_t)p->n; j++)
                 h->diagonal[j] += T[i * ld + j] * T[i * ld + j];
     } else {
-        gather_hessian(e, p);
+        direct_dense(&e->la, p, &out);
         for (int j = 0; j < p->n; j++)
             T[(size_t)j * (ld + 1)] = h->diagonal[j] = shifted(h, j, T[(size_t)j * (ld + 1)]);
     }

@@ -81,6 +81,8 @@ static bool leave_blocks(dense_engine *e)
 /* Returns whether the solve goes on. */
 static bool take_round(dense_job *job, round_kind kind, bool reseed)
 {
+    job->result->engine = uses_blocks(job->engine) ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
+    run_phase(job->run, engine_name(job->result->engine));
     const round_end end = round_solve(job, kind, reseed);
     if (end == ROUND_INFEASIBLE)
         return false;
@@ -264,18 +266,21 @@ static void solve_from(dense_job *job, start_kind start)
         certify_infeasible(job->check, job->problem, r);
 }
 
-void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *check, run *now,
-                 start_kind start, result *r)
+nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
 {
+    dense_engine *engine = state;
+    const nnqp_problem *problem = outer->problem;
+    checker *check = outer->check;
+    run *now = outer->run;
+    result *r = outer->result;
     dense_job job = {.engine = engine, .problem = problem, .check = check, .run = now, .result = r};
     const hessian *h = &engine->hessian;
-    r->engine = engine->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
     r->unsettled = false;
     if (h->nonconvex) {
         copy_values(r->direction, h->metric, r->n);
         if (certify_nonconvex(check, problem, r))
-            return;
+            return NNQP_OK;
     }
     /* A cold solve does not depend on those before it. */
     if (start == START_COLD && !h->nonconvex)
@@ -283,7 +288,7 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
     if (h->nonconvex || h->broken) {
         result_clear_point(r);
         concede(&job, NNQP_INACCURATE);
-        return;
+        return NNQP_OK;
     }
     if (start != START_LAST)
         dense_use_blocks(engine, engine->prefers_blocks);
@@ -291,10 +296,10 @@ void dense_solve(dense_engine *engine, const nnqp_problem *problem, checker *che
     const bool cold_and_classic = start == START_COLD && !engine->prefers_blocks;
     if (r->status == NNQP_INACCURATE && !cold_and_classic && !now->stopped) {
         dense_use_blocks(engine, false);
-        r->engine = NNQP_ENGINE_CLASSIC;
         hessian_restore_shift(engine, problem);
         if (!h->broken)
             solve_from(&job, START_COLD);
     }
     r->unsettled |= problem->least_squares && h->shift > 0;
+    return NNQP_OK;
 }

@@ -4,7 +4,8 @@
 
 #include "lib/nnls/block.h"
 #include "lib/nnls/gradient.h"
-#include "src/engine/dual/engine.h"
+#include "src/engine/engine.h"
+#include "src/form/qr.h"
 #include "src/problem/side.h"
 
 /* The factored Hessian is H = P + diag(shift * metric), with C'WC + ridge I for P in a fit. */
@@ -21,7 +22,7 @@ typedef struct {
     double *block_rows, *qr_work; /* for least squares only */
 } hessian;
 
-struct dense_engine {
+typedef struct {
     linalg la;
     nnls nnls;
     block block;
@@ -31,7 +32,7 @@ struct dense_engine {
     wide_vector centre;  /* the point that a round starts from */
     panel columns;       /* A', if A is small and dense; else it has no rows */
     double *zeros;       /* for m or n */
-};
+} dense_engine;
 
 /* One solve. */
 typedef struct {
@@ -66,10 +67,8 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
 bool hessian_shrink_shift(dense_engine *e, const nnqp_problem *problem);
 void hessian_restore_shift(dense_engine *e, const nnqp_problem *problem);
 
-/* gather.c: the upper triangle of P or C'WC + ridge I, or the R of a QR of that fit, into T. */
-enum { GATHER_ROWS = 128 };
-void gather_hessian(dense_engine *e, const nnqp_problem *problem);
-void gather_qr(dense_engine *e, const nnqp_problem *problem);
+/* solve.c */
+nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start);
 
 /* metric.c: fill the metric of the variables that have no curvature. */
 void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem);

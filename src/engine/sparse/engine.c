@@ -1,5 +1,4 @@
-#include "src/engine/sparse/engine.h"
-
+/* The sparse engine: presolve, scaling, an interior-point guess and the add-and-drop finish. */
 #include "src/engine/sparse/certificates.h"
 #include "src/engine/sparse/convexity.h"
 #include "src/engine/sparse/gap.h"
@@ -15,11 +14,11 @@
 #define DIRECT_RESOLVES 1e-14
 #define SLACK_RESOLVES 1e-18
 
-struct sparse_engine {
+typedef struct {
     model model;
     search search;
     bool convex, slightly_indefinite; /* once known, they hold for all later vectors */
-};
+} sparse_engine;
 
 /* The client of one search for the optimum. */
 typedef struct {
@@ -31,37 +30,40 @@ typedef struct {
     bool offered, best_from_guess;
 } solving;
 
-static nnqp_code create(const nnqp_problem *problem, nnqp_form form, scaling_choice scaling,
-                        sparse_engine **out, failure *why)
+static void release(sparse_engine *e)
 {
-    sparse_engine *e = calloc(1, sizeof *e);
-    nnqp_code code = e ? model_create(&e->model, problem, form, scaling, why) : FAIL_MEMORY(why);
-    if (code == NNQP_OK)
-        code = search_create(&e->search, &e->model.qp, why);
-    if (code != NNQP_OK)
-        sparse_free(e);
-    *out = code == NNQP_OK ? e : NULL;
+    search_free(&e->search);
+    model_free(&e->model);
+    *e = (sparse_engine){0};
+}
+
+static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, nnqp_form form,
+                        scaling_choice scaling, failure *why)
+{
+    const nnqp_code code = model_create(&e->model, problem, form, scaling, why);
+    return code == NNQP_OK ? search_create(&e->search, &e->model.qp, why) : code;
+}
+
+static nnqp_code create(const solve_job *job, const plan *how, void **state)
+{
+    (void)how;
+    *state = calloc(1, sizeof(sparse_engine));
+    return *state ? NNQP_OK : FAIL_MEMORY(job->why);
+}
+
+static nnqp_code update(void *state, const solve_job *job, plan *how)
+{
+    sparse_engine *e = state;
+    release(e);
+    const nnqp_code code = set_up(e, job->problem, how->form, SCALING_LIKELIER, job->why);
+    how->form = e->model.form;
     return code;
 }
 
-nnqp_code sparse_create(const nnqp_problem *problem, nnqp_form form, sparse_engine **out,
-                        failure *why)
+static void destroy(void *state)
 {
-    return create(problem, form, SCALING_LIKELIER, out, why);
-}
-
-void sparse_free(sparse_engine *engine)
-{
-    if (!engine)
-        return;
-    search_free(&engine->search);
-    model_free(&engine->model);
-    free(engine);
-}
-
-nnqp_form sparse_form(const sparse_engine *engine)
-{
-    return engine->model.form;
+    release(state);
+    free(state);
 }
 
 static bool check_point(const solve_context *c, const double *w, const double *z, bool from_guess)
@@ -170,10 +172,10 @@ static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, b
 /* Neither way of scaling suits every problem, so a search that stalled is repeated in the other. */
 static nnqp_code solve_rescaled(const solve_context *c)
 {
-    sparse_engine *e = NULL;
+    sparse_engine other = {0}, *e = &other;
     result second = {0};
     nnqp_code code = result_create(&second, c->r->n, c->r->m)
-                         ? create(c->problem, c->model->form, SCALING_OTHER, &e, c->why)
+                         ? set_up(e, c->problem, c->model->form, SCALING_OTHER, c->why)
                          : FAIL_MEMORY(c->why);
     if (code == NNQP_OK) {
         result_copy(&second, c->r);
@@ -185,7 +187,7 @@ static nnqp_code solve_rescaled(const solve_context *c)
             result_copy(c->r, &second);
         c->r->status = second.status;
     }
-    sparse_free(e);
+    release(e);
     result_free(&second);
     return code;
 }
@@ -207,12 +209,12 @@ static nnqp_code solve_indefinite(const solve_context *c, bool warm)
     return code;
 }
 
-nnqp_code sparse_solve(sparse_engine *engine, const nnqp_problem *problem, checker *check, run *now,
-                       bool warm, result *r, failure *why)
+static nnqp_code solve(void *state, const solve_job *job, start_kind start)
 {
-    const solve_context c = {&engine->model, problem, check, now, r, why};
-    r->crossed = CROSSED_NONE;
-    r->from_guess = false;
+    sparse_engine *engine = state;
+    result *r = job->result;
+    const bool warm = start != START_COLD;
+    const solve_context c = {&engine->model, job->problem, job->check, job->run, r, job->why};
     if (!model_load(&c))
         return NNQP_OK;
     if (!engine->convex) {
@@ -228,3 +230,5 @@ nnqp_code sparse_solve(sparse_engine *engine, const nnqp_problem *problem, check
     const nnqp_code code = solve_convex(&c, &engine->search, warm, &stalled);
     return code == NNQP_OK && stalled ? solve_rescaled(&c) : code;
 }
+
+const engine_interface engine_sparse = {create, update, solve, destroy};

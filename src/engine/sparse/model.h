@@ -3,7 +3,7 @@
 #define SRC_ENGINE_SPARSE_MODEL_H
 
 #include "lib/sparse/equilibrate.h"
-#include "src/check/check.h"
+#include "src/engine/engine.h"
 #include "src/engine/sparse/presolve.h"
 
 /* The nodes are the variables, the kept rows and, in the slack form, the rows of C. */

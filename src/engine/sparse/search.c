@@ -1,5 +1,6 @@
 #include "src/engine/sparse/search.h"
 
+#include "lib/machine.h"
 #include "lib/sparse/interior.h"
 #include "src/engine/sparse/phases.h"
 

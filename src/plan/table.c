@@ -1,0 +1,186 @@
+#include "src/plan/table.h"
+
+#include "lib/arrays.h"
+
+#include <math.h>
+
+/* Rough times in nanoseconds, fitted to the Maros-Meszaros problems and the benchmark families. A
+ * dense solve costs about n^3; a sparse one some dozens of passes over the entries, and
+ * factorisations that are dense at worst. */
+#define DENSE_A_CUBE 0.15
+#define SINGULAR_FACTOR 4
+#define SPARSE_A_START 5e4
+#define SPARSE_AN_ENTRY 600
+
+/* A dense engine is a fallback only where it takes seconds at most. */
+enum { DENSE_FALLBACK_UP_TO = 1000 };
+
+/* Threads repay their start from about this many operations, and memory feeds only a few. */
+#define THREADS_FROM 2e8
+enum { MOST_AUTOMATIC_THREADS = 8 };
+
+static bool needs_dense(const settings *s)
+{
+    return s->engine == NNQP_ENGINE_CLASSIC || s->engine == NNQP_ENGINE_BLOCK ||
+           s->engine == NNQP_ENGINE_PRIMAL || s->form == NNQP_FORM_QR ||
+           s->form == NNQP_FORM_NULLSPACE || s->guess == NNQP_GUESS_GRADIENT;
+}
+
+static bool needs_sparse(const settings *s)
+{
+    return s->engine == NNQP_ENGINE_SPARSE || s->guess == NNQP_GUESS_INTERIOR;
+}
+
+nnqp_code settings_validate(const settings *s, failure *why)
+{
+    if (needs_dense(s) && needs_sparse(s))
+        return FAIL_INVALID(why,
+                            "form %s, engine %s and guess %s do not go together: the forms qr and "
+                            "nullspace and the gradient guess need a dense engine, and the "
+                            "interior guess needs the sparse one",
+                            form_name(s->form), engine_name(s->engine), guess_name(s->guess));
+    return NNQP_OK;
+}
+
+static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
+{
+    const bool slack = p->least_squares && form == NNQP_FORM_SLACK;
+    const double n = (double)p->n + (slack ? p->C.rows : 0);
+    const size_t entries = matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A);
+    const bool wide = problem_is_wide(p);
+    const bool all_dense = !slack && !wide && !p->P.start && !p->C.start;
+    return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * ((double)entries + n) <
+                             (wide ? SINGULAR_FACTOR : 1) * DENSE_A_CUBE * n * n * (n + p->A.rows);
+}
+
+static bool suits_sparse(const situation *now)
+{
+    const settings *s = now->settings;
+    return needs_sparse(s) || (!needs_dense(s) && sparse_is_cheaper(now->problem, s->form));
+}
+
+static bool allows_dense(const situation *now)
+{
+    return !needs_sparse(now->settings);
+}
+
+/* Whether that engine has answered; and in that form, if it is for `auto` to choose one. */
+static bool has_answered(const situation *now, const engine_interface *engine, nnqp_form form)
+{
+    const bool any_form = !now->problem->least_squares || now->settings->form != NNQP_FORM_AUTO ||
+                          form == NNQP_FORM_AUTO;
+    for (int i = 0; i < now->answers; i++)
+        if (now->answered[i]->engine == engine &&
+            (any_form || now->answered[i]->chosen.form == form))
+            return true;
+    return false;
+}
+
+static bool may_try_qr(const situation *now)
+{
+    const nnqp_problem *p = now->problem;
+    const int variables = p->n + (now->settings->form == NNQP_FORM_SLACK ? p->C.rows : 0);
+    return allows_dense(now) && !has_answered(now, &engine_dual, NNQP_FORM_QR) &&
+           (variables <= DENSE_FALLBACK_UP_TO || has_answered(now, &engine_dual, NNQP_FORM_AUTO));
+}
+
+static bool may_try_slack(const situation *now)
+{
+    return !needs_dense(now->settings) && !has_answered(now, &engine_sparse, NNQP_FORM_SLACK);
+}
+
+/* A first choice runs while there is no result: the one before it did not apply, gave up (only a
+ * tentative one may) or was superseded. A fallback runs while the result wants one. */
+typedef enum { TENTATIVE, FIRST, FALLBACK } rule_kind;
+
+typedef struct {
+    rule_kind kind;
+    bool (*applies)(const situation *now);
+    const engine_interface *engine;
+    nnqp_engine name; /* this and the form yield to the user's; auto leaves them to the engine */
+    nnqp_form form;
+    const char *reason; /* NULL if the engine gives it */
+} rule;
+
+#define NOT_ACCURATE "the first choice was not accurate enough"
+
+static const rule RULES[] = {
+    {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
+     "the problem is sparse or wide, and a dense factor would cost more"},
+    {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
+    {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_NULLSPACE,
+     "P has negative curvature, which the equalities may rule out"},
+    {FALLBACK, may_try_qr, &engine_dual, NNQP_ENGINE_CLASSIC, NNQP_FORM_QR, NOT_ACCURATE},
+    {FALLBACK, may_try_slack, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_SLACK, NOT_ACCURATE},
+};
+enum { RULE_COUNT = sizeof RULES / sizeof *RULES };
+_Static_assert((int)RULE_COUNT <= (int)MOST_RULES, "the driver keeps a route for each rule");
+
+route route_of(const situation *now, int index)
+{
+    const rule *r = &RULES[index];
+    const settings *s = now->settings;
+    plan how = {.form =
+                    s->form == NNQP_FORM_AUTO || r->form == NNQP_FORM_NULLSPACE ? r->form : s->form,
+                .engine = s->engine == NNQP_ENGINE_AUTO ? r->name : s->engine,
+                .reason = r->reason,
+                .condition = NAN,
+                .tentative = r->kind == TENTATIVE};
+    if (r->kind == FIRST && r->form == NNQP_FORM_AUTO &&
+        (s->form != NNQP_FORM_AUTO || needs_sparse(s) || s->engine != NNQP_ENGINE_AUTO))
+        how.reason = "as asked";
+    const bool slack =
+        how.form == NNQP_FORM_SLACK && now->problem->least_squares && r->engine != &engine_sparse;
+    return (route){.engine = r->engine,
+                   .asked = how,
+                   .form = how.form == NNQP_FORM_NULLSPACE ? &form_nullspace
+                           : slack                         ? &form_slack
+                                                           : NULL};
+}
+
+int next_rule(const situation *now, int first)
+{
+    for (int i = first; i < RULE_COUNT; i++)
+        if ((RULES[i].kind == FALLBACK) == (now->answers > 0) && RULES[i].applies(now))
+            return i;
+    return -1;
+}
+
+bool is_superseded(const situation *now, const route *way)
+{
+    return way->chosen.indefinite && way->form != &form_nullspace &&
+           problem_has_equalities(now->problem);
+}
+
+bool is_undetermined(const nnqp_problem *problem, const result *r)
+{
+    return r->status == NNQP_OPTIMAL && r->unsettled && problem->C.rows >= problem->n;
+}
+
+bool wants_fallback(const nnqp_problem *problem, const result *r)
+{
+    return r->status == NNQP_INACCURATE ||
+           (is_undetermined(problem, r) && r->engine == NNQP_ENGINE_SPARSE);
+}
+
+/* A point that met the constraints to the default tolerance outweighs a later proof that in exact
+ * arithmetic none does: it is a witness, where conflict_is_rounding is an estimate. */
+bool is_better(const result *later, const result *earlier)
+{
+    if (earlier->status == NNQP_OPTIMAL)
+        return later->status == NNQP_OPTIMAL &&
+               (!later->unsettled || later->objective <= earlier->objective);
+    if (later->status == NNQP_INFEASIBLE)
+        return !(earlier->residuals.primal <= settings_default().eps.absolute);
+    return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
+}
+
+int choose_threads(const situation *now, const route *way)
+{
+    const nnqp_problem *p = now->problem;
+    const double n = p->n, operations = n * n * (n + p->A.rows + p->C.rows);
+    const int asked = now->settings->threads;
+    if (way->asked.engine == NNQP_ENGINE_SPARSE || operations < THREADS_FROM / (asked ? 20 : 1))
+        return 1;
+    return asked > 0 ? asked : fewer(processor_count(), MOST_AUTOMATIC_THREADS);
+}
