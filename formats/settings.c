@@ -1,9 +1,11 @@
 #include "formats/settings.h"
 
 #include "formats/content.h"
+#include "formats/fit/fit.h"
 #include "formats/io/encoding.h"
 #include "formats/io/input.h"
 #include "formats/io/number.h"
+#include "formats/table/xlsx.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,7 +23,9 @@ typedef struct {
 } assignment;
 
 struct read_settings {
+    read_options options;
     amendments amend;
+    text_buffer predicted;
 };
 
 static nnqp_code parse_assignment(const char *text, assignment *out, failure *why)
@@ -42,10 +46,18 @@ static nnqp_code parse_assignment(const char *text, assignment *out, failure *wh
         return NNQP_OK;
     out->name =
         (span){text + key_length + 1, equals - (text[key_length] == '[' && equals[-1] == ']')};
-    if (!out->is_number || !is_vector_role(out->role) || out->name.at >= out->name.end)
+    if (!out->is_number || !is_vector_role(out->role) || out->role == ROLE_KNOTS ||
+        out->name.at >= out->name.end)
         return FAIL_INVALID(
             why, "--set %.100s: expected a vector, a name and a number, as in lb.age=0", text);
     return NNQP_OK;
+}
+
+static bool is_made_by_fit(key_role role, const read_options *o)
+{
+    return (fit_is_wanted(o) && (role == ROLE_FIT || role == ROLE_TARGET)) ||
+           (o->shape && role == ROLE_ROWS) || (o->weights && role == ROLE_WEIGHTS) ||
+           (o->against && (role == ROLE_KNOTS || role == ROLE_WEIGHTS));
 }
 
 nnqp_code read_options_check(const read_options *options, failure *why)
@@ -53,10 +65,15 @@ nnqp_code read_options_check(const read_options *options, failure *why)
     if (options->convention && convention_named(options->convention) == CONVENTION_COUNT)
         return FAIL_INVALID(why, "--convention %.100s: expected one of %s", options->convention,
                             convention_list);
-    assignment unused;
-    nnqp_code code = NNQP_OK;
-    for (int i = 0; code == NNQP_OK && i < options->set_count; i++)
-        code = parse_assignment(options->sets[i], &unused, why);
+    nnqp_code code = fit_options_check(options, why);
+    for (int i = 0; code == NNQP_OK && i < options->set_count; i++) {
+        assignment a;
+        code = parse_assignment(options->sets[i], &a, why);
+        if (code == NNQP_OK && !a.name.at && is_made_by_fit(a.role, options))
+            return FAIL_INVALID(why, "--set %s: the fit makes that part itself%s", a.key,
+                                a.role == ROLE_ROWS ? "; add rows with --subject-to or C_ineq"
+                                                    : "");
+    }
     return code;
 }
 
@@ -73,15 +90,32 @@ static nnqp_code read_names(text_buffer *content, field *f, failure *why)
     return code;
 }
 
-static nnqp_code read_part(const assignment *a, text_buffer *content, amendments *amend, field *f,
-                           failure *why)
+nnqp_code decode_table(text_buffer *content, const char *sheet, failure *why)
 {
+    if (xlsx_recognise(span_of_buffer(content)))
+        return xlsx_to_table(content, sheet, why);
+    if (sheet)
+        return FAIL_INVALID(why, "--sheet is for an .xlsx workbook, which this is not");
+    nnqp_code code = content_screen(span_of_buffer(content), why);
+    if (code == NNQP_OK)
+        code = decode_text(content, why);
+    if (code == NNQP_OK && span_length(span_trim(span_of_buffer(content))) == 0)
+        return FAIL_INVALID(why, "the input is empty");
+    return code;
+}
+
+static nnqp_code read_part(const assignment *a, text_buffer *content, read_settings *settings,
+                           field *f, failure *why)
+{
+    amendments *amend = &settings->amend;
     if (a->role == ROLE_VARIABLE_NAMES || a->role == ROLE_ROW_NAMES)
         return read_names(content, f, why);
     const table_request request = {a->role == ROLE_FIT ? amend->response : NULL,
                                    is_vector_role(a->role)};
     field_list notes = {0};
-    nnqp_code code = content_screen(span_of_buffer(content), why);
+    nnqp_code code = xlsx_recognise(span_of_buffer(content))
+                         ? xlsx_to_table(content, settings->options.sheet, why)
+                         : content_screen(span_of_buffer(content), why);
     if (code == NNQP_OK)
         code = content_read_part(content, request, f, &notes, why);
     if (code == NNQP_OK)
@@ -95,20 +129,20 @@ static nnqp_code read_part(const assignment *a, text_buffer *content, amendments
     return code;
 }
 
-static nnqp_code set_whole(const assignment *a, amendments *amend, failure *why)
+static nnqp_code set_whole(const assignment *a, read_settings *settings, failure *why)
 {
-    field *f = fields_replace(&amend->sets, a->key);
+    field *f = fields_replace(&settings->amend.sets, a->key);
     if (!f)
         return FAIL_MEMORY(why);
     if (a->role == ROLE_NAME || a->role == ROLE_SOLVER ||
-        (a->role == ROLE_MAXIMISE && !a->is_number))
+        ((a->role == ROLE_MAXIMISE || a->role == ROLE_INTERCEPT) && !a->is_number))
         return field_add_text(f, a->value, strlen(a->value), why);
     if (a->is_number)
         return field_set_number(f, a->number, why);
     text_buffer content;
     nnqp_code code = input_read_whole(a->value, &content, why);
     if (code == NNQP_OK)
-        code = read_part(a, &content, amend, f, why);
+        code = read_part(a, &content, settings, f, why);
     buffer_free(&content);
     if (code != NNQP_OK)
         failure_at(why, a->value);
@@ -129,6 +163,16 @@ static nnqp_code set_entry(const assignment *a, amendments *amend, failure *why)
     return field_set_number(member, a->number, why);
 }
 
+static nnqp_code load_predicted(const char *path, text_buffer *out, failure *why)
+{
+    nnqp_code code = input_read_whole(path, out, why);
+    if (code == NNQP_OK)
+        code = decode_table(out, NULL, why);
+    if (code != NNQP_OK)
+        failure_at(why, path);
+    return code;
+}
+
 nnqp_code read_settings_create(read_settings **out, const read_options *options, failure *why)
 {
     *out = NULL;
@@ -140,13 +184,18 @@ nnqp_code read_settings_create(read_settings **out, const read_options *options,
         return FAIL_MEMORY(why);
     amendments *amend = &settings->amend;
     amend->forced = options->convention ? convention_named(options->convention) : CONVENTION_COUNT;
-    amend->response = options->response;
-    amend->intercept = options->intercept;
+    settings->options = *options;
+    amend->response = fit_is_wanted(options) ? NULL : options->response;
+    amend->intercept = !fit_is_wanted(options) && options->intercept;
+    code =
+        constraints_load(&amend->constraints, options->constraints, options->constraint_count, why);
+    if (code == NNQP_OK && options->predict)
+        code = load_predicted(options->predict, &settings->predicted, why);
     for (int i = 0; code == NNQP_OK && i < options->set_count; i++) {
         assignment a;
         code = parse_assignment(options->sets[i], &a, why);
         if (code == NNQP_OK)
-            code = a.name.at ? set_entry(&a, amend, why) : set_whole(&a, amend, why);
+            code = a.name.at ? set_entry(&a, amend, why) : set_whole(&a, settings, why);
     }
     if (code == NNQP_OK)
         *out = settings;
@@ -161,6 +210,8 @@ void read_settings_free(read_settings *settings)
         return;
     fields_free(&settings->amend.sets);
     fields_free(&settings->amend.patches);
+    constraints_free(&settings->amend.constraints);
+    buffer_free(&settings->predicted);
     free(settings);
 }
 
@@ -168,4 +219,16 @@ const amendments *settings_amendments(const read_settings *settings)
 {
     static const amendments none = {.forced = CONVENTION_COUNT};
     return settings ? &settings->amend : &none;
+}
+
+const read_options *settings_options(const read_settings *settings)
+{
+    static const read_options none = {0};
+    return settings ? &settings->options : &none;
+}
+
+span settings_predicted(const read_settings *settings)
+{
+    return settings && settings->predicted.data ? span_of_buffer(&settings->predicted)
+                                                : span_of("");
 }

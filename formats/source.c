@@ -1,6 +1,7 @@
 #include "formats/source.h"
 
 #include "formats/content.h"
+#include "formats/fit/fit.h"
 #include "formats/io/encoding.h"
 #include "formats/io/input.h"
 #include "formats/json/document.h"
@@ -8,6 +9,7 @@
 #include "formats/mat/mat.h"
 #include "formats/settings.h"
 #include "formats/size_limits.h"
+#include "formats/table/xlsx.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,7 +22,7 @@ typedef enum { FROM_OPTIONS, FROM_MAT_FILE, FROM_BYTES, FROM_LINES } source_kind
 struct problem_source {
     source_kind kind;
     char *path; /* as messages show it */
-    const amendments *amend;
+    const read_settings *settings;
     input_file input;
     long line;
     bool finished;
@@ -117,7 +119,7 @@ nnqp_code source_open(problem_source **out, const char *path, const read_setting
     *out = NULL;
     if (!s)
         return FAIL_MEMORY(why);
-    s->amend = settings_amendments(settings);
+    s->settings = settings;
     s->path = strdup(!path ? "--set" : strcmp(path, "-") == 0 ? "stdin" : path);
     const nnqp_code code = !s->path ? FAIL_MEMORY(why) : path ? classify(s, path, why) : NNQP_OK;
     if (code == NNQP_OK) {
@@ -206,11 +208,41 @@ void source_item_name(const problem_source *source, const source_item *item, cha
              item->line);
 }
 
+static nnqp_code read_fit(const problem_source *s, text_buffer *content, field_list *fields,
+                          reading *out, failure *why)
+{
+    const read_options *options = settings_options(s->settings);
+    out->format = "table";
+    const nnqp_code code = decode_table(content, options->sheet, why);
+    if (code != NNQP_OK)
+        return code;
+    if (span_starts(span_trim(span_of_buffer(content)), "{"))
+        return FAIL_INVALID(why, "fit needs a table, and this is JSON");
+    return fit_read(span_of_buffer(content), settings_predicted(s->settings), options, fields,
+                    &out->table, why);
+}
+
+static nnqp_code read_content(const problem_source *s, text_buffer *content, field_list *fields,
+                              reading *out, failure *why)
+{
+    const read_options *options = settings_options(s->settings);
+    if (fit_is_wanted(options))
+        return read_fit(s, content, fields, out, why);
+    nnqp_code code = NNQP_OK;
+    if (xlsx_recognise(span_of_buffer(content)) || (options->sheet && options->response))
+        code = decode_table(content, options->sheet, why);
+    return code == NNQP_OK ? content_read_problem(content, s->path, options->response, fields,
+                                                  &out->format, why)
+                           : code;
+}
+
 static nnqp_code read_fields(const problem_source *s, source_item *item, field_list *fields,
-                             const char **format, failure *why)
+                             reading *out, failure *why)
 {
     static const char *const formats[] = {"parts", "MAT", NULL, "JSON Lines"};
-    *format = formats[s->kind];
+    out->format = formats[s->kind];
+    if (s->kind != FROM_BYTES && fit_is_wanted(settings_options(s->settings)))
+        return FAIL_INVALID(why, "fit needs a table, in CSV, text or .xlsx");
     if (s->kind == FROM_OPTIONS)
         return NNQP_OK;
     if (s->kind == FROM_MAT_FILE)
@@ -218,9 +250,8 @@ static nnqp_code read_fields(const problem_source *s, source_item *item, field_l
     if (!item->bytes)
         return item->fault ? FAIL_INVALID(why, "%s", item->fault) : FAIL_MEMORY(why);
     text_buffer content = {item->bytes, item->length, item->length + 1, false};
-    nnqp_code code = item->line ? decode_text(&content, why)
-                                : content_read_problem(&content, s->path, s->amend->response,
-                                                       fields, format, why);
+    nnqp_code code =
+        item->line ? decode_text(&content, why) : read_content(s, &content, fields, out, why);
     if (code == NNQP_OK && item->line)
         code = json_read_fields(&content, true, fields, why);
     item->bytes = content.data;
@@ -231,10 +262,11 @@ nnqp_code source_parse(const problem_source *source, source_item *item, reading 
 {
     *out = (reading){0};
     field_list fields = {0};
-    nnqp_code code = read_fields(source, item, &fields, &out->format, why);
+    nnqp_code code = read_fields(source, item, &fields, out, why);
     source_item_free(item);
     if (code == NNQP_OK)
-        code = assemble_problem(&fields, source->amend, &out->problem, &out->keys, why);
+        code = assemble_problem(&fields, settings_amendments(source->settings), &out->problem,
+                                &out->keys, why);
     fields_free(&fields);
     if (code == NNQP_OK && !out->problem->name) {
         char name[NAME_LENGTH];
@@ -276,7 +308,9 @@ nnqp_code read_problem(const char *path, const read_settings *settings, reading 
 void reading_free(reading *r)
 {
     nnqp_problem_free(r->problem);
+    fit_table_free(r->table);
     r->problem = NULL;
+    r->table = NULL;
 }
 
 bool is_problem_path(const char *path)

@@ -1,6 +1,9 @@
 #include "formats/keys/assemble.h"
 
+#include "formats/keys/filling.h"
 #include "formats/keys/fit.h"
+#include "formats/keys/matching.h"
+#include "formats/keys/names.h"
 #include "formats/keys/shapes.h"
 #include "formats/keys/vectors.h"
 #include "formats/size_limits.h"
@@ -92,103 +95,60 @@ static nnqp_code check_version(const field_list *fields, failure *why)
     return NNQP_OK;
 }
 
+static nnqp_code read_truth(field *f, bool *out, failure *why)
+{
+    const nnqp_code code = f ? field_as_texts(f, why) : NNQP_OK;
+    *out = is_text(f, "true") || is_text(f, "1");
+    if (code == NNQP_OK && f && !*out && !is_text(f, "false") && !is_text(f, "0"))
+        return FAIL_INVALID(why, "%s must be true or false, 1 or 0", f->key);
+    return code;
+}
+
 static nnqp_code read_marks(const key_map *map, nnqp_problem *p, failure *why)
 {
     const field *f = map->at[ROLE_DISCRETE];
     if (f && (f->kind != FIELD_NUMBERS || matrix_nonzeros(&f->numbers) > 0))
         return FAIL_INVALID(why, "%s marks integer variables, which are not supported", f->key);
-    f = map->at[ROLE_MAXIMISE];
-    if (!f)
-        return NNQP_OK;
-    const nnqp_code code = field_as_texts(map->at[ROLE_MAXIMISE], why);
-    if (code != NNQP_OK)
-        return code;
-    p->maximise = is_text(f, "true") || is_text(f, "1");
-    if (!p->maximise && !is_text(f, "false") && !is_text(f, "0"))
-        return FAIL_INVALID(why, "%s must be true or false, 1 or 0", f->key);
-    if (p->maximise && map->at[ROLE_FIT])
-        return FAIL_INVALID(why, "a least-squares cost cannot be maximised");
-    return NNQP_OK;
-}
-
-static nnqp_code take_names(field *f, int count, const char *counted, char ***out, failure *why)
-{
-    string_list names;
-    if (f->texts.count != count)
-        return FAIL_INVALID(why, "%s has %d names, which does not match the %d %s", f->key,
-                            f->texts.count, count, counted);
-    if (!field_take_texts(f, &names))
-        return FAIL_MEMORY(why);
-    *out = names.items;
-    return NNQP_OK;
-}
-
-static nnqp_code take_labels(const key_map *map, nnqp_problem *p, failure *why)
-{
-    nnqp_code code = NNQP_OK;
+    nnqp_code code = read_truth(map->at[ROLE_MAXIMISE], &p->maximise, why);
+    if (code == NNQP_OK)
+        code = read_truth(map->at[ROLE_INTERCEPT], &p->intercept, why);
     for (key_role role = ROLE_NAME; code == NNQP_OK && role <= ROLE_ROW_NAMES; role++)
         code = map->at[role] ? field_as_texts(map->at[role], why) : NNQP_OK;
-    field *name = map->at[ROLE_NAME], *variables = map->at[ROLE_VARIABLE_NAMES];
-    field *headed = map->at[p->least_squares ? ROLE_FIT : ROLE_HESSIAN];
-    if (!variables && headed && headed->texts.count > 0)
-        variables = headed;
-    if (code == NNQP_OK && variables)
-        code = take_names(variables, p->n, "variables", &p->variable_names, why);
-    if (code == NNQP_OK && map->at[ROLE_ROW_NAMES])
-        code = take_names(map->at[ROLE_ROW_NAMES], p->A.rows, "rows", &p->row_names, why);
-    if (code != NNQP_OK || !name || name->texts.items[0][0] == '\0')
-        return code;
+    if (code == NNQP_OK && p->maximise && map->at[ROLE_FIT])
+        return FAIL_INVALID(why, "a least-squares cost cannot be maximised");
+    return code;
+}
+
+/* The header of a d of one column names its problem too. */
+static nnqp_code take_name(const key_map *map, nnqp_problem *p, failure *why)
+{
+    const field *name = map->at[ROLE_NAME], *target = map->at[ROLE_TARGET];
+    if (!name && target && column_names(target).count == 1 &&
+        !names_only_count(column_names(target)) && strcmp(target->texts.items[0], target->key) != 0)
+        name = target;
+    if (!name || name->texts.items[0][0] == '\0')
+        return NNQP_OK;
     if (name->texts.count > 1)
         return FAIL_INVALID(why, "name must be one text, but is %d", name->texts.count);
     p->name = strdup(name->texts.items[0]);
     return p->name ? NNQP_OK : FAIL_MEMORY(why);
 }
 
-/* One of the problem's vectors, made on first use; NULL when memory is short. */
-static double *problem_vector(nnqp_problem *p, nnqp_vector which, double absent)
+static nnqp_code take_shapes(key_map *map, const amendments *amend, nnqp_problem *p, failure *why)
 {
-    if (which == NNQP_R || which == NNQP_RIDGE)
-        return which == NNQP_R ? &p->r : &p->ridge;
-    double **values = problem_array(p, which);
-    if (!*values)
-        *values = vector_filled((size_t)problem_vector_length(p, which), absent);
-    return *values;
-}
-
-static nnqp_code put_vector(field *f, key_role role, nnqp_problem *p, failure *why)
-{
-    vector_span span;
-    if (!role_span(p, role, &span))
-        return NNQP_OK;
-    const bool many = role == ROLE_TARGET && f->kind == FIELD_NUMBERS && !f->flat &&
-                      (field_length(f) < 0 || (p->C.rows == 1 && f->numbers.rows == 1));
-    if (many)
-        return take_target_columns(f, p, why);
-    double *vector = problem_vector(p, span.which, span.absent);
-    double *lower = span.equality ? problem_vector(p, NNQP_L, -span.absent) : vector;
-    return vector && lower ? field_to_span(f, &span, vector, lower, why) : FAIL_MEMORY(why);
-}
-
-static nnqp_code take_vectors(const key_map *map, const field_list *patches, nnqp_problem *p,
-                              failure *why)
-{
-    /* lsqnonneg's problem structure implies its bounds. */
-    if (is_text(map->at[ROLE_SOLVER], "lsqnonneg") && !problem_vector(p, NNQP_LB, 0))
-        return FAIL_MEMORY(why);
-    nnqp_code code = NNQP_OK;
-    for (key_role role = 0; code == NNQP_OK && role < ROLE_COUNT; role++)
-        code = map->at[role] ? put_vector(map->at[role], role, p, why) : NNQP_OK;
-    for (int i = 0; code == NNQP_OK && i < patches->count; i++) {
-        field patch = patches->items[i];
-        patch.borrowed = true;
-        const key_role role = role_of_key(patch.key, map->convention);
-        if (role == ROLE_LINEAR && p->least_squares)
-            return FAIL_INVALID(why, "%s is no part of a least-squares cost", patch.key);
-        if (role == ROLE_TARGET && p->d_columns > 1)
-            return FAIL_INVALID(why, "%s has several columns, so set it whole", patch.key);
-        code = put_vector(&patch, role, p, why);
-    }
-    return code;
+    if (amend->intercept && p->intercept)
+        return FAIL_INVALID(why, "--intercept: the problem has one already");
+    p->intercept |= amend->intercept;
+    nnqp_code code = align_fit_rows(map, p, why);
+    if (code == NNQP_OK && amend->intercept)
+        code = add_intercept(map->at[ROLE_FIT], why);
+    if (code == NNQP_OK)
+        code = align_matrices(map, &amend->patches, p, why);
+    if (code == NNQP_OK)
+        code = take_matrices(map, p, why);
+    if (code == NNQP_OK)
+        code = name_rows(map, p, why);
+    return code == NNQP_OK ? take_name(map, p, why) : code;
 }
 
 static nnqp_code build(key_map *map, const amendments *amend, nnqp_problem *p, key_layout *layout,
@@ -197,14 +157,13 @@ static nnqp_code build(key_map *map, const amendments *amend, nnqp_problem *p, k
     *layout = (key_layout){.convention = convention_name(map->convention)};
     keys_describe(map, layout->meaning);
     nnqp_code code = read_marks(map, p, why);
-    if (code == NNQP_OK && amend->intercept)
-        code = add_intercept(map->at[ROLE_FIT], why);
     if (code == NNQP_OK)
-        code = take_matrices(map, p, why);
+        code = take_shapes(map, amend, p, why);
+    if (code == NNQP_OK && is_text(map->at[ROLE_SOLVER], "lsqnonneg") &&
+        !(p->lb = vector_filled((size_t)p->n, 0)))
+        code = FAIL_MEMORY(why); /* that problem structure implies its bounds */
     if (code == NNQP_OK)
-        code = take_labels(map, p, why);
-    if (code == NNQP_OK)
-        code = take_vectors(map, &amend->patches, p, why);
+        code = take_vectors(map, amend, p, why);
     p->d_columns += p->d_columns == 0;
     if (code == NNQP_OK && map->at[ROLE_WEIGHT_MATRIX] && !p->weights)
         code = apply_weight_matrix(map->at[ROLE_WEIGHT_MATRIX], p, &layout->whitened, why);
@@ -213,7 +172,10 @@ static nnqp_code build(key_map *map, const amendments *amend, nnqp_problem *p, k
         negate_values(p->q, (size_t)p->n);
         negate_values(&p->r, 1);
     }
-    return code == NNQP_OK ? problem_finish(p, why) : code;
+    if (code == NNQP_OK)
+        code = problem_finish(p, why);
+    count_block_rows(p, layout->block_rows);
+    return code == NNQP_OK ? take_constraints(map, amend, p, why) : code;
 }
 
 const char *key_hint(const char *key, char out[HINT_LENGTH])

@@ -4,6 +4,7 @@
 
 #include "formats/keys/conventions.h"
 #include "formats/keys/fields.h"
+#include "formats/model/constraints.h"
 #include "src/problem/problem.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
     field_list patches;   /* groups of single entries by name, applied last */
     const char *response; /* or NULL */
     bool intercept;
+    constraint_list constraints;
 } amendments;
 
 /* Uses up the values of `fields`. The problem's name is NULL unless the fields give one. */

@@ -57,6 +57,11 @@ static witness count_variables(const key_map *map)
     return (witness){0, NULL};
 }
 
+int count_of_variables(const key_map *map)
+{
+    return count_variables(map).n;
+}
+
 static nnqp_code refuse_shape(const field *f, witness size, failure *why)
 {
     const matrix *a = &f->numbers;
@@ -125,4 +130,11 @@ nnqp_code take_matrices(key_map *map, nnqp_problem *problem, failure *why)
     for (int b = 0; b < ROW_BLOCKS; b++)
         matrix_free(&blocks[b]);
     return code;
+}
+
+void count_block_rows(const nnqp_problem *problem, int counts[ROW_BLOCKS])
+{
+    counts[0] = problem->A.rows - problem->inequality_rows - problem->equality_rows;
+    counts[1] = problem->inequality_rows;
+    counts[2] = problem->equality_rows;
 }

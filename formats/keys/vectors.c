@@ -1,8 +1,12 @@
 #include "formats/keys/vectors.h"
 
+#include "formats/io/spelling.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { STRAYS_LISTED = 8 };
 
 static vector_span of_variables(const nnqp_problem *p, nnqp_vector which, double absent)
 {
@@ -33,6 +37,8 @@ bool role_span(const nnqp_problem *p, key_role role, vector_span *out)
         [ROLE_EQUALITIES_VALUE] = of_rows(p, NNQP_U, equalities, p->equality_rows),
         [ROLE_LOWER] = of_variables(p, NNQP_LB, -INFINITY),
         [ROLE_UPPER] = of_variables(p, NNQP_UB, INFINITY),
+        [ROLE_LASSO] = of_variables(p, NNQP_LASSO, 0),
+        [ROLE_SMOOTH] = {NNQP_SMOOTH, 0, 1, .counted = "smooth"},
         [ROLE_SOFT] = of_rows(p, NNQP_SOFT, 0, p->A.rows),
     };
     *out = spans[role];
@@ -40,18 +46,18 @@ bool role_span(const nnqp_problem *p, key_role role, vector_span *out)
     return out->counted != NULL;
 }
 
-static bool is_bound(const vector_span *span)
+static bool is_bound(const vector_span *stretch)
 {
-    return isinf(span->absent) && !span->equality;
+    return isinf(stretch->absent) && !stretch->equality;
 }
 
 /* Entries without names answer to their number from 1, alone or as in x3. */
-static int position_by_number(const vector_span *span, const char *name)
+static int position_by_number(const vector_span *stretch, const char *name)
 {
     name += *name == 'x';
     char *end;
     const long number = strtol(name, &end, 10);
-    return *end == '\0' && number >= 1 && number <= span->count ? (int)number - 1 : -1;
+    return *end == '\0' && number >= 1 && number <= stretch->count ? (int)number - 1 : -1;
 }
 
 static nnqp_code named_value(const field *f, int k, double *value, failure *why)
@@ -71,35 +77,54 @@ static nnqp_code named_value(const field *f, int k, double *value, failure *why)
     return NNQP_OK;
 }
 
-static nnqp_code place_named(const field *f, const vector_span *span, const name_set *given,
+static nnqp_code refuse_strays(const field *f, const vector_span *stretch, const char *first,
+                               text_buffer *list, int count, failure *why)
+{
+    if (count > STRAYS_LISTED)
+        buffer_printf(list, " and %d more", count - STRAYS_LISTED);
+    buffer_printf(list, ", which %s of the %s", count == 1 ? "is not one" : "are none",
+                  stretch->counted);
+    if (count == 1 && stretch->names && stretch->count > 0)
+        buffer_printf(list, "; the nearest is \"%.100s\"",
+                      nearest_name(span_of(first), stretch->names, stretch->count));
+    return list->failed ? FAIL_MEMORY(why) : FAIL_INVALID(why, "%s names %s", f->key, list->data);
+}
+
+static nnqp_code place_named(const field *f, const vector_span *stretch, const name_set *given,
                              double *out, failure *why)
 {
     bool *placed = calloc((size_t)given->list.count + 1, sizeof *placed);
     nnqp_code code = placed ? NNQP_OK : FAIL_MEMORY(why);
-    for (int i = 0; code == NNQP_OK && span->names && i < span->count; i++) {
-        const int k = names_find(given, span->names[i], strlen(span->names[i]));
+    for (int i = 0; code == NNQP_OK && stretch->names && i < stretch->count; i++) {
+        const int k = names_find(given, stretch->names[i], strlen(stretch->names[i]));
         if (k >= 0 && placed[k])
             code = FAIL_INVALID(why, "%s names \"%.100s\", but two of the %s are called that",
-                                f->key, span->names[i], span->counted);
+                                f->key, stretch->names[i], stretch->counted);
         else if (k >= 0)
             code = named_value(f, k, &out[i], why);
         if (k >= 0)
             placed[k] = true;
     }
+    text_buffer list = {0};
+    const char *first = NULL;
+    int strays = 0;
     for (int k = 0; code == NNQP_OK && k < given->list.count; k++) {
-        const int i = span->names ? -1 : position_by_number(span, given->list.items[k]);
+        const int i = stretch->names ? -1 : position_by_number(stretch, given->list.items[k]);
         if (i >= 0)
             code = named_value(f, k, &out[i], why);
-        else if (!placed[k])
-            code = FAIL_INVALID(why, "%s names \"%.100s\", which is not one of the %s", f->key,
-                                given->list.items[k], span->counted);
+        else if (!placed[k] && strays++ < STRAYS_LISTED)
+            buffer_printf(&list, "%s\"%.60s\"", strays > 1 ? ", " : "", given->list.items[k]);
+        first = strays == 1 && !first ? given->list.items[k] : first;
     }
+    if (code == NNQP_OK && first)
+        code = refuse_strays(f, stretch, first, &list, strays, why);
+    buffer_free(&list);
     free(placed);
     return code;
 }
 
 /* A group {"age": 0}, or a row of numbers under a header. */
-static nnqp_code fill_by_name(const field *f, const vector_span *span, double *out, failure *why)
+static nnqp_code fill_by_name(const field *f, const vector_span *stretch, double *out, failure *why)
 {
     const bool group = f->kind == FIELD_GROUP;
     name_set given = {0};
@@ -112,22 +137,22 @@ static nnqp_code fill_by_name(const field *f, const vector_span *span, double *o
             code = FAIL_MEMORY(why);
     }
     if (code == NNQP_OK)
-        code = place_named(f, span, &given, out, why);
+        code = place_named(f, stretch, &given, out, why);
     names_free(&given);
     return code;
 }
 
-static bool is_given_by_name(const field *f, const vector_span *span)
+static bool is_given_by_name(const field *f, const vector_span *stretch)
 {
     if (f->kind == FIELD_GROUP)
         return !fields_find(&f->members, "shape") || !fields_find(&f->members, "values");
-    if (f->kind != FIELD_NUMBERS || !span->names || f->texts.count == 0 || f->numbers.rows != 1)
+    if (f->kind != FIELD_NUMBERS || !stretch->names || f->texts.count == 0 || f->numbers.rows != 1)
         return false;
     /* The header over a lone number may be the key itself. */
     return f->texts.count > 1 || strcmp(f->texts.items[0], f->key) != 0;
 }
 
-static nnqp_code fill_in_order(field *f, const vector_span *span, double *out, failure *why)
+static nnqp_code fill_in_order(field *f, const vector_span *stretch, double *out, failure *why)
 {
     const nnqp_code code = field_as_numbers(f, why);
     if (code != NNQP_OK)
@@ -136,45 +161,48 @@ static nnqp_code fill_in_order(field *f, const vector_span *span, double *out, f
     if (length < 0)
         return FAIL_INVALID(why, "%s must be a vector, but is %d by %d", f->key, f->numbers.rows,
                             f->numbers.cols);
-    const bool in_cost = span->which == NNQP_Q || span->which == NNQP_D;
-    const bool fills = length == 1 ? f->from_option || !in_cost : length == 0 && is_bound(span);
-    if (length != span->count && !fills)
-        return FAIL_INVALID(why, "%s has %d %s, which does not match the %d %s", f->key, length,
-                            length == 1 ? "entry" : "entries", span->count, span->counted);
-    for (int i = 0; i < span->count; i++)
-        out[i] = length == 0 ? span->absent : field_entry(f, fills ? 0 : i);
+    const bool in_cost = stretch->which == NNQP_Q || stretch->which == NNQP_D;
+    const bool fills = length == 1 ? f->from_option || !in_cost : length == 0 && is_bound(stretch);
+    if (length != stretch->count && !fills)
+        return FAIL_INVALID(why, "%s has %d %s, which does not match the %d %s%s", f->key, length,
+                            length == 1 ? "entry" : "entries", stretch->count, stretch->counted,
+                            f->has_top_line && length == stretch->count - 1
+                                ? ": is its first line, taken for a header, meant as a number?"
+                                : "");
+    for (int i = 0; i < stretch->count; i++)
+        out[i] = length == 0 ? stretch->absent : field_entry(f, fills ? 0 : i);
     return NNQP_OK;
 }
 
-static const char *entry_fault(const vector_span *span, double value)
+static const char *entry_fault(const vector_span *stretch, double value)
 {
     if (is_null_number(value))
         return "is null";
-    if (span->equality && fabs(value) >= INFINITE_BOUND)
+    if (stretch->equality && fabs(value) >= INFINITE_BOUND)
         return "is infinite";
-    return vector_entry_fault(span->which, value);
+    return vector_entry_fault(stretch->which, value);
 }
 
-nnqp_code field_to_span(field *f, const vector_span *span, double *vector, double *lower,
+nnqp_code field_to_span(field *f, const vector_span *stretch, double *vector, double *lower,
                         failure *why)
 {
-    double *out = vector + span->first;
-    const nnqp_code code = is_given_by_name(f, span) ? fill_by_name(f, span, out, why)
-                                                     : fill_in_order(f, span, out, why);
+    double *out = vector + stretch->first;
+    const nnqp_code code = is_given_by_name(f, stretch) ? fill_by_name(f, stretch, out, why)
+                                                        : fill_in_order(f, stretch, out, why);
     if (code != NNQP_OK)
         return code;
-    for (int i = 0; i < span->count; i++) {
-        if (is_null_number(out[i]) && is_bound(span))
-            out[i] = span->absent;
-        const char *fault = entry_fault(span, out[i]);
-        if (fault && span->names)
-            return FAIL_INVALID(why, "entry %d (%.100s) of %s %s", i + 1, span->names[i], f->key,
+    for (int i = 0; i < stretch->count; i++) {
+        if (is_null_number(out[i]) && is_bound(stretch))
+            out[i] = stretch->absent;
+        const char *fault = entry_fault(stretch, out[i]);
+        if (fault && stretch->names)
+            return FAIL_INVALID(why, "entry %d (%.100s) of %s %s", i + 1, stretch->names[i], f->key,
                                 fault);
         if (fault)
             return FAIL_INVALID(why, "entry %d of %s %s", i + 1, f->key, fault);
     }
-    if (span->equality)
-        memcpy(lower + span->first, out, (size_t)span->count * sizeof *out);
+    if (stretch->equality)
+        memcpy(lower + stretch->first, out, (size_t)stretch->count * sizeof *out);
     return NNQP_OK;
 }
 

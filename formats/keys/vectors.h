@@ -20,7 +20,7 @@ bool role_span(const nnqp_problem *problem, key_role role, vector_span *out);
 
 /* Write the field to its stretch of `vector`, and of `lower` too for equalities. Entries given by
  * name leave the others as they were. After a failure the stretch holds nothing of use. */
-nnqp_code field_to_span(field *f, const vector_span *span, double *vector, double *lower,
+nnqp_code field_to_span(field *f, const vector_span *stretch, double *vector, double *lower,
                         failure *why);
 
 /* Between a maximised cost and the minimised one. Zero stays 0, not -0; `values` may be NULL. */

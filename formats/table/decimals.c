@@ -50,21 +50,45 @@ static void note_mark(mark_evidence *evidence, span text, long line, bool sure)
     evidence->sure |= sure;
 }
 
+/* Cut off a last per cent sign, and the space that may stand before it. */
+static bool cut_percent(span *text)
+{
+    static const char *const signs[] = {" %", "\u00A0%", "\u202F%", "%"};
+    for (size_t k = 0; k < sizeof signs / sizeof *signs; k++) {
+        const size_t length = strlen(signs[k]);
+        if (span_length(*text) > length && memcmp(text->end - length, signs[k], length) == 0) {
+            text->end -= length;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Moving the exponent rounds once, where a division would round twice. `end` has room for it. */
+static double hundredth(char *spelled, char *end, double value)
+{
+    memcpy(end, "e-2", sizeof "e-2");
+    double exact;
+    return number_parse(spelled, end + strlen("e-2"), &exact) ? exact : value / 100;
+}
+
 bool cell_number(const record_reader *r, int k, decimal_marks *marks, double *value)
 {
-    const span text = r->cells[k].text;
-    const bool plain = number_parse(text.at, text.end, value);
+    span text = r->cells[k].text;
+    bool plain = number_parse(text.at, text.end, value);
     if (plain && (!marks || (marks->point.sure && marks->grouping != '.')))
         return true;
     if (span_length(text) > LONGEST_SPELLING)
         return plain;
+    const bool percent = !plain && cut_percent(&text);
+    plain = plain || (percent && number_parse(text.at, text.end, value));
     const grouping g = find_grouping(text, r->separator == ';' || r->cells[k].quoted);
     const bool lone = g.groups == 1 && span_is_any(g.mark, ".|,");
     const bool known = lone && marks && *g.mark.at == marks->grouping;
     const bool grouped =
         known || (g.groups > 0 && !plain &&
                   (!lone || span_starts(g.fraction, ".") || span_starts(g.fraction, ",")));
-    char spelled[LONGEST_SPELLING], *end = spelled, decimal = 0;
+    char spelled[LONGEST_SPELLING + sizeof "e-2"], *end = spelled, decimal = 0;
     for (const char *c = text.at; c < text.end; c++) {
         if (grouped && c >= g.mark.at && c < g.fraction.at && !is_digit(*c))
             continue;
@@ -74,6 +98,8 @@ bool cell_number(const record_reader *r, int k, decimal_marks *marks, double *va
     }
     if ((grouped && decimal == *g.mark.at) || !number_parse(spelled, end, value))
         return false;
+    if (percent)
+        *value = hundredth(spelled, end, *value);
     if (grouped && span_is_any(g.mark, ".|,"))
         decimal = *g.mark.at == '.' ? ',' : '.';
     if (marks && decimal)

@@ -1,5 +1,5 @@
-/* Numbers as spreadsheets spell them: 1234.5, 1234,5, 1,234.5, 1.234,5, 1'234.5. A table must keep
- * to one decimal mark, and 1,234 alone does not show which. */
+/* Numbers as spreadsheets spell them: 1234.5, 1234,5, 1,234.5, 1.234,5, 1'234.5, 12%. A table must
+ * keep to one decimal mark, and 1,234 alone does not show which. */
 #ifndef FORMATS_TABLE_DECIMALS_H
 #define FORMATS_TABLE_DECIMALS_H
 

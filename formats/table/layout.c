@@ -5,12 +5,6 @@
 
 enum { RECORDS_SAMPLED = 200 };
 
-/* Another reader from the same place, with cells of its own. */
-static record_reader look_ahead(const record_reader *r)
-{
-    return (record_reader){.rest = r->rest, .separator = r->separator, .next_line = r->next_line};
-}
-
 /* Of equally usual widths, the widest. */
 static int most_usual(const int *widths, int count)
 {
@@ -27,27 +21,51 @@ static int most_usual(const int *widths, int count)
     return usual;
 }
 
-/* Set the margin and the width from the first records that hold a number. */
-static nnqp_code measure(table_layout *t, const record_reader *start, failure *why)
+/* What the first records that hold a cell of some kind have in common. */
+typedef struct {
+    int count, first, width;
+    bool led_by_number; /* the first cell of one is a number */
+} sample;
+
+static nnqp_code take_sample(const record_reader *start, cell_kind least, sample *out, failure *why)
 {
-    record_reader r = look_ahead(start);
-    int widths[RECORDS_SAMPLED], count = 0;
+    record_reader r = records_after(start);
+    int widths[RECORDS_SAMPLED];
     nnqp_code code = NNQP_OK;
-    t->first = INT_MAX;
-    while (count < RECORDS_SAMPLED && (code = records_next(&r, why)) == NNQP_OK && r.count > 0) {
+    *out = (sample){.first = INT_MAX};
+    while (out->count < RECORDS_SAMPLED && (code = records_next(&r, why)) == NNQP_OK &&
+           r.count > 0) {
         int first = 0, number = 0;
         while (kind_of_cell(&r, first) == CELL_EMPTY)
             first++;
-        while (number < r.count && kind_of_cell(&r, number) < CELL_LIKE_NUMBER)
+        while (number < r.count && kind_of_cell(&r, number) < least)
             number++;
         if (r.comment || number == r.count)
             continue;
-        t->first = first < t->first ? first : t->first;
-        widths[count++] = r.count;
+        out->first = first < out->first ? first : out->first;
+        out->led_by_number |= kind_of_cell(&r, 0) == CELL_NUMBER;
+        widths[out->count++] = r.count;
     }
     free(r.cells);
-    t->width = most_usual(widths, count);
-    return code == NNQP_OK && count == 0 ? FAIL_INVALID(why, "the table has no numbers") : code;
+    out->width = most_usual(widths, out->count);
+    return code;
+}
+
+/* Set the margin, the width and the rule for comments from the first records that hold a number.
+ * Failing those, the rows may all begin with #; and under a known header they need no number. */
+static nnqp_code measure(table_layout *t, record_reader *r, const char *key, failure *why)
+{
+    sample s;
+    nnqp_code code = take_sample(r, CELL_TRUTH, &s, why);
+    if (!s.led_by_number)
+        r->comments = s.count ? COMMENTS_UNLESS_NUMBERED : COMMENTS_IF_SPACED;
+    if (code == NNQP_OK && s.count == 0)
+        code = take_sample(r, CELL_TRUTH, &s, why);
+    if (code == NNQP_OK && s.count == 0 && key)
+        code = take_sample(r, CELL_TEXT, &s, why);
+    t->first = s.first;
+    t->width = s.width;
+    return code == NNQP_OK && s.count == 0 ? FAIL_INVALID(why, "the table has no numbers") : code;
 }
 
 static bool holds(const record_reader *r, const char *name)
@@ -60,15 +78,18 @@ static bool holds(const record_reader *r, const char *name)
 
 static bool is_data(const table_layout *t, const record_reader *r)
 {
-    int kinds[CELL_NUMBER + 1] = {0};
+    int kinds[CELL_KINDS] = {0};
     for (int k = 0; k < r->count; k++)
         kinds[kind_of_cell(r, k)]++;
     const bool headed = t->header.count > 0, full = r->count == t->width;
-    if (r->comment || (!headed && full && t->first == 0 && kinds[CELL_EMPTY] == 1 &&
-                       counts_from_zero(r, 1) && kind_of_cell(r, 0) == CELL_EMPTY))
+    if (r->comment ||
+        (!headed && full && t->first == 0 && r->count > 1 && counts_from_zero(r, 1) &&
+         (kind_of_cell(r, 0) == CELL_EMPTY || span_is(r->cells[0].text, "Unnamed: 0"))))
         return false;
     if (kinds[CELL_NUMBER] == 0)
-        return full && kinds[CELL_TEXT] == 0 && (headed || kinds[CELL_LIKE_NUMBER] > 0);
+        return full &&
+               (headed ? kinds[CELL_TEXT] == 0 || kinds[CELL_TRUTH] > 0
+                       : kinds[CELL_TEXT] == 0 && kinds[CELL_EMPTY] + kinds[CELL_DATE] < r->count);
     /* Among blanks, a title such as "2024 in review" starts with a number too. */
     return full || headed || kinds[CELL_NUMBER] + kinds[CELL_EMPTY] == r->count ||
            (r->separator != ' ' && kind_of_cell(r, t->first) == CELL_NUMBER);
@@ -77,7 +98,8 @@ static bool is_data(const table_layout *t, const record_reader *r)
 /* R's write.table puts no name over its row names. */
 static bool heads_row_names(const table_layout *t, const record_reader *r)
 {
-    return r->count == t->width - 1 && r->cells[0].quoted && t->first == 0;
+    return r->count == t->width - 1 && r->cells[0].quoted && t->first == 0 &&
+           r->separator != SHEET_SEPARATOR;
 }
 
 static bool take_header(table_layout *t, const record_reader *r)
@@ -86,6 +108,7 @@ static bool take_header(table_layout *t, const record_reader *r)
     t->width = r->count + shifted;
     for (int k = t->first; k-- > 0;) /* a named column is no margin, even if it is empty */
         t->first = kind_of_cell(r, k) == CELL_EMPTY ? t->first : k;
+    t->below_header = records_after(r);
     strings_free(&t->header);
     bool ok = !shifted || strings_add(&t->header, "", 0);
     for (int k = t->first; ok && k < r->count; k++)
@@ -93,16 +116,25 @@ static bool take_header(table_layout *t, const record_reader *r)
     return ok;
 }
 
-/* Of several lines that could be the header, the one with the response wins, or else the last. */
-static nnqp_code skip_to_data(table_layout *t, record_reader *r, const char *response, failure *why)
+void note_comment(table_layout *t, const record_reader *r)
+{
+    if (r->comment && !t->doubtful_comment && r->count == t->width && r->count > 1 &&
+        r->cells[0].text.at == r->begin + 1 && kind_of_cell(r, r->count - 1) == CELL_NUMBER)
+        t->doubtful_comment = r->line;
+}
+
+/* Of several lines that could be the header, the one with the key wins, or else the last. */
+static nnqp_code skip_to_data(table_layout *t, record_reader *r, const char *key, failure *why)
 {
     bool settled = false;
     long misfit = 0; /* the line of what looks like a header, but has another width */
     nnqp_code code;
     while ((code = records_next(r, why)) == NNQP_OK && r->count > 0) {
-        const bool wanted = !settled && holds(r, response), delimited = r->separator != ' ';
+        const bool wanted = !settled && holds(r, key), delimited = r->separator != ' ';
         if (!wanted && is_data(t, r))
             break;
+        t->has_top_line = true;
+        note_comment(t, r);
         if (settled || (r->comment && !wanted && (!delimited || r->count == 1)))
             continue;
         if (r->count == t->width || heads_row_names(t, r) ||
@@ -114,67 +146,70 @@ static nnqp_code skip_to_data(table_layout *t, record_reader *r, const char *res
             misfit = r->line;
         }
     }
+    if (code == NNQP_OK && r->count == 0 && settled) {
+        free(r->cells);
+        *r = t->below_header;
+        code = records_next(r, why);
+    }
     if (code == NNQP_OK && r->count == 0)
-        return FAIL_INVALID(why, "the table has no row of numbers");
+        return FAIL_INVALID(why, "the table has no numbers%s",
+                            t->header.count ? " below its header" : "");
     if (code == NNQP_OK && misfit && t->header.count == 0)
         return FAIL_AT(why, misfit, "the header does not match the %d cells of the rows below",
                        t->width);
     return code;
 }
 
-enum { HAS_WORDS = 1, HAS_NUMBERS = 2 };
-
-/* Returns how many columns have shown no number so far. */
-static int note_kinds(const table_layout *t, const record_reader *r, unsigned char *seen)
+/* Whether every cell of the next rows has a decimal mark or an exponent, as pandas writes floats;
+ * and whether one ends in .0, which a program that wrote 0 for a number would not have written. */
+static nnqp_code look_for_floats(const record_reader *first_row, bool *floats, bool *padded,
+                                 failure *why)
 {
-    int open = 0;
-    for (int k = t->first; k < t->width; k++) {
-        const cell_kind kind =
-            r->comment || seen[k] & HAS_NUMBERS ? CELL_EMPTY : kind_of_cell(r, k);
-        seen[k] |= kind >= CELL_LIKE_NUMBER ? HAS_NUMBERS : kind == CELL_EMPTY ? 0 : HAS_WORDS;
-        open += !(seen[k] & HAS_NUMBERS);
-    }
-    return open;
-}
-
-/* A column of labels has words or dates, and nothing like a number; or it is the first and has a
- * blank header, as the index of a data frame does. Only a table to fit has any beyond the first. */
-static nnqp_code find_labels(table_layout *t, const record_reader *first_row, const char *response,
-                             failure *why)
-{
-    unsigned char *seen = calloc((size_t)t->width + 1, 1);
-    t->is_label = calloc((size_t)t->width + 1, sizeof *t->is_label);
-    nnqp_code code = seen && t->is_label ? NNQP_OK : FAIL_MEMORY(why);
-    record_reader r = look_ahead(first_row);
-    for (const record_reader *row = first_row;
-         code == NNQP_OK && row->count > 0 && note_kinds(t, row, seen) > 0; row = &r)
-        code = records_next(&r, why);
-    for (int k = t->first, left = t->width - t->first; code == NNQP_OK && k < t->width && left > 1;
-         k++) {
-        const char *name = layout_name(t, k);
-        const bool wordy = seen[k] == HAS_WORDS && !(response && span_is(span_of(name), response));
-        t->is_label[k] =
-            k == t->first ? wordy || (t->header.count > 0 && !*name) : wordy && response && *name;
-        left -= t->is_label[k];
-    }
+    record_reader r = records_after(first_row);
+    nnqp_code code = NNQP_OK;
+    int rows = 0;
+    *floats = true;
+    *padded = false;
+    for (; *floats && rows < RECORDS_SAMPLED && (code = records_next(&r, why)) == NNQP_OK &&
+           r.count > 0;
+         rows++)
+        for (int k = 0; k < r.count; k++) {
+            const span text = r.cells[k].text;
+            *floats &= !is_whole_number(text, true);
+            *padded |= span_length(text) > 2 && text.end[-1] == '0' && strchr(".,", text.end[-2]);
+        }
+    *floats &= rows > 0;
     free(r.cells);
-    free(seen);
     return code;
 }
 
-nnqp_code layout_find(table_layout *layout, record_reader *records, const char *response,
-                      failure *why)
+/* Only pandas' floats tell its header 0, 1, 2 from a row of data. Few columns tell little. */
+static nnqp_code judge_counting_row(table_layout *t, record_reader *r, failure *why)
 {
-    nnqp_code code = measure(layout, records, why);
+    enum { TELLING_WIDTH = 3 };
+    if (t->header.count > 0 || r->count != t->width || !counts_from_zero(r, 0))
+        return NNQP_OK;
+    bool floats, padded;
+    const nnqp_code code = look_for_floats(r, &floats, &padded, why);
+    t->counting_line = r->line;
+    t->counting = !floats                               ? COUNTING_AMONG_WHOLE
+                  : padded || t->width >= TELLING_WIDTH ? COUNTING_HEADER
+                                                        : COUNTING_AMONG_FLOATS;
+    t->has_top_line |= t->counting == COUNTING_HEADER;
+    return code == NNQP_OK && t->counting == COUNTING_HEADER ? records_next(r, why) : code;
+}
+
+nnqp_code layout_find(table_layout *layout, record_reader *records, const char *key, failure *why)
+{
+    nnqp_code code = measure(layout, records, key, why);
     if (code == NNQP_OK)
-        code = skip_to_data(layout, records, response, why);
-    return code == NNQP_OK ? find_labels(layout, records, response, why) : code;
+        code = skip_to_data(layout, records, key, why);
+    return code == NNQP_OK ? judge_counting_row(layout, records, why) : code;
 }
 
 void layout_free(table_layout *layout)
 {
     strings_free(&layout->header);
-    free(layout->is_label);
 }
 
 const char *layout_name(const table_layout *layout, int k)

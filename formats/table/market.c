@@ -45,13 +45,15 @@ static nnqp_code read_numbers(market_reader *r, int count, double *values)
 
 static nnqp_code read_head(market_reader *r)
 {
+    while (is_blank(*r->rest.at))
+        r->line += *r->rest.at++ == '\n';
     span banner = span_next_line(&r->rest), words[5];
     for (int k = 0; k < 5; k++)
         words[k] = span_next_word(&banner);
     if (!span_is(words[1], "matrix") || !span_is_any(words[2], "coordinate|array") ||
         !span_is_any(words[3], "real|double|integer|unsigned-integer|pattern") ||
         !span_is_any(words[4], "general|symmetric|skew-symmetric"))
-        return FAIL_AT(r->why, 1, "a \"%.*s\" is not supported",
+        return FAIL_AT(r->why, r->line, "a \"%.*s\" is not supported",
                        SHOWN(((span){words[1].at, words[4].end})));
     r->coordinate = span_is(words[2], "coordinate");
     r->pattern = r->coordinate && span_is(words[3], "pattern");
@@ -104,7 +106,8 @@ static nnqp_code read_entries(market_reader *r, triplet_list *entries)
 
 bool market_recognise(span text)
 {
-    return span_starts(text, "%%MatrixMarket");
+    text = span_trim(text);
+    return span_starts(text, "%%MatrixMarket") || span_starts(text, "%MatrixMarket");
 }
 
 nnqp_code market_read(span text, field *out, failure *why)

@@ -1,72 +1,122 @@
 #include "formats/table/records.h"
 
 #include "formats/io/grow.h"
+#include "formats/table/decimals.h"
 
 enum { LINES_SAMPLED = 200 };
 
 bool is_missing_mark(span text)
 {
-    return span_is_any(text, "NA|N/A|null|None|missing|-|--|?|.|#N/A|#NV|#DIV/0!|#VALUE!|#REF!|"
-                             "#NUM!|#NAME?|#NULL!") ||
+    return span_is_any(
+               text, "NA|N/A|n.a.|<NA>|nan|NaT|null|None|missing|\\N|-|--|\u2013|\u2014|?|.|..|#N/"
+                     "A|#NV|#NAME?") ||
            (span_length(text) > 1 && *text.at == '#' && text.end[-1] == '!');
 }
 
-static bool starts_comment(span line)
+static bool starts_comment(span line, comment_rule rule)
 {
     if (line.at == line.end || (*line.at != '#' && *line.at != '%'))
         return false;
     span first = {line.at, line.at};
     while (first.end < line.end && !is_blank(*first.end) && !strchr(",;|", *first.end))
         first.end++;
+    const char *digits_end = first.at + 1;
+    while (digits_end < first.end && is_digit(*digits_end))
+        digits_end++;
+    if (*line.at == '#' && span_length(first) > 1 &&
+        (rule == COMMENTS_IF_SPACED ||
+         (rule == COMMENTS_UNLESS_NUMBERED && digits_end == first.end)))
+        return false;
     /* A spreadsheet shows a number that is too wide for its column as ####. */
     return !is_missing_mark(first) &&
            !(span_starts(first, "###") && span_starts((span){first.end, line.end}, ","));
 }
 
-static bool has_unquoted(span line, char wanted)
+/* Of the lines with digits: how many have the separator, and in how many it cuts out a number. */
+typedef struct {
+    int lines, numbers;
+} separator_votes;
+
+static bool vote(span line, char separator, separator_votes *votes)
 {
-    bool quoted = false;
-    for (const char *c = line.at; c < line.end; c++) {
-        quoted = quoted != (*c == '"');
-        if (!quoted && *c == wanted)
-            return true;
+    bool quoted = false, present = false, number = false;
+    const char *start = line.at;
+    for (const char *c = line.at; c <= line.end && !(present && number); c++) {
+        quoted = quoted != (c < line.end && *c == '"');
+        if (c < line.end && (quoted || *c != separator))
+            continue;
+        present |= c < line.end;
+        cell piece = {span_trim((span){start, c}), false};
+        if (span_length(piece.text) > 2 && *piece.text.at == '"')
+            piece = (cell){{piece.text.at + 1, piece.text.end - 1}, true};
+        double value;
+        number |= present && cell_number(&(record_reader){.separator = separator, .cells = &piece},
+                                         0, NULL, &value);
+        start = c + 1;
     }
-    return false;
+    votes->lines += present;
+    votes->numbers += number;
+    return present;
 }
 
-/* The first of tab, semicolon, bar and comma that most lines with digits have. A comma in any line
- * of numbers counts too: blanks would turn the 1,2 of a ragged table into a decimal. */
-static char find_separator(span text)
+/* The first of tab, semicolon, bar and comma that most lines with digits have, unless it stands
+ * only inside the labels of a table with commas. A comma in any line of numbers counts too: blanks
+ * would turn the 1,2 of a ragged table into a decimal. */
+static char find_separator(span text, bool any_line)
 {
     static const char candidates[] = "\t;|,";
-    enum { CANDIDATES = sizeof candidates - 1 };
-    int votes[CANDIDATES] = {0}, lines = 0;
+    enum { CANDIDATES = sizeof candidates - 1, COMMA = CANDIDATES - 1 };
+    separator_votes votes[CANDIDATES] = {{0}};
+    int lines = 0;
     bool comma_in_numbers = false;
-    while (text.at < text.end && lines < LINES_SAMPLED) {
-        const span line = span_trim(span_next_line(&text));
+    for (span rest = text; rest.at < rest.end && lines < LINES_SAMPLED;) {
+        const span line = span_trim(span_next_line(&rest));
         const char *digit = line.at;
         while (digit < line.end && !is_digit(*digit))
             digit++;
-        if (digit == line.end || starts_comment(line))
+        if (any_line ? line.at == line.end
+                     : digit == line.end || starts_comment(line, COMMENTS_UNLESS_NUMBERED))
             continue;
         lines++;
         for (int k = 0; k < CANDIDATES; k++)
-            votes[k] += has_unquoted(line, candidates[k]);
-        comma_in_numbers |= digit - line.at <= 2 && has_unquoted(line, ',');
+            comma_in_numbers |=
+                vote(line, candidates[k], &votes[k]) && k == COMMA && digit - line.at <= 2;
     }
     for (int k = 0; k < CANDIDATES; k++)
-        if (votes[k] > 0 && 2 * votes[k] >= lines + (candidates[k] == ','))
+        if (votes[k].lines > 0 && 2 * votes[k].lines >= lines + (k == COMMA) &&
+            2 * votes[k].numbers >= votes[COMMA].numbers)
             return candidates[k];
+    if (lines == 0 && !any_line) /* a table of True and False, say */
+        return find_separator(text, true);
     return comma_in_numbers ? ',' : ' ';
 }
 
 record_reader records_start(span text)
 {
+    if (span_length(text) > 0 && *text.at == SHEET_SEPARATOR)
+        return (record_reader){
+            .rest = {text.at + 1, text.end}, .separator = SHEET_SEPARATOR, .next_line = 1};
     span rest = text;
     const span first = span_trim(span_next_line(&rest));
     if (span_starts(first, "sep=") && span_length(first) == strlen("sep=;")) /* Excel's hint */
         return (record_reader){.rest = rest, .separator = first.end[-1], .next_line = 2};
-    return (record_reader){.rest = text, .separator = find_separator(text), .next_line = 1};
+    return (record_reader){.rest = text, .separator = find_separator(text, false), .next_line = 1};
+}
+
+record_reader records_after(const record_reader *r)
+{
+    return (record_reader){.rest = r->rest,
+                           .separator = r->separator,
+                           .comments = r->comments,
+                           .next_line = r->next_line};
+}
+
+record_reader records_from(const record_reader *r)
+{
+    record_reader again = records_after(r);
+    again.rest.at = r->begin;
+    again.next_line = r->line;
+    return again;
 }
 
 static bool ends_cell(const record_reader *r, char c)
@@ -131,9 +181,10 @@ static nnqp_code read_cell(record_reader *r, cell *out, failure *why)
 
 static nnqp_code read_record(record_reader *r, failure *why)
 {
+    r->begin = r->rest.at;
     r->line = r->next_line++;
     skip_padding(r);
-    r->comment = starts_comment(r->rest);
+    r->comment = r->separator != SHEET_SEPARATOR && starts_comment(r->rest, r->comments);
     r->rest.at += r->comment;
     for (int k = 0;; k++) {
         cell *cells = grow(r->cells, k, &r->capacity, sizeof *cells);

@@ -7,10 +7,10 @@
 
 typedef struct {
     const char *response; /* a name that the header holds, or NULL */
-    bool is_vector;       /* so a column of labels names its entries */
+    bool is_vector;       /* so it may hold infinite bounds */
 } table_request;
 
-/* The header, if there is one, becomes the field's texts. Warnings go to `warnings`. */
+/* The header becomes the field's texts, and a first column of labels its labels. */
 nnqp_code table_read(span text, table_request request, field *out, field_list *warnings,
                      failure *why);
 

@@ -26,7 +26,7 @@ Test(table, as_spreadsheets_save_it)
         {"a,y\n`1,234`,2.5\n", "C:[[1234]],d:[2.5],variable_names:[a] ~thousands", FIT},
         {"a;y\n1.234;2,5\n", "C:[[1234]],d:[2.5],variable_names:[a] ~thousands", FIT},
         {"2019,`x ``1```,y\n1,2,3\n", "C:[[1,2]],d:[3],variable_names:[2019,x \\1\\]", FIT},
-        {"a,y\n2,3\n4,5\n", "C:[[1,2],[1,4]],d:[3,5],lb:[null,0],variable_names:[intercept,a]",
+        {"a,y\n2,3\n4,5\n", "C:[[1,2],[1,4]],d:[3,5],intercept:1,lb:[null,0],variable_names:[intercept,a]",
          FIT " --intercept --set lb.a=0"},
         {"1.5 2\n3 4\n", BARE, PART},
         {"1,5 2\n3 4\n", "!t.csv: line", PART},
@@ -53,7 +53,7 @@ Test(table, nothing_is_guessed_or_skipped)
         {"a,b,y\n1,2,3\n#####,2,3\n", "!holds \"#####\"", FIT},
         {"a,b,y\nl,2,3\n1,2,3\n", "!line 2: column 1 (a) holds \"l\"", FIT},
         {"a,b,y\nx,2\n1,2,3\n1,2,3\n", "!line 2", FIT},
-        {"a,b,y\n5%,2,3\n", "!holds \"5%\"", FIT},
+        {"a,b,y\n$5,2,3\n", "!holds \"$5\"", FIT},
         {"a,b,y\n1,nan,3\n", "!holds \"nan\"", FIT},
         {"a,b,y\n1,2,3\nTotal,2,3\n", "!holds \"Total\"", FIT},
         {"a,y\n`1,2\n", "!line 2: a quote is never closed", FIT},
@@ -90,7 +90,7 @@ Test(table, vectors_in_order_or_by_name)
         {"c,5\n", "!lb names \"c\"", BOUND},
         {"1,5\n2,5\n", "C:[[1,2],[3,4]],d:[[1,5],[2,5]],variable_names:[a,b] ~decimal commas",
          "--set C=c.csv --set d=t.csv"},
-        {"u\nv\n", "C:[[1,2],[3,4]],d:[0,0],variable_names:[u,v]",
+        {"u\nv\n", "C:[[1,2],[3,4]],d:[0,0],variable_names:[u,v] ~by position",
          "--set C=c.csv --set d=0 --set variable_names=t.csv"},
     };
     put_file("c.csv", "a,b\n1,2\n3,4\n");
