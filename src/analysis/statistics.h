@@ -15,6 +15,7 @@ typedef struct {
     bool centred;            /* r_squared is about the mean */
     bool constrained;        /* some constraint is active */
     bool penalised;          /* so there are no standard errors */
+    bool too_large;          /* to find them, or the degrees of freedom, in a few seconds */
     int *dependent;          /* the variables whose columns depend on each other, in order */
     int dependent_count;
 } statistics;

@@ -1,0 +1,120 @@
+#include "src/analysis/statistics.h"
+
+#include "src/analysis/statistics_basis.h"
+#include "src/analysis/statistics_factor.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* In a direction that the data cannot see, an entry below this share of the terms is rounding. */
+static const double negligible = 1e-7;
+
+static bool any_positive(const double *values, int count)
+{
+    for (int k = 0; values && k < count; k++)
+        if (values[k] > 0)
+            return true;
+    return false;
+}
+
+static bool is_penalised(const nnqp_problem *p)
+{
+    return p->ridge > 0 || p->smooth > 0 || any_positive(p->lasso, p->n) ||
+           any_positive(p->soft, p->A.rows) || !problem_is_pure_fit(p);
+}
+
+/* A constant column of the user's own is an intercept too, and a curve holds every constant. */
+static bool has_constant(const nnqp_problem *p)
+{
+    if (p->intercept || p->knots || p->C.rows < 2)
+        return p->intercept || p->knots;
+    const matrix_row top = matrix_get_row(&p->C, 0);
+    for (int k = 0; k < top.count; k++) {
+        int i = 1;
+        while (i < p->C.rows && matrix_entry(&p->C, i, row_column(top, k)) == top.values[k])
+            i++;
+        if (i == p->C.rows && top.values[k] != 0)
+            return true;
+    }
+    return false;
+}
+
+/* Sets rows and r_squared, and returns the weighted sum of the squared residuals. */
+static double measure_misfit(const nnqp_problem *p, const double *x, statistics *s)
+{
+    long double weight = 0, sum = 0, misfit = 0, spread = 0;
+    for (int i = 0; i < p->C.rows; i++) {
+        s->rows += problem_weight(p, i) > 0;
+        weight += problem_weight(p, i);
+        sum += (long double)problem_weight(p, i) * (p->d[i] - (long double)p->d[0]);
+    }
+    const long double centre = s->centred && weight > 0 ? p->d[0] + sum / weight : 0;
+    for (int i = 0; i < p->C.rows; i++) {
+        const long double residual = p->d[i] - row_product(matrix_get_row(&p->C, i), x);
+        misfit += problem_weight(p, i) * residual * residual;
+        spread += problem_weight(p, i) * (p->d[i] - centre) * (p->d[i] - centre);
+    }
+    s->r_squared = spread > 0 ? (double)(1 - misfit / spread) : NAN;
+    return (double)misfit;
+}
+
+static bool moves_along(matrix_row z, const double *direction)
+{
+    double sum = 0, size = 0;
+    for (int k = 0; k < z.count; k++) {
+        sum += z.values[k] * direction[z.index[k]];
+        size += fabs(z.values[k] * direction[z.index[k]]);
+    }
+    return fabs(sum) > negligible * size;
+}
+
+static bool find_errors(const matrix *basis, const design_factor *factor, double misfit,
+                        statistics *s)
+{
+    s->degrees_of_freedom = s->rows - factor->rank;
+    s->residual_sd = s->degrees_of_freedom > 0 ? sqrt(misfit / s->degrees_of_freedom) : NAN;
+    double *unseen =
+        factor->rank < factor->order ? factor_unseen_direction(factor, negligible) : NULL;
+    s->dependent = unseen ? calloc((size_t)basis->rows, sizeof *s->dependent) : NULL;
+    const bool ok = factor->rank == factor->order || s->dependent;
+    for (int j = 0; ok && j < basis->rows; j++) {
+        const matrix_row z = matrix_get_row(basis, j);
+        if (s->dependent && moves_along(z, unseen))
+            s->dependent[s->dependent_count++] = j;
+        else if (z.count > 0)
+            s->standard_errors[j] = s->residual_sd * factor_deviation(factor, z);
+    }
+    free(unseen);
+    return ok;
+}
+
+nnqp_code statistics_compute(const nnqp_problem *problem, const result *solution, statistics *out)
+{
+    *out = (statistics){.degrees_of_freedom = NAN,
+                        .residual_sd = NAN,
+                        .standard_errors = vector_filled((size_t)problem->n, NAN),
+                        .centred = has_constant(problem),
+                        .penalised = is_penalised(problem)};
+    const double misfit = measure_misfit(problem, solution->x, out);
+    matrix basis = {0};
+    design_factor factor = {0};
+    bool ok = out->standard_errors != NULL;
+    if (ok && !out->penalised)
+        ok = free_directions(problem, solution, &basis, &out->constrained) &&
+             (basis.rows == 0 || factor_design(problem, &basis, &factor));
+    out->too_large = !out->penalised && !factor.r;
+    if (ok && factor.r)
+        ok = find_errors(&basis, &factor, misfit, out);
+    matrix_free(&basis);
+    factor_free(&factor);
+    if (!ok)
+        statistics_free(out);
+    return ok ? NNQP_OK : NNQP_NO_MEMORY;
+}
+
+void statistics_free(statistics *s)
+{
+    free(s->standard_errors);
+    free(s->dependent);
+    *s = (statistics){0};
+}
