@@ -22,7 +22,7 @@ static bool holds_problem(const field_list *fields)
         const field *f = &fields->items[i];
         const key_role role = role_of_key(f->key, CONVENTION_NNQP);
         if (role == ROLE_LOWER || role == ROLE_UPPER ||
-            (is_data_role(role) && !holds_problem(&f->members)))
+            (is_data_role(role) && role <= ROLE_SOFT && !holds_problem(&f->members)))
             return true;
     }
     return false;

@@ -1,6 +1,7 @@
 #include "formats/keys/fit.h"
 
 #include "formats/io/buffer.h"
+#include "formats/keys/matching.h"
 #include "formats/size_limits.h"
 
 #include <float.h>
@@ -139,8 +140,12 @@ nnqp_code take_target_columns(field *target, nnqp_problem *problem, failure *why
     if (matrix_validate(given, target->key, why) != NNQP_OK)
         return NNQP_INVALID;
     matrix dense = {0}, columns = {0};
-    const bool ok = (!given->start || matrix_to_dense(&dense, given)) &&
-                    matrix_transpose(&columns, given->start ? &dense : given);
+    bool ok = (!given->start || matrix_to_dense(&dense, given)) &&
+              matrix_transpose(&columns, given->start ? &dense : given);
+    string_list names = {0};
+    if (ok && !names_only_count(column_names(target)))
+        ok = field_take_texts(target, &names);
+    problem->column_names = names.items;
     matrix_free(&dense);
     problem->d = columns.values;
     problem->d_columns = columns.rows;

@@ -194,7 +194,10 @@ nnqp_code align_matrices(key_map *map, const field_list *patches, nnqp_problem *
     field *cost = map->at[map->at[ROLE_FIT] ? ROLE_FIT : ROLE_HESSIAN];
     const field *stated = map->at[ROLE_VARIABLE_NAMES];
     const bool headed = !stated && cost && column_names(cost).count > 0;
-    const name_view found = stated ? (name_view){.items = stated->texts.items, .count = stated->texts.count} : headed ? column_names(cost) : names_elsewhere(map);
+    const name_view found =
+        stated   ? (name_view){.items = stated->texts.items, .count = stated->texts.count}
+        : headed ? column_names(cost)
+                 : names_elsewhere(map);
     const bool passing = !stated && !headed && counts_variables(patches, map, found);
     nnqp_code code = keep_variable_names(headed ? cost : NULL, found, p, why);
     const name_view variables = {p->variable_names, p->n, "variables", NULL};
@@ -209,7 +212,8 @@ nnqp_code align_matrices(key_map *map, const field_list *patches, nnqp_problem *
         p->variable_names = NULL;
     }
     if (code == NNQP_OK && p->variable_names && count_of_variables(map) != p->n)
-        return FAIL_INVALID(why, "%s has %d names, which does not match the %d variables", stated ? stated->key : "a header", p->n, count_of_variables(map));
+        return FAIL_INVALID(why, "%s has %d names, which does not match the %d variables",
+                            stated ? stated->key : "a header", p->n, count_of_variables(map));
     return code;
 }
 
