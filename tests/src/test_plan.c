@@ -1,0 +1,109 @@
+/* Each rule of the plan, and what a result says of how it was reached. */
+#include "src/plan/table.h"
+#include "tests/src/small.h"
+
+#include <string.h>
+
+static const double ONE[] = {1};
+
+/* The route that `auto` takes after those in `now` have answered, which is added to them. */
+static const route *take_next(situation *now, route *routes, int *rule)
+{
+    *rule = next_rule(now, *rule + 1);
+    if (*rule < 0)
+        return NULL;
+    routes[now->answers] = route_of(now, *rule);
+    routes[now->answers].chosen = routes[now->answers].asked;
+    now->answered[now->answers] = &routes[now->answers];
+    return now->answered[now->answers++];
+}
+
+static bool falls_back_to(settings s, const engine_interface *engine, nnqp_form form)
+{
+    nnqp_problem *p = small_problem((small){1, 0, 1, .C = ONE, .d = ONE});
+    situation now = {.problem = p, .settings = &s};
+    route routes[MOST_RULES];
+    int rule = -1;
+    bool found = false;
+    cr_assert_not_null(take_next(&now, routes, &rule));
+    for (const route *way; (way = take_next(&now, routes, &rule));)
+        found = found || (way->engine == engine && way->asked.form == form);
+    nnqp_problem_free(p);
+    return found;
+}
+
+Test(plan, a_fit_falls_back_to_qr_and_to_slack_unless_the_user_chose)
+{
+    settings s = settings_default();
+    cr_expect(falls_back_to(s, &engine_dual, NNQP_FORM_QR));
+    cr_expect(falls_back_to(s, &engine_sparse, NNQP_FORM_SLACK));
+    s.engine = NNQP_ENGINE_SPARSE;
+    cr_expect_not(falls_back_to(s, &engine_dual, NNQP_FORM_QR));
+    s.engine = NNQP_ENGINE_CLASSIC;
+    cr_expect_not(falls_back_to(s, &engine_sparse, NNQP_FORM_SLACK));
+    s = settings_default();
+    s.form = NNQP_FORM_DIRECT;
+    cr_expect_not(falls_back_to(s, &engine_dual, NNQP_FORM_QR));
+}
+
+static int phases_named(const result *r, const char *name)
+{
+    int count = 0;
+    for (int i = 0; i < r->phase_count; i++)
+        count += strcmp(r->phases[i].name, name) == 0;
+    return count;
+}
+
+Test(plan, a_saddle_with_equalities_goes_to_the_null_space_and_back)
+{
+    nnqp_problem *p = small_problem((small){2, 1, .P = LIST(3, 0, 0, -1), .q = LIST(-2, 0),
+                                            .A = LIST(1, -1), .l = LIST(0), .u = LIST(0)});
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_eq(nnqp_get_status(solver), NNQP_OPTIMAL);
+    cr_expect_eq(solver_result(solver)->form, NNQP_FORM_NULLSPACE);
+    cr_assert_eq(nnqp_update(solver, NNQP_U, ONE, 1), NNQP_OK);
+    cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+    cr_expect_eq(nnqp_get_status(solver), NNQP_NONCONVEX);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
+
+Test(plan, failed_attempts_are_among_the_phases)
+{
+    rng r = {3};
+    planted p = plant(&r, (recipe){.n = 8, .m = 6, .condition = 10, .active = 0.4});
+    nnqp_solver *solver = nnqp_solver_create(p.problem);
+    nnqp_set_option(solver, NNQP_EPS_ABS, 0);
+    nnqp_set_option(solver, NNQP_EPS_REL, 0);
+    cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+    const result *found = solver_result(solver);
+    cr_expect_eq(found->status, NNQP_INACCURATE);
+    cr_expect_geq(phases_named(found, "setup"), 2);
+    cr_expect_geq(phases_named(found, "classic"), 1);
+    long iterations = 0;
+    double seconds = 0;
+    for (int i = 0; i < found->phase_count; i++) {
+        iterations += found->phases[i].iterations;
+        seconds += found->phases[i].seconds;
+    }
+    const iteration_counts all = found->iterations;
+    cr_expect_eq(iterations, all.nnls + all.proximal + all.guess);
+    cr_expect_leq(seconds, found->seconds);
+    nnqp_solver_free(solver);
+    planted_free(&p);
+}
+
+Test(plan, a_warm_solve_has_no_setup_and_shows_its_working_set)
+{
+    nnqp_problem *p = small_problem((small){2, 1, .P = LIST(1, 0, 0, 1), .q = LIST(-5, 5),
+                                            .A = LIST(1, 0), .u = ONE, .lb = LIST(-9, -1)});
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    cr_expect_eq(phases_named(solver_result(solver), "setup"), 1);
+    cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+    cr_expect_eq(phases_named(solver_result(solver), "setup"), 0);
+    signed char sides[3];
+    solver_working_set(solver, sides);
+    cr_expect(sides[0] == 1 && sides[1] == 0 && sides[2] == -1);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
