@@ -21,7 +21,10 @@ enum {
     MAX_GZIP_RATIO = 100,
     DEFLATE_RATIO = 1032, /* the most that deflate can reach: a larger stated size is false */
 
-    FORMAT_VERSION = 1 /* of the problem files that we write */
+    /* Of the problem files that we write. One with lasso or smooth states the newest, so that a
+     * reader of format 1 refuses it and does not drop the term. */
+    FORMAT_VERSION = 1,
+    NEWEST_FORMAT = 2
 };
 
 #endif

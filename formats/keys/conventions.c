@@ -2,6 +2,7 @@
 
 #include "formats/io/spelling.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <string.h>
 #include <strings.h>
@@ -14,6 +15,8 @@ enum {
     MATLAB = 1 << CONVENTION_MATLAB,
     SCIPY = 1 << CONVENTION_SCIPY,
     PAPERS = 1 << CONVENTION_PAPERS,
+    QPOASES = 1 << CONVENTION_QPOASES,
+    LINPROG = 1 << CONVENTION_LINPROG,
     ALL = (1 << CONVENTION_COUNT) - 1
 };
 
@@ -26,10 +29,10 @@ struct key_use {
 /* The uses of one key stand together, the most usual first. */
 static const key_use uses[] = {
     {"P", ROLE_HESSIAN, NNQP | QPSOLVERS | PIQP},
-    {"H", ROLE_HESSIAN, PROXQP | MATLAB},
+    {"H", ROLE_HESSIAN, PROXQP | MATLAB | QPOASES},
     {"Q", ROLE_HESSIAN, PAPERS},
     {"q", ROLE_LINEAR, NNQP | QPSOLVERS},
-    {"c", ROLE_LINEAR, PIQP | PAPERS},
+    {"c", ROLE_LINEAR, PIQP | PAPERS | LINPROG},
     {"f", ROLE_LINEAR, MATLAB},
     {"f0", ROLE_CONSTANT, MATLAB},
     {"r", ROLE_CONSTANT, ALL},
@@ -47,7 +50,7 @@ static const key_use uses[] = {
     {"knots", ROLE_KNOTS, ALL},
     {"intercept", ROLE_INTERCEPT, ALL},
 
-    {"A", ROLE_ROWS, NNQP},
+    {"A", ROLE_ROWS, NNQP | QPOASES},
     {"A", ROLE_EQUALITIES, QPSOLVERS | PIQP | PROXQP},
     {"A", ROLE_INEQUALITIES, MATLAB},
     {"A", ROLE_FIT, SCIPY},
@@ -56,21 +59,27 @@ static const key_use uses[] = {
     {"b", ROLE_TARGET, SCIPY},
     {"l", ROLE_ROWS_LOWER, NNQP | PROXQP},
     {"u", ROLE_ROWS_UPPER, NNQP | PROXQP},
+    {"lbA", ROLE_ROWS_LOWER, QPOASES},
+    {"ubA", ROLE_ROWS_UPPER, QPOASES},
 
     {"G", ROLE_INEQUALITIES, QPSOLVERS | PIQP | PAPERS},
     {"h_l", ROLE_INEQUALITIES_LOWER, PIQP},
     {"h_u", ROLE_INEQUALITIES_UPPER, PIQP},
     {"h", ROLE_INEQUALITIES_UPPER, QPSOLVERS | PIQP},
     {"g", ROLE_INEQUALITIES_UPPER, PAPERS},
-    {"g", ROLE_LINEAR, PROXQP},
+    {"g", ROLE_LINEAR, PROXQP | QPOASES},
     {"Aineq", ROLE_INEQUALITIES, MATLAB},
     {"bineq", ROLE_INEQUALITIES_UPPER, MATLAB},
     {"C_ineq", ROLE_INEQUALITIES, ALL},
     {"d_ineq", ROLE_INEQUALITIES_UPPER, ALL},
+    {"A_ub", ROLE_INEQUALITIES, LINPROG},
+    {"b_ub", ROLE_INEQUALITIES_UPPER, LINPROG},
     {"Aeq", ROLE_EQUALITIES, MATLAB},
     {"beq", ROLE_EQUALITIES_VALUE, MATLAB},
     {"C_eq", ROLE_EQUALITIES, ALL},
     {"d_eq", ROLE_EQUALITIES_VALUE, ALL},
+    {"A_eq", ROLE_EQUALITIES, LINPROG},
+    {"b_eq", ROLE_EQUALITIES_VALUE, LINPROG},
     {"soft", ROLE_SOFT, ALL},
 
     {"lb", ROLE_LOWER, ALL},
@@ -81,6 +90,8 @@ static const key_use uses[] = {
     {"x_ub", ROLE_UPPER, ALL},
     {"l_box", ROLE_LOWER, PROXQP},
     {"u_box", ROLE_UPPER, PROXQP},
+    {"lbx", ROLE_LOWER, QPOASES},
+    {"ubx", ROLE_UPPER, QPOASES},
 
     {"name", ROLE_NAME, ALL},
     {"variable_names", ROLE_VARIABLE_NAMES, ALL},
@@ -102,15 +113,18 @@ static const key_use *const uses_end = uses + sizeof uses / sizeof *uses;
 enum { NAMES_EACH = 3 };
 static const char *const names[CONVENTION_COUNT][NAMES_EACH] = {
     [CONVENTION_NNQP] = {"nnqp", "osqp"},
-    [CONVENTION_QPSOLVERS] = {"qpsolvers", "cvxopt"},
+    [CONVENTION_QPSOLVERS] = {"qpsolvers", "cvxopt", "qpth"},
     [CONVENTION_PIQP] = {"piqp"},
     [CONVENTION_PROXQP] = {"proxqp"},
     [CONVENTION_MATLAB] = {"matlab", "quadprog", "lsqlin"},
     [CONVENTION_SCIPY] = {"scipy", "lsq_linear"},
     [CONVENTION_PAPERS] = {"papers"},
+    [CONVENTION_QPOASES] = {"qpoases", "casadi"},
+    [CONVENTION_LINPROG] = {"linprog"},
 };
 
-const char convention_list[] = "nnqp, qpsolvers, piqp, proxqp, matlab, scipy, papers";
+const char convention_list[] =
+    "nnqp, qpsolvers, piqp, proxqp, matlab, scipy, papers, qpoases, linprog";
 
 const char *convention_name(convention c)
 {
@@ -166,6 +180,25 @@ const char *key_of_role(key_role role, convention c)
             borrowed = use->key;
     }
     return borrowed;
+}
+
+static bool same_letters(const char *a, const char *b)
+{
+    for (;; a++, b++) {
+        a += strspn(a, "_");
+        b += strspn(b, "_");
+        if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
+            return !*a && !*b;
+    }
+}
+
+const char *key_respelled(const char *key)
+{
+    for (const key_use *use = uses; use < uses_end; use++)
+        if (use->role >= ROLE_ROWS && use->role <= ROLE_UPPER && use->key[1] &&
+            same_letters(key, use->key))
+            return use->key;
+    return NULL;
 }
 
 const char *nearest_key(const char *key)

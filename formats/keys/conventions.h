@@ -12,6 +12,8 @@ typedef enum {
     CONVENTION_MATLAB,
     CONVENTION_SCIPY,
     CONVENTION_PAPERS,
+    CONVENTION_QPOASES,
+    CONVENTION_LINPROG,
     CONVENTION_COUNT /* also: none in particular */
 } convention;
 
@@ -34,6 +36,10 @@ key_role role_of_key(const char *key, convention c);
 
 /* What the convention calls a role, or else what some other one does. */
 const char *key_of_role(key_role role, convention c);
+
+/* The key of constraints or bounds, of several letters, that differs from this one only in case and
+ * underscores; or NULL. */
+const char *key_respelled(const char *key);
 
 /* The known key that is spelled most like this one; NULL if none is near. */
 const char *nearest_key(const char *key);

@@ -16,13 +16,14 @@ static void keep_complaint(int level, char *message)
                  message);
 }
 
+const char *const matio_files[] = {"libmatio.so.11", "libmatio.so.13", "libmatio.so.14",
+                                   "libmatio.so",    "libmatio.dylib", NULL};
+
 static bool load(void)
 {
-    static const char *const libraries[] = {"libmatio.so.11", "libmatio.so.13", "libmatio.so.14",
-                                            "libmatio.so",    "libmatio.dylib", NULL};
 #define SYMBOL(name) {#name, &matio.name},
     const loader_symbol symbols[] = {MATIO_FUNCTIONS(SYMBOL)};
-    return loader_bind(libraries, symbols, sizeof symbols / sizeof *symbols);
+    return loader_bind(matio_files, symbols, sizeof symbols / sizeof *symbols);
 }
 
 matio_library *matio_enter(failure *why)

@@ -24,6 +24,9 @@ typedef struct {
     char complaint[FAILURE_LENGTH / 4]; /* the first line logged since it was last emptied */
 } matio_library;
 
+/* What the library may be called, for loader_bind. */
+extern const char *const matio_files[];
+
 /* Takes the lock. NULL, without the lock, if matio is not installed. */
 matio_library *matio_enter(failure *why);
 void matio_leave(void);

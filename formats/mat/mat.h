@@ -1,4 +1,5 @@
-/* MAT files, through matio. It is loaded on need, and called by one thread at a time. */
+/* MAT files. Versions 5 and 7 go through matio, and 7.3 through the HDF5 library under it. Both are
+ * loaded on need, and called by one thread at a time. */
 #ifndef FORMATS_MAT_MAT_H
 #define FORMATS_MAT_MAT_H
 

@@ -1,5 +1,7 @@
 #include "formats/mat/scratch.h"
 
+#include "formats/io/output.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +13,8 @@ nnqp_code scratch_create(text_buffer *path, const char *bytes, size_t length, fa
     folder = folder && *folder ? folder : "/tmp";
     buffer_printf(path, "%s/nnqp-XXXXXX", folder);
     const int file = path->failed ? -1 : mkstemp(path->data);
+    if (file >= 0)
+        output_guard(path->data);
     ssize_t written = 0;
     for (; file >= 0 && length > 0 && written >= 0; length -= (size_t)written, bytes += written)
         written = write(file, bytes, length);
@@ -24,7 +28,9 @@ nnqp_code scratch_create(text_buffer *path, const char *bytes, size_t length, fa
 
 void scratch_remove(text_buffer *path)
 {
-    if (path->data)
+    if (path->data) {
         unlink(path->data);
+        output_unguard(path->data);
+    }
     buffer_free(path);
 }

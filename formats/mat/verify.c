@@ -3,6 +3,7 @@
 #include "formats/io/number.h"
 #include "formats/io/span.h"
 #include "formats/mat/mat.h"
+#include "formats/mat/version4.h"
 #include "formats/size_limits.h"
 
 #include <errno.h>
@@ -14,7 +15,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { HEADER = 128, VERSION_AT = 124, TAG = 8, WORD = 4, V4_HEADER = 20, V4_LONGEST_NAME = 4096 };
+enum { HEADER = 128, VERSION_AT = 124, TAG = 8, WORD = 4 };
 
 static const char cut_short[] = "is cut short";
 static const char damaged[] = "is damaged";
@@ -169,26 +170,10 @@ static const char *verify_v5_variable(cursor *c)
     return e.type == MAT_T_MATRIX ? verify_array(e.data, 0) : damaged;
 }
 
-/* Five words: a type with the digits machine, 0, precision and kind; rows; columns; whether it is
- * complex; the length of the name. Returns the size of the variable, or 0 if it is none. */
-static double v4_size(cursor c)
-{
-    static const int widths[] = {8, 4, 4, 2, 2, 1};
-    if (span_length(c.rest) < V4_HEADER)
-        return 0;
-    const size_t type = word_at(c, 0), precision = type / 10 % 100, name = word_at(c, 4);
-    if (type / 1000 != c.big_endian || precision > 5 || type % 10 > 2 || word_at(c, 3) > 1 ||
-        name < 2 || name > V4_LONGEST_NAME)
-        return 0;
-    const double count =
-        (double)word_at(c, 1) * (double)word_at(c, 2) * (double)(1 + word_at(c, 3));
-    return V4_HEADER + (double)name + count * widths[precision];
-}
-
 static const char *verify_v4_variable(cursor *c)
 {
-    const double size = v4_size(*c);
-    if (span_length(c->rest) < V4_HEADER || size > (double)span_length(c->rest))
+    const double size = version4_size(c->rest, c->big_endian);
+    if (span_length(c->rest) < VERSION4_HEADER || size > (double)span_length(c->rest))
         return cut_short;
     c->rest.at += (size_t)size;
     return size > 0 ? NULL : damaged;
@@ -201,12 +186,16 @@ static bool has_header(span file)
                                            memcmp(file.at + VERSION_AT, "\0\2IM", WORD) == 0);
 }
 
+bool mat_is_version4(span file)
+{
+    return !has_header(file) && (version4_size(file, false) > 0 || version4_size(file, true) > 0);
+}
+
 bool mat_recognise(const char *bytes, size_t length)
 {
     const span file = {bytes, bytes + length};
     return has_header(file) || span_starts(file, "MATLAB 5.0 MAT") ||
-           span_starts(file, "MATLAB 7.3 MAT") || v4_size((cursor){file, false}) > 0 ||
-           v4_size((cursor){file, true}) > 0;
+           span_starts(file, "MATLAB 7.3 MAT") || mat_is_version4(file);
 }
 
 nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *why)
@@ -216,8 +205,8 @@ nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *
     *variables = -1;
     if (v5 && bytes[VERSION_AT + 1] == 2)
         return NNQP_OK;
-    c.big_endian = v5 ? bytes[VERSION_AT] == 1 : v4_size(c) > 0;
-    if (!v5 && v4_size(c) == 0)
+    c.big_endian = v5 ? bytes[VERSION_AT] == 1 : version4_size(c.rest, true) > 0;
+    if (!v5 && !mat_is_version4(c.rest))
         return FAIL_INVALID(why, "the header of the MAT file is cut short or damaged");
     c.rest.at += v5 ? HEADER : 0;
     for (*variables = 0; c.rest.at < c.rest.end;) {
@@ -235,7 +224,7 @@ nnqp_code mat_verify(const char *bytes, size_t length, int *variables, failure *
     return NNQP_OK;
 }
 
-nnqp_code mat_verify_file(const char *path, int *variables, failure *why)
+nnqp_code mat_map(const char *path, span *out, failure *why)
 {
     struct stat status;
     const int file = open(path, O_RDONLY | O_CLOEXEC);
@@ -246,7 +235,22 @@ nnqp_code mat_verify_file(const char *path, int *variables, failure *why)
         close(file);
     if (bytes == MAP_FAILED)
         return FAIL_INVALID(why, "cannot read: %s", cause);
-    const nnqp_code code = mat_verify(bytes, length, variables, why);
-    munmap(bytes, length);
+    *out = (span){bytes, (const char *)bytes + length};
+    return NNQP_OK;
+}
+
+void mat_unmap(span bytes)
+{
+    munmap((void *)bytes.at, span_length(bytes));
+}
+
+nnqp_code mat_verify_file(const char *path, int *variables, failure *why)
+{
+    span bytes;
+    nnqp_code code = mat_map(path, &bytes, why);
+    if (code != NNQP_OK)
+        return code;
+    code = mat_verify(bytes.at, span_length(bytes), variables, why);
+    mat_unmap(bytes);
     return code;
 }
