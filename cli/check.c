@@ -192,7 +192,7 @@ exit_code command_check(const options *o, const read_settings *reading_settings)
         console_say(MESSAGE_ERROR, "%s", why.message);
         going = false;
     }
-    going = going && destination_open(&r.out, UNFINISHED_RESULTS, o->output, false);
+    going = going && destination_open(&r.out, o->output, RESULT_TEXT);
     const bool batch = going && inputs_are_batch(&problems, true);
     for (input next; going && inputs_next(&problems, batch, &next);)
         going = check_input(&r, &next, !batch);

@@ -12,7 +12,7 @@ static bool write_standard_output(const nnqp_problem *problem)
     text_buffer json = {0};
     failure why;
     destination out;
-    bool written = destination_open(&out, UNFINISHED_RESULTS, NULL, false);
+    bool written = destination_open(&out, NULL, RESULT_TEXT);
     if (problem_to_json(problem, &json, &why) != NNQP_OK) {
         console_say(MESSAGE_ERROR, "%s", why.message);
         written = false;

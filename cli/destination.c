@@ -15,20 +15,31 @@ static bool give_up(destination *d, const char *message)
     return false;
 }
 
-/* A MAT file is opened here too, only to learn before the work whether it can be written. */
-bool destination_open(destination *d, unfinished_file role, const char *path, bool mat)
+static bool open_file(destination *d)
 {
-    *d = (destination){.role = role, .path = is_standard_stream(path) ? NULL : path};
+    failure why;
+    return d->file.stream || output_open(&d->file, d->path, &why) == NNQP_OK ||
+           give_up(d, why.message);
+}
+
+/* A temporary file is made here only to learn before the work whether it can be. It is made again
+ * when there is something to write, so that a solve that is killed leaves none. */
+bool destination_open(destination *d, const char *path, result_format format)
+{
+    *d = (destination){.path = is_standard_stream(path) ? NULL : path};
     if (!d->path) {
         d->terminal = isatty(STDOUT_FILENO);
         return true;
     }
-    failure why;
-    if (output_open(&d->file, path, &why) != NNQP_OK)
-        return give_up(d, why.message);
-    signals_guard(role, d->file.temporary);
-    d->mat = mat ? mat_results_create() : NULL;
-    return !mat || d->mat || give_up(d, "out of memory");
+    if (!open_file(d))
+        return false;
+    if (d->file.temporary) {
+        d->target = d->file.target;
+        d->file.target = NULL;
+        output_discard(&d->file);
+    }
+    d->gathered = is_gathered(format) ? gathered_create(format) : NULL;
+    return !is_gathered(format) || d->gathered || give_up(d, "out of memory");
 }
 
 static bool write_text(destination *d, const text_buffer *text)
@@ -49,9 +60,11 @@ bool destination_write(destination *d, const text_buffer *text)
         return give_up(d, "out of memory");
     if (text->length == 0)
         return true;
-    if (d->mat)
-        return mat_results_add(d->mat, text->data, text->length, &why) == NNQP_OK ||
+    if (d->gathered)
+        return gathered_add(d->gathered, text->data, text->length, &why) == NNQP_OK ||
                give_up(d, why.message);
+    if (d->path && !open_file(d))
+        return false;
     if (write_text(d, text))
         return true;
     failure_set(&why, NNQP_INVALID, "%s: cannot write: %s", d->path ? d->path : "standard output",
@@ -59,33 +72,16 @@ bool destination_write(destination *d, const text_buffer *text)
     return give_up(d, why.message);
 }
 
-const char *destination_divert(destination *d)
-{
-    if (!d->file.temporary || d->failed)
-        return NULL;
-    buffer_printf(&d->diverted, "%s.partial", d->file.target);
-    char *target = d->diverted.failed ? NULL : strdup(d->diverted.data);
-    if (!target) {
-        give_up(d, "out of memory");
-        return NULL;
-    }
-    free(d->file.target);
-    d->file.target = target;
-    return d->path = d->diverted.data;
-}
-
 bool destination_close(destination *d, bool keep)
 {
     failure why;
-    keep = keep && d->path && !d->failed;
-    signals_guard(d->role, NULL);
-    if (!keep || d->mat)
+    if (!keep || !d->path || d->failed || !open_file(d))
         output_discard(&d->file);
-    if (keep && (d->mat ? mat_results_write(d->mat, d->path, &why)
-                        : output_commit(&d->file, &why)) != NNQP_OK)
+    else if ((d->gathered ? gathered_write(d->gathered, &d->file, &why)
+                          : output_commit(&d->file, &why)) != NNQP_OK)
         give_up(d, why.message);
-    mat_results_free(d->mat);
-    d->mat = NULL;
-    buffer_free(&d->diverted);
+    gathered_free(d->gathered);
+    free(d->target);
+    *d = (destination){.failed = d->failed};
     return !d->failed;
 }

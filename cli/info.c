@@ -27,7 +27,7 @@ exit_code command_info(const options *o, const read_settings *reading_settings)
     inputs problems;
     destination out = {0};
     bool going = inputs_open(&problems, o, reading_settings) &&
-                 destination_open(&out, UNFINISHED_RESULTS, o->output, false);
+                 destination_open(&out, o->output, RESULT_TEXT);
     bool any_error = false, any_described = false;
     text_buffer text = {0};
     for (input next; going && inputs_next(&problems, false, &next);) {

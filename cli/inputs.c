@@ -184,7 +184,8 @@ bool inputs_are_batch(inputs *in, bool wait)
 {
     if (!look_ahead(in) || in->named_as_batch)
         return in->named_as_batch;
-    return inputs_are_lines(in) && (wait || !source_may_wait(in->file->source)) && look_ahead(in);
+    return inputs_are_lines(in) && (wait || !source_may_wait(in->file->source)) &&
+           (look_ahead(in) || interrupted());
 }
 
 bool inputs_more(inputs *in)
@@ -234,6 +235,7 @@ void input_parse(input *in, parsed_input *out)
         else
             out->heading.error = out->why.message;
     }
+    out->heading.table = out->heading.error ? NULL : out->reading.table;
     out->heading.read_seconds = in->seconds + (clock_seconds() - started);
     file_release(in->file);
     in->file = NULL;
@@ -249,13 +251,21 @@ void input_discard(input *in)
 outcome column_heading(const parsed_input *parsed, int column, char name[COLUMN_NAME_LENGTH])
 {
     outcome heading = parsed->heading;
-    const int columns = parsed->reading.problem->d_columns;
-    if (columns > 1) {
-        heading.column = column + 1;
-        snprintf(name, COLUMN_NAME_LENGTH, "%.*s[%d]", FAILURE_LENGTH, heading.name, column + 1);
-        heading.name = name;
-        heading.read_seconds /= columns;
+    const nnqp_problem *p = parsed->reading.problem;
+    if (p->d_columns == 1)
+        return heading;
+    heading.column = column + 1;
+    heading.read_seconds /= p->d_columns;
+    if (p->column_names && p->column_names[column] && p->column_names[column][0]) {
+        heading.name = p->column_names[column];
+        return heading;
     }
+    const size_t length = strnlen(heading.name, FAILURE_LENGTH);
+    char *end = (char *)memcpy(name, heading.name, length) + length;
+    *end++ = '[';
+    end += number_print(heading.column, end);
+    memcpy(end, "]", sizeof "]");
+    heading.name = name;
     return heading;
 }
 

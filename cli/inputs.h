@@ -6,6 +6,7 @@
 #define CLI_INPUTS_H
 
 #include "cli/options.h"
+#include "formats/io/number.h"
 #include "formats/io/strings.h"
 
 typedef struct open_file open_file;
@@ -60,8 +61,8 @@ typedef struct {
 void input_parse(input *in, parsed_input *out);
 void input_discard(input *in);
 
-/* The heading of one column of d, from 0. Of several, the third is named "fit[3]", in `name`. */
-enum { COLUMN_NAME_LENGTH = FAILURE_LENGTH + 16 };
+/* The heading of one column of d, from 0. The third of several with no header is "fit[3]", in `name`. */
+enum { COLUMN_NAME_LENGTH = FAILURE_LENGTH + NUMBER_LENGTH + 2 };
 outcome column_heading(const parsed_input *parsed, int column, char name[COLUMN_NAME_LENGTH]);
 
 static inline double *column_of_d(const nnqp_problem *problem, int column)

@@ -1,8 +1,11 @@
 #include "cli/commands.h"
 #include "cli/destination.h"
 #include "cli/help.h"
+#include "cli/signals.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -12,8 +15,18 @@
  * Blocks above this size, the most that glibc allows, are still mapped and unmapped singly. */
 enum { KEPT_BLOCK = 32 << 20, KEPT_HEAP = 256 << 20, HEAP_STEP = 1 << 20 };
 
+/* A file must not get the number of a closed standard stream, and with it the warnings. What takes
+ * the place is open the wrong way round, so that using it still fails. */
+static void hold_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 static void prepare_process(void)
 {
+    hold_closed_streams();
     setenv("OPENBLAS_NUM_THREADS", "1", 1); /* the solver divides its work by itself */
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, KEPT_BLOCK);
@@ -30,7 +43,7 @@ static exit_code show_help(const options *o)
     else
         buffer_printf(&text, "nnqp %s\n", nnqp_version());
     destination out;
-    if (destination_open(&out, UNFINISHED_RESULTS, NULL, false))
+    if (destination_open(&out, NULL, RESULT_TEXT))
         destination_write(&out, &text);
     buffer_free(&text);
     return destination_close(&out, true) ? EXIT_OK : EXIT_ERROR;

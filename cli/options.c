@@ -51,7 +51,7 @@ static const option known[] = {
     {"--form", EVERY & ~CHECK, read_choice, AT(settings.form),
      .choices = {"auto", "direct", "slack", "qr", "nullspace"}},
     {"--engine", SOLVING | INFO, read_choice, AT(settings.engine),
-     .choices = {"auto", "classic", "block", "sparse"}},
+     .choices = {"auto", "classic", "block", "sparse", "primal"}},
     {"--guess", SOLVING | INFO, read_choice, AT(settings.guess),
      .choices = {"auto", "none", "gradient", "interior"}},
     {"--eps-abs", EVERY & ~CONVERT, read_tolerance, AT(settings.eps.absolute)},

@@ -1,4 +1,5 @@
-/* Tasks taken in order, worked on at once, and delivered in order, in bounded memory. */
+/* Tasks taken in order, worked on at once, and delivered in order, in bounded memory. Not on
+ * lib/dense/pool.h, whose threads spin through bursts of a known count: these wait on input. */
 #ifndef CLI_PIPELINE_H
 #define CLI_PIPELINE_H
 

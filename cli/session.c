@@ -1,11 +1,14 @@
 #include "cli/session.h"
 
 #include "cli/progress.h"
+#include "formats/result/layout.h"
 #include "src/api/solver.h"
 
 /* Below this many operations for a dense solve, it ends before anyone could watch or stop it, and
  * an observer would only slow it. */
 #define WORTH_WATCHING 1e8
+
+enum { NAMES_SHOWN = 10 };
 
 bool session_open(session *s, const options *o)
 {
@@ -15,8 +18,12 @@ bool session_open(session *s, const options *o)
         console_say(MESSAGE_ERROR, "%s", why.message);
         return false;
     }
-    if (!destination_open(&s->results, UNFINISHED_RESULTS, o->output, o->format == RESULT_MAT))
+    if (!destination_open(&s->results, o->output, o->format))
         return false;
+    if (o->resume && !s->results.target) {
+        console_say(MESSAGE_ERROR, "%s: --resume needs a regular file", o->output);
+        return false;
+    }
     s->style = (result_style){.format = o->format,
                               .print = o->print,
                               .table = o->table,
@@ -27,6 +34,9 @@ bool session_open(session *s, const options *o)
 
 bool session_begin(session *s)
 {
+    const options *o = s->options;
+    if (s->style.batch && s->results.target && solves_files(o))
+        return partial_open(&s->partial, s->results.target, &s->style, o->resume, o->fingerprint);
     text_buffer header = {0};
     result_write_header(&header, &s->style);
     const bool written = destination_write(&s->results, &header);
@@ -36,8 +46,12 @@ bool session_begin(session *s)
 
 bool session_deliver(session *s, harvest *h)
 {
+    if (s->cut_short)
+        return true;
+    s->cut_short = h->cut_short;
     console_write(stderr, &h->messages);
-    const bool written = destination_write(&s->results, &h->results);
+    const bool written = s->partial.name ? partial_add(&s->partial, &h->results)
+                                         : destination_write(&s->results, &h->results);
     tally_add(&s->delivered, &h->tally);
     buffer_clear(&h->messages);
     buffer_clear(&h->results);
@@ -49,14 +63,26 @@ void harvest_free(harvest *h)
 {
     buffer_free(&h->results);
     buffer_free(&h->messages);
+    buffer_free(&h->scratch);
 }
 
-exit_code session_close(session *s, bool keep)
+exit_code session_close(session *s, ending how)
 {
+    const bool any = tally_total(&s->delivered) > 0;
+    const bool keep = how < ENDED_EARLY, left = s->partial.name && s->partial.has_results;
+    if (how == ENDED_EARLY)
+        console_say(MESSAGE_WARNING, "interrupted%s%s%s",
+                    left ? "; the results so far are in " : "", left ? s->partial.name : "",
+                    left ? ", and --resume goes on from there" : "");
     starts_free(&s->starts);
-    const bool traced = trace_close(&s->trace, keep);
-    const bool written = destination_close(&s->results, keep);
-    return traced && written && keep ? tally_exit_code(&s->delivered) : EXIT_ERROR;
+    const bool traced = trace_close(&s->trace, keep || (how == ENDED_EARLY && any));
+    const bool direct = how == ENDED_EARLY && any && !s->results.target;
+    const bool written = s->partial.name && keep ? partial_finish(&s->partial, &s->results)
+                                                 : destination_close(&s->results, keep || direct);
+    partial_close(&s->partial);
+    if (!traced || !written || how == ENDED_IN_FAILURE)
+        return EXIT_ERROR;
+    return how == ENDED_WHOLE ? tally_exit_code(&s->delivered) : EXIT_UNPROVEN;
 }
 
 static bool observe(const progress *now, void *context)
@@ -83,8 +109,12 @@ void attempt_open(attempt *a, session *s, const nnqp_problem *problem)
     const double n = problem->n, operations = n * n * (n + problem->A.rows + problem->C.rows);
     const bool watched = s->options->trace || operations >= WORTH_WATCHING;
     const settings chosen = watched ? observed_settings(a) : s->settings;
-    if (a->solver)
-        solver_configure(a->solver, &chosen);
+    if (!a->solver)
+        return;
+    solver_configure(a->solver, &chosen);
+    plan first; /* no one column pays for the set-up; a failure comes again when it is solved */
+    if (problem->d_columns > 1)
+        solver_plan(a->solver, &first);
 }
 
 void attempt_close(attempt *a)
@@ -93,27 +123,60 @@ void attempt_close(attempt *a)
     *a = (attempt){0};
 }
 
+static void harvest_text(const session *s, const outcome *o, harvest *h)
+{
+    if (!s->partial.name || s->partial.kind != RECORD_FRAMED) {
+        result_write(&h->results, &s->style, o);
+        return;
+    }
+    buffer_clear(&h->scratch);
+    result_write(&h->scratch, &s->style, o);
+    partial_frame(&h->results, o, h->scratch.length);
+    buffer_add_bytes(&h->results, h->scratch.data, h->scratch.length);
+    h->results.failed = h->results.failed || h->scratch.failed;
+}
+
 void harvest_error(const session *s, outcome heading, const char *message, harvest *h)
 {
     heading.error = message;
     message_add(&h->messages, MESSAGE_ERROR, "%s", message);
-    result_write(&h->results, &s->style, &heading);
+    harvest_text(s, &heading, h);
     h->tally.by_status[NNQP_UNSOLVED]++;
+}
+
+static void describe_method(text_buffer *messages, const outcome *o)
+{
+    const result *r = o->result;
+    message_add(messages, MESSAGE_DETAIL, "%s: %s form, %s engine: %s", o->name, form_name(r->form),
+                engine_name(r->engine), r->reason);
+    text_buffer effort = {0};
+    for (int k = 0; k < r->phase_count; k++) {
+        buffer_clear(&effort);
+        if (r->phases[k].iterations > 0) {
+            add_count(&effort, r->phases[k].iterations, "iteration");
+            buffer_add(&effort, ", ");
+        }
+        add_duration(&effort, r->phases[k].seconds);
+        if (!effort.failed)
+            message_add(messages, MESSAGE_DETAIL, "%s: phase %s: %s", o->name, r->phases[k].name,
+                        effort.data);
+    }
+    buffer_free(&effort);
 }
 
 static void harvest_result(const session *s, const outcome *o, harvest *h)
 {
     const result *r = o->result;
     const bool status_hidden = s->style.print != PRINT_NOTHING && s->style.print != PRINT_STATUS;
-    if (r->warning)
+    if (r->warning && !(r->unsettled && o->statistics && o->statistics->dependent_count > 0))
         message_add(&h->messages, MESSAGE_WARNING, "%s: %s", o->name, r->warning);
     if (console_shows(MESSAGE_DETAIL))
-        message_add(&h->messages, MESSAGE_DETAIL, "%s: %s form, %s engine: %s", o->name,
-                    form_name(r->form), engine_name(r->engine), r->reason);
+        describe_method(&h->messages, o);
     if (r->status != NNQP_OPTIMAL && status_hidden)
-        message_add(&h->messages, MESSAGE_WARNING, "%s: the status is %s", o->name,
-                    outcome_status(o));
-    result_write(&h->results, &s->style, o);
+        message_add(&h->messages, MESSAGE_WARNING, "%s: the status is %s%s%s", o->name,
+                    outcome_status(o), outcome_message(o) ? ": " : "",
+                    outcome_message(o) ? outcome_message(o) : "");
+    harvest_text(s, o, h);
     h->tally.by_status[r->status]++;
 }
 
@@ -134,10 +197,41 @@ static void harvest_diagnosed(attempt *a, outcome o, harvest *h)
         o.relaxation = &relaxed;
     else if (asked->relax)
         message_add(&h->messages, MESSAGE_WARNING, "%s: cannot relax: %s", o.name, why.message);
+    o.interrupted = interrupted();
     o.diagnose_seconds = clock_seconds() - started;
     harvest_result(a->session, &o, h);
     conflict_free(&found);
     relaxation_free(&relaxed);
+}
+
+static void warn_of_dependence(text_buffer *messages, const outcome *o)
+{
+    const statistics *s = o->statistics;
+    text_buffer names = {0};
+    char spare[LABEL_LENGTH];
+    for (int k = 0; k < s->dependent_count && k < NAMES_SHOWN; k++)
+        buffer_printf(&names, "%s%.60s", k ? ", " : "", label_of(o->problem, false, s->dependent[k], spare));
+    if (s->dependent_count > NAMES_SHOWN)
+        buffer_printf(&names, " and %d more", s->dependent_count - NAMES_SHOWN);
+    if (names.data)
+        message_add(messages, MESSAGE_WARNING, s->dependent_count > 1 ? "%s: the columns %s depend on each other, so other coefficients fit as well" : "%s: the data do not determine the coefficient of %s", o->name, names.data);
+    buffer_free(&names);
+}
+
+/* Where the statistics are not shown they still find dependent columns, of which a curve has none. */
+static void harvest_fit(const session *s, outcome o, harvest *h)
+{
+    statistics found = {0};
+    if (s->style.print == PRINT_NOTHING || !o.table->against) {
+        if (statistics_compute(o.problem, o.result, &found) == NNQP_OK) {
+            o.statistics = &found;
+            warn_of_dependence(&h->messages, &o);
+        } else {
+            message_add(&h->messages, MESSAGE_WARNING, "%s: no statistics: out of memory", o.name);
+        }
+    }
+    harvest_result(s, &o, h);
+    statistics_free(&found);
 }
 
 static const char *solve_fault(attempt *a, bool use_start, harvest *h)
@@ -168,8 +262,11 @@ void attempt_solve(attempt *a, outcome heading, bool use_start, harvest *h)
     }
     heading.problem = solver_problem(a->solver);
     heading.result = solver_result(a->solver);
+    heading.interrupted = heading.result->status == NNQP_LIMIT && interrupted();
     if (heading.result->status == NNQP_INFEASIBLE && (s->options->explain || s->options->relax))
         harvest_diagnosed(a, heading, h);
+    else if (heading.table && outcome_solution(&heading))
+        harvest_fit(s, heading, h);
     else
         harvest_result(s, &heading, h);
 }

@@ -5,6 +5,8 @@
 
 #include "cli/destination.h"
 #include "cli/options.h"
+#include "cli/partial.h"
+#include "cli/signals.h"
 #include "cli/starts.h"
 #include "cli/tally.h"
 #include "cli/trace.h"
@@ -16,13 +18,16 @@ typedef struct {
     starts starts;
     trace trace;
     destination results;
+    partial partial; /* takes the results first, when a batch goes to a file */
     tally delivered;
+    bool cut_short; /* Ctrl-C has left a gap, and no result may follow it */
 } session;
 
 /* The results of some problems and the messages about them, waiting for their turn. */
 typedef struct {
-    text_buffer results, messages;
+    text_buffer results, messages, scratch;
     tally tally;
+    bool cut_short;
 } harvest;
 
 /* It reports its own failure. Close the session whatever happens. */
@@ -35,8 +40,14 @@ bool session_begin(session *s);
 bool session_deliver(session *s, harvest *h);
 void harvest_free(harvest *h);
 
-/* Without `keep` the files are left as they were. */
-exit_code session_close(session *s, bool keep);
+typedef enum {
+    ENDED_WHOLE,
+    ENDED_BY_USER, /* Ctrl-C is how a stream may end: its files are kept */
+    ENDED_EARLY,   /* Ctrl-C left problems unsolved, and what there is may not pass for the whole */
+    ENDED_IN_FAILURE
+} ending;
+
+exit_code session_close(session *s, ending how);
 
 /* A solver of the session. It must not move while it is open. */
 typedef struct {

@@ -1,6 +1,7 @@
 #include "cli/signals.h"
 
 #include "cli/console.h"
+#include "formats/io/output.h"
 #include "src/engine/run.h"
 
 #include <errno.h>
@@ -20,16 +21,11 @@ static struct {
     atomic_bool interrupted, waiting;
     _Atomic double interrupted_at;
     _Atomic pthread_t waiter;
-    _Atomic(const char *) unfinished[UNFINISHED_COUNT];
 } state;
 
 static void end_process(int number)
 {
-    for (int k = 0; k < UNFINISHED_COUNT; k++) {
-        const char *path = state.unfinished[k];
-        if (path)
-            unlink(path);
-    }
+    output_remove_guarded();
     console_abandon();
     signal(number, SIG_DFL);
     raise(number);
@@ -67,18 +63,24 @@ static void wake(int number)
 
 static void handle(int number, void (*handler)(int))
 {
-    const struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
+    sigaction(number, &(struct sigaction){.sa_handler = handler, .sa_flags = SA_RESTART}, NULL);
+}
+
+/* Not if the caller ignores it, as nohup does. */
+static void end_on(int number)
+{
     struct sigaction before;
-    if (sigaction(number, &action, &before) == 0 && number == SIGHUP &&
-        before.sa_handler == SIG_IGN)
-        sigaction(number, &before, NULL); /* under nohup */
+    if (sigaction(number, NULL, &before) == 0 && before.sa_handler == SIG_DFL)
+        handle(number, end_process);
 }
 
 void signals_install(bool stops_gently)
 {
+    static const int ending[] = {SIGHUP, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGVTALRM};
+    for (size_t k = 0; k < sizeof ending / sizeof *ending; k++)
+        end_on(ending[k]);
     handle(SIGINT, stops_gently ? interrupt : end_process);
     handle(SIGTERM, end_process);
-    handle(SIGHUP, end_process);
     handle(SIGPIPE, end_process);
     handle(SIGXFSZ, SIG_IGN); /* a file past its size limit is then a failed write */
     handle(WAKE_SIGNAL, wake);
@@ -93,9 +95,4 @@ void signals_await_input(bool waiting)
 {
     state.waiter = pthread_self();
     state.waiting = waiting;
-}
-
-void signals_guard(unfinished_file which, const char *path)
-{
-    state.unfinished[which] = path;
 }

@@ -1,5 +1,5 @@
-/* Ctrl-C asks a solve to stop and keep its best point. A second Ctrl-C, SIGTERM, SIGHUP and a
- * closed pipe end the process at once and quietly, and leave no unfinished file behind. */
+/* Ctrl-C asks a solve to stop and keep its best point. A second Ctrl-C, a closed pipe and any
+ * other signal that is sent to end the process do so at once, and leave no temporary file. */
 #ifndef CLI_SIGNALS_H
 #define CLI_SIGNALS_H
 
@@ -12,9 +12,5 @@ bool interrupted(void);
 
 /* Say whether this thread is about to wait for standard input. Ctrl-C ends that input. */
 void signals_await_input(bool waiting);
-
-/* Name the file to remove if the process is ended, or NULL for none. */
-typedef enum { UNFINISHED_RESULTS, UNFINISHED_TRACE, UNFINISHED_COUNT } unfinished_file;
-void signals_guard(unfinished_file which, const char *path);
 
 #endif

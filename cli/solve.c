@@ -3,7 +3,7 @@
 #include "cli/inputs.h"
 #include "cli/pipeline.h"
 #include "cli/progress.h"
-#include "cli/session.h"
+#include "cli/resume.h"
 #include "cli/usage.h"
 #include "formats/result/layout.h"
 #include "lib/dense/pool.h"
@@ -20,6 +20,8 @@ enum { MOST_COLUMNS_A_TASK = 256 };
 typedef struct {
     session session;
     inputs inputs;
+    parsed_input resumed; /* the first problem that --resume found unsolved */
+    bool resuming;        /* it has yet to be handed out */
 
     /* Of the one problem whose columns are being shared out. */
     const parsed_input *parsed;
@@ -29,6 +31,7 @@ typedef struct {
 
 typedef struct {
     input input;
+    parsed_input *parsed; /* in place of the input */
     long first_column, column_end;
     double share;
     harvest harvest;
@@ -72,27 +75,40 @@ static bool harvest_reading(const session *s, const parsed_input *parsed, harves
 
 static bool take_input(void *context, void *argument)
 {
+    batch *b = context;
     task *t = argument;
-    const bool found = inputs_next(&((batch *)context)->inputs, true, &t->input);
-    t->share = t->input.share;
+    t->parsed = b->resuming ? &b->resumed : NULL;
+    b->resuming = false;
+    const bool found = t->parsed || inputs_next(&b->inputs, true, &t->input);
+    t->share = t->parsed ? NAN : t->input.share;
     return found;
+}
+
+/* It frees the reading. */
+static void solve_parsed(session *s, parsed_input *parsed, harvest *h)
+{
+    if (!harvest_reading(s, parsed, h))
+        return;
+    const nnqp_problem *p = parsed->reading.problem;
+    attempt a;
+    attempt_open(&a, s, p);
+    for (int k = 0; k < p->d_columns && !h->cut_short; k++) {
+        solve_column(&a, parsed, k, h);
+        h->cut_short = k + 1 < p->d_columns && interrupted();
+    }
+    attempt_close(&a);
+    reading_free(&parsed->reading);
 }
 
 static void solve_input(void *context, void *argument, int job)
 {
     (void)job;
-    session *s = &((batch *)context)->session;
+    batch *b = context;
     task *t = argument;
     parsed_input parsed;
-    input_parse(&t->input, &parsed);
-    if (!harvest_reading(s, &parsed, &t->harvest))
-        return;
-    attempt a;
-    attempt_open(&a, s, parsed.reading.problem);
-    for (int k = 0; k < parsed.reading.problem->d_columns && (k == 0 || !interrupted()); k++)
-        solve_column(&a, &parsed, k, &t->harvest);
-    attempt_close(&a);
-    reading_free(&parsed.reading);
+    if (!t->parsed)
+        input_parse(&t->input, &parsed);
+    solve_parsed(&b->session, t->parsed ? t->parsed : &parsed, &t->harvest);
 }
 
 static long column_stride(const options *o)
@@ -154,6 +170,8 @@ static bool share_out_columns(batch *b, const parsed_input *parsed)
     const int jobs = choose_jobs(&b->session, true);
     b->parsed = parsed;
     b->next_column = b->session.options->shard;
+    if (!resume_columns(&b->session, parsed, &b->next_column, column_stride(b->session.options)))
+        return false;
     b->attempts = calloc((size_t)jobs, sizeof *b->attempts);
     if (!b->attempts) {
         console_say(MESSAGE_ERROR, "out of memory");
@@ -175,7 +193,7 @@ static bool solve_first(batch *b, const parsed_input *parsed)
     s->style.shared = columns ? p : NULL;
     harvest h = {0};
     const bool readable = harvest_reading(s, parsed, &h);
-    bool going = session_begin(s);
+    bool going = session_begin(s) && (columns || !s->partial.name || partial_settle(&s->partial));
     if (readable && !columns && in_shard(s->options, 0)) {
         console_write(stderr, &h.messages); /* not to keep them until after a long solve */
         buffer_clear(&h.messages);
@@ -191,8 +209,11 @@ static bool solve_first(batch *b, const parsed_input *parsed)
 }
 
 /* Whether one problem is written otherwise than the first of many. */
-static bool layout_tells_batch(const options *o)
+static bool layout_tells_batch(const session *s)
 {
+    const options *o = s->options;
+    if (s->results.target)
+        return true; /* a batch goes by way of FILE.partial */
     if (o->print != PRINT_NOTHING)
         return o->print != PRINT_STATUS && o->print != PRINT_OBJECTIVE;
     return o->format != RESULT_JSON;
@@ -204,11 +225,11 @@ static bool solve_all(batch *b)
 {
     session *s = &b->session;
     const options *o = s->options;
-    s->style.batch = inputs_are_batch(&b->inputs, layout_tells_batch(o) || o->shard_count > 0);
+    s->style.batch = inputs_are_batch(&b->inputs, layout_tells_batch(s) || o->shard_count > 0);
     bool going = true;
     input first;
     if (s->style.batch) {
-        going = session_begin(s);
+        going = session_begin(s) && resume_inputs(s, &b->inputs, &b->resumed, &b->resuming);
         progress_show_batch(&s->delivered, NAN);
     } else if (inputs_next(&b->inputs, false, &first)) {
         parsed_input parsed;
@@ -244,17 +265,6 @@ static bool is_typed_in(const options *o)
     return is_standard_stream(only_path(o)) && isatty(STDIN_FILENO);
 }
 
-/* Ctrl-C left problems unsolved. What there is may not pass for the whole. */
-static exit_code finish_early(session *s)
-{
-    const bool any = tally_total(&s->delivered) > 0;
-    const char *path = any ? destination_divert(&s->results) : NULL;
-    console_say(MESSAGE_WARNING, "interrupted%s%s", path ? "; the results so far are in " : "",
-                path ? path : "");
-    const exit_code code = session_close(s, any);
-    return any && code == EXIT_ERROR ? code : EXIT_UNPROVEN;
-}
-
 exit_code command_solve(const options *o, const read_settings *reading_settings)
 {
     const double started = clock_seconds();
@@ -265,12 +275,16 @@ exit_code command_solve(const options *o, const read_settings *reading_settings)
         progress_start();
     going = going && solve_all(&b) && !b.inputs.broken;
     progress_stop();
+    if (b.resuming)
+        reading_free(&b.resumed.reading);
     inputs_close(&b.inputs);
 
     /* A file is not replaced by the mere news that its one problem could not be read. */
     const bool keep = going && (s->style.batch || s->delivered.by_status[NNQP_UNSOLVED] == 0);
     const bool early = keep && interrupted() && (s->style.batch || tally_total(&s->delivered) == 0);
-    const exit_code code = early ? finish_early(s) : session_close(s, keep);
+    const exit_code code = session_close(s, !keep   ? ENDED_IN_FAILURE
+                                            : early ? ENDED_EARLY
+                                                    : ENDED_WHOLE);
     if (keep)
         summarise(s, clock_seconds() - started);
     return code;

@@ -14,6 +14,7 @@ typedef struct {
     attempt attempt;
     updater *updater;
     const char *name;
+    const fit_table *table;
     bool solved_before;
     harvest harvest;
 } stream;
@@ -27,11 +28,8 @@ static nnqp_code apply_line(stream *s, const char *line, size_t length, const ch
     const nnqp_code code = updater_read(s->updater, line, length, &change, why);
     if (code != NNQP_OK)
         return code;
-    for (int k = 0; k < change.count; k++) {
-        const vector_update v = change.vectors[k];
-        if (nnqp_update(s->attempt.solver, v.which, v.values, v.length) != NNQP_OK)
-            return FAIL_INVALID(why, "%s", nnqp_message(s->attempt.solver));
-    }
+    if (update_apply(&change, s->attempt.solver, why) != NNQP_OK)
+        return NNQP_INVALID;
     *name = change.name ? change.name : *name;
     return NNQP_OK;
 }
@@ -39,7 +37,7 @@ static nnqp_code apply_line(stream *s, const char *line, size_t length, const ch
 static bool answer_line(stream *s, const char *line, size_t length, long number)
 {
     const double started = clock_seconds();
-    outcome heading = {.name = s->name, .line = number};
+    outcome heading = {.name = s->name, .line = number, .table = s->table};
     failure why;
     if (apply_line(s, line, length, &heading.name, &why) == NNQP_OK) {
         heading.read_seconds = clock_seconds() - started;
@@ -79,6 +77,7 @@ static bool prepare(stream *s, const reading *from)
 {
     const nnqp_problem *p = from->problem;
     s->name = p->name;
+    s->table = from->table;
     s->session.style.batch = s->session.style.one_line = true;
     s->session.style.shared = p;
     if (p->d_columns > 1) {
@@ -108,7 +107,9 @@ exit_code command_stream(const options *o, const read_settings *reading_settings
         updater_free(s.updater);
     attempt_close(&s.attempt);
     harvest_free(&s.harvest);
-    const exit_code code = session_close(&s.session, finished);
+    const exit_code code = session_close(&s.session, !finished       ? ENDED_IN_FAILURE
+                                                     : interrupted() ? ENDED_BY_USER
+                                                                     : ENDED_WHOLE);
     reading_free(&from);
-    return interrupted() && code != EXIT_ERROR ? EXIT_UNPROVEN : code;
+    return code;
 }

@@ -17,8 +17,7 @@ bool trace_open(trace *t, const char *path)
         buffer_add(&t->line, "# "); /* a comment to gnuplot and loadtxt */
     for (size_t k = 0; k < count; k++)
         buffer_printf(&t->line, "%s%c", titles[k], k + 1 < count ? t->separator : '\n');
-    return destination_open(&t->to, UNFINISHED_TRACE, path, false) &&
-           destination_write(&t->to, &t->line);
+    return destination_open(&t->to, path, RESULT_TEXT) && destination_write(&t->to, &t->line);
 }
 
 bool trace_close(trace *t, bool keep)

@@ -1,6 +1,7 @@
 #include "cli/usage.h"
 
 #include "formats/io/span.h"
+#include "formats/result/gathered.h"
 #include "formats/write.h"
 #include "src/plan/table.h"
 
@@ -122,21 +123,39 @@ static nnqp_code settle_format(options *o, failure *why)
     static const char *const extensions[] = {[RESULT_JSON] = "json|jsonl|ndjson",
                                              [RESULT_CSV] = "csv",
                                              [RESULT_TSV] = "tsv",
-                                             [RESULT_MAT] = "mat"};
-    if (o->command == COMMAND_STREAM && !o->format_given)
+                                             [RESULT_MAT] = "mat",
+                                             [RESULT_NPZ] = "npz",
+                                             [RESULT_NPY] = "npy"};
+    if (o->command == COMMAND_STREAM && !o->format_given && !o->reading.predict)
         o->format = RESULT_JSON;
-    for (result_format format = RESULT_JSON; o->output && format <= RESULT_MAT; format++)
+    for (result_format format = RESULT_JSON; o->output && format <= RESULT_NPY; format++)
         if (has_extension(o->output, extensions[format]))
             o->format = format;
-    if (o->output &&
-        (names_gzip(o->output) || has_extension(o->output, "npy|npz|xls|xlsx|h5|mps|qps|lp")))
-        return FAIL_INVALID(why, "%s: results are written as .json, .csv, .tsv, .mat or text",
-                            o->output);
-    const bool solving = o->command != COMMAND_CHECK && o->command != COMMAND_INFO;
-    if (!solving && o->format != RESULT_TEXT && o->format != RESULT_JSON)
+    if (o->output && (names_gzip(o->output) || has_extension(o->output, "xls|xlsx|h5|mps|qps|lp")))
+        return FAIL_INVALID(
+            why, "%s: results are written as .json, .csv, .tsv, .mat, .npz, .npy or text",
+            o->output);
+    if ((o->command == COMMAND_CHECK || o->command == COMMAND_INFO) && o->format > RESULT_JSON)
         return FAIL_INVALID(why, "%s writes text or json", command_names[o->command]);
-    if (o->print != PRINT_NOTHING && o->format == RESULT_MAT)
-        return FAIL_INVALID(why, "--print writes text, which a .mat file cannot hold");
+    if (o->command == COMMAND_PATH && is_gathered(o->format))
+        return FAIL_INVALID(why, "path writes text, json, csv or tsv");
+    return NNQP_OK;
+}
+
+/* The formats that hold a whole result hold its predictions too. */
+static nnqp_code settle_print(options *o, failure *why)
+{
+    const bool whole = o->format == RESULT_MAT || o->format == RESULT_NPZ;
+    if (o->print != PRINT_NOTHING && o->reading.predict)
+        return FAIL_INVALID(why, "--print and --predict each replace the report; give one of them");
+    if (o->print != PRINT_NOTHING && whole)
+        return FAIL_INVALID(why, "--print writes text, which %s cannot hold", o->output);
+    if (o->format == RESULT_NPY && o->print > PRINT_Z)
+        return FAIL_INVALID(why, "a .npy file holds x, y, z or predictions; .npz holds all");
+    if (o->reading.predict && !whole && o->format != RESULT_JSON)
+        o->print = PRINT_PREDICTIONS;
+    if (o->format == RESULT_NPY && o->print == PRINT_NOTHING)
+        o->print = PRINT_X;
     return NNQP_OK;
 }
 
@@ -156,5 +175,7 @@ nnqp_code usage_settle(options *o, failure *why)
     if (refuse_overwrite(o, o->output, why) != NNQP_OK ||
         refuse_overwrite(o, o->trace, why) != NNQP_OK)
         return NNQP_INVALID;
-    return settle_format(o, why);
+    if (o->resume && !o->output)
+        return FAIL_INVALID(why, "--resume needs -o FILE, to find the results in FILE.partial");
+    return settle_format(o, why) == NNQP_OK ? settle_print(o, why) : NNQP_INVALID;
 }

@@ -49,6 +49,7 @@ static void add_conflict(text_buffer *out, const nnqp_problem *problem, const co
     for (int k = 0; k < c->count; k++) {
         open_side(out, problem, c->members[k], k);
         member_add_number(out, ", \"bound\": ", *side_bound(problem, c->members[k]));
+        member_add_boolean(out, ", \"equality\": ", is_equality(problem, c->members[k]));
         buffer_add_char(out, '}');
     }
     buffer_add(out, "]}");
@@ -72,6 +73,35 @@ static void add_relaxation(text_buffer *out, const outcome *o)
     buffer_add(out, "]}");
 }
 
+static void add_statistics(text_buffer *out, const statistics *s, int n)
+{
+    member_add_number(out, ", \"statistics\": {\"rows\": ", s->rows);
+    member_add_number(out, ", \"degrees_of_freedom\": ", s->degrees_of_freedom);
+    member_add_number(out, ", \"residual_sd\": ", s->residual_sd);
+    member_add_number(out, ", \"r_squared\": ", s->r_squared);
+    member_add_vector(out, ", \"standard_errors\": ", s->standard_errors, n);
+    buffer_add_char(out, '}');
+}
+
+static void add_predictions(text_buffer *out, const outcome *o)
+{
+    for (int i = 0; i < prediction_count(o); i++)
+        member_add_number(out, i ? ", " : ", \"predictions\": [", prediction(o, i));
+    buffer_add(out, prediction_count(o) > 0 ? "]" : "");
+}
+
+static void add_phases(text_buffer *out, const result *r)
+{
+    buffer_add(out, ", \"phases\": [");
+    for (int k = 0; k < r->phase_count; k++) {
+        member_add_string(out, k ? ", {\"name\": " : "{\"name\": ", r->phases[k].name);
+        member_add_number(out, ", \"iterations\": ", (double)r->phases[k].iterations);
+        member_add_number(out, ", \"seconds\": ", whole_nanoseconds(r->phases[k].seconds));
+        buffer_add_char(out, '}');
+    }
+    buffer_add_char(out, ']');
+}
+
 static void add_method(text_buffer *out, const outcome *o)
 {
     const result *r = o->result;
@@ -81,7 +111,9 @@ static void add_method(text_buffer *out, const outcome *o)
     member_add_number(out, ", \"iterations\": {\"nnls\": ", (double)r->iterations.nnls);
     member_add_number(out, ", \"proximal\": ", (double)r->iterations.proximal);
     member_add_number(out, ", \"guess\": ", (double)r->iterations.guess);
-    member_add_number(out, "}, \"time\": {\"read\": ", whole_nanoseconds(o->read_seconds));
+    buffer_add_char(out, '}');
+    add_phases(out, r);
+    member_add_number(out, ", \"time\": {\"read\": ", whole_nanoseconds(o->read_seconds));
     member_add_number(out, ", \"solve\": ", whole_nanoseconds(r->seconds));
     if (o->conflict || o->relaxation)
         member_add_number(out, ", \"diagnose\": ", whole_nanoseconds(o->diagnose_seconds));
@@ -118,6 +150,9 @@ static void add_result(text_buffer *out, const outcome *o)
         add_conflict(out, o->problem, o->conflict);
     if (o->relaxation)
         add_relaxation(out, o);
+    if (o->statistics)
+        add_statistics(out, o->statistics, o->problem->n);
+    add_predictions(out, o);
     add_method(out, o);
     if (o->problem->variable_names)
         add_labels(out, ", \"variable_names\": [", o->problem, false);
@@ -130,9 +165,9 @@ void result_open_json(text_buffer *out, const outcome *o)
 {
     members_open(out, o->name);
     member_add_string(out, ", \"status\": ", outcome_status(o));
-    if (o->error)
-        member_add_string(out, ", \"message\": ", o->error);
-    else
+    if (outcome_message(o))
+        member_add_string(out, ", \"message\": ", outcome_message(o));
+    if (!o->error)
         add_result(out, o);
     if (o->file)
         member_add_string(out, ", \"file\": ", o->file);

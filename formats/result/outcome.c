@@ -8,6 +8,15 @@ const char *outcome_status(const outcome *o)
     return o->error ? "error" : nnqp_status_name(o->result->status);
 }
 
+const char *outcome_message(const outcome *o)
+{
+    if (o->error)
+        return o->error;
+    if (o->interrupted)
+        return INTERRUPTED;
+    return o->result->status == NNQP_INACCURATE ? o->result->message : NULL;
+}
+
 const result *outcome_solution(const outcome *o)
 {
     if (o->error)
@@ -36,6 +45,17 @@ long outcome_iterations(const outcome *o)
 {
     const iteration_counts counts = o->result->iterations;
     return counts.nnls + counts.proximal + counts.guess;
+}
+
+int prediction_count(const outcome *o)
+{
+    return o->table ? o->table->predictors.rows : 0;
+}
+
+double prediction(const outcome *o, int row)
+{
+    const double *x = outcome_x(o);
+    return x ? row_value(&o->table->predictors, row, x) + 0.0 : NAN;
 }
 
 const char *label_of(const nnqp_problem *problem, bool is_row, int index, char spare[LABEL_LENGTH])

@@ -2,10 +2,15 @@
 #ifndef FORMATS_RESULT_OUTCOME_H
 #define FORMATS_RESULT_OUTCOME_H
 
+#include "formats/fit/fit_table.h"
 #include "src/analysis/explain.h"
 #include "src/analysis/relax.h"
+#include "src/analysis/statistics.h"
 
 enum { RESULT_FORMAT = 1 };
+
+/* The message of a result that Ctrl-C cut short. --resume solves it again. */
+#define INTERRUPTED "interrupted"
 
 typedef struct {
     const char *name;
@@ -19,10 +24,16 @@ typedef struct {
     const result *result;
     const conflict *conflict;     /* or NULL */
     const relaxation *relaxation; /* or NULL */
+    const fit_table *table;       /* or NULL */
+    const statistics *statistics; /* or NULL */
+    bool interrupted;             /* Ctrl-C cut the solve or its diagnosis short */
     double read_seconds, diagnose_seconds;
 } outcome;
 
 const char *outcome_status(const outcome *o);
+
+/* The error, or why the result is less than was asked for; else NULL. */
+const char *outcome_message(const outcome *o);
 
 /* The result that holds the objective, x, y and z to show: the problem's own, or else the relaxed
  * problem's. NULL if neither has any. */
@@ -34,6 +45,10 @@ const double *outcome_x(const outcome *o);
 /* NAN without a solution. */
 double outcome_objective(const outcome *o);
 long outcome_iterations(const outcome *o);
+
+/* For each row of the table of --predict; NAN without an x, or where the row has a gap. */
+int prediction_count(const outcome *o);
+double prediction(const outcome *o, int row);
 
 /* The user's name for a variable or a row, or else x1, row1, ineq1 or eq1, made in `spare`. */
 enum { LABEL_LENGTH = 16 };
@@ -52,6 +67,12 @@ quantity outcome_quantity(const outcome *o, bool is_row, int index);
 static inline int quantity_count(const nnqp_problem *problem, bool is_row)
 {
     return is_row ? problem->A.rows : problem->n;
+}
+
+static inline bool is_equality(const nnqp_problem *problem, constraint_side side)
+{
+    const constraint_side other = {side.is_row, !side.upper, side.index};
+    return *side_bound(problem, side) == *side_bound(problem, other);
 }
 
 static inline const char *quantity_kind(bool is_row)

@@ -5,6 +5,8 @@
 #include "formats/io/span.h"
 #include "formats/json/json.h"
 #include "formats/mat/mat.h"
+#include "formats/numpy/numpy.h"
+#include "formats/numpy/zip.h"
 #include "formats/result/outcome.h"
 
 #include <math.h>
@@ -19,8 +21,8 @@ struct result_reader {
     const char *path;
     int taken;
     input_file input;
-    bool is_mat;
-    field_list variables; /* of a MAT file, with a column for each result */
+    bool has_columns;
+    field_list variables; /* of a MAT or NumPy file, with a column for each result */
     int columns;
 };
 
@@ -147,7 +149,7 @@ static nnqp_code next_json(input_file *in, stored_result *out, bool *found, fail
     if (code != NNQP_OK || !*found)
         return code;
     if (!memchr(in->held.data + in->taken, '{', length))
-        return FAIL_INVALID(why, "results are read from JSON and MAT, and this is neither");
+        return FAIL_INVALID(why, "results are read from JSON, MAT, NPZ and NPY, and this is none");
     cJSON *document = NULL;
     code = json_parse(in->held.data + in->taken, length, &document, why);
     in->taken += length;
@@ -157,7 +159,7 @@ static nnqp_code next_json(input_file *in, stored_result *out, bool *found, fail
     return code;
 }
 
-static const field *mat_find(const result_reader *reader, const char *key, field_kind kind)
+static const field *find_variable(const result_reader *reader, const char *key, field_kind kind)
 {
     const char *dot = strchr(key, '.');
     const field *found = fields_find(&reader->variables, dot ? CERTIFICATE : key);
@@ -166,22 +168,22 @@ static const field *mat_find(const result_reader *reader, const char *key, field
     return found && found->kind == kind ? found : NULL;
 }
 
-static const char *mat_text(const result_reader *reader, const char *key)
+static const char *column_text(const result_reader *reader, const char *key)
 {
-    const field *f = mat_find(reader, key, FIELD_TEXTS);
+    const field *f = find_variable(reader, key, FIELD_TEXTS);
     return f && reader->taken < f->texts.count ? f->texts.items[reader->taken] : NULL;
 }
 
-static double mat_number(const result_reader *reader, const char *key)
+static double column_number(const result_reader *reader, const char *key)
 {
-    const field *f = mat_find(reader, key, FIELD_NUMBERS);
+    const field *f = find_variable(reader, key, FIELD_NUMBERS);
     return f && reader->taken < f->numbers.cols ? matrix_entry(&f->numbers, 0, reader->taken) : NAN;
 }
 
-static nnqp_code take_mat_vector(const result_reader *reader, nnqp_output which, stored_result *out,
-                                 failure *why)
+static nnqp_code take_column_vector(const result_reader *reader, nnqp_output which,
+                                    stored_result *out, failure *why)
 {
-    const field *f = mat_find(reader, stored_vector_key(which), FIELD_NUMBERS);
+    const field *f = find_variable(reader, stored_vector_key(which), FIELD_NUMBERS);
     if (!f || reader->taken >= f->numbers.cols)
         return NNQP_OK;
     const bool in_row = reader->columns == 1 && f->numbers.rows == 1; /* as SciPy saves a vector */
@@ -197,31 +199,42 @@ static nnqp_code take_mat_vector(const result_reader *reader, nnqp_output which,
     return NNQP_OK;
 }
 
-static nnqp_code next_mat(const result_reader *reader, stored_result *out, bool *found,
-                          failure *why)
+static nnqp_code next_column(const result_reader *reader, stored_result *out, bool *found,
+                             failure *why)
 {
     *found = reader->taken < reader->columns;
     if (!*found)
         return NNQP_OK;
     for (nnqp_output which = NNQP_X; which <= NNQP_DIRECTION; which++) {
-        const nnqp_code code = take_mat_vector(reader, which, out, why);
+        const nnqp_code code = take_column_vector(reader, which, out, why);
         if (code != NNQP_OK)
             return code;
     }
-    const heading h = {mat_number(reader, "format"), mat_number(reader, "objective"),
-                       mat_text(reader, "name"), mat_text(reader, "status"),
-                       mat_text(reader, CERTIFICATE ".crossed")};
+    const heading h = {column_number(reader, "format"), column_number(reader, "objective"),
+                       column_text(reader, "name"), column_text(reader, "status"),
+                       column_text(reader, CERTIFICATE ".crossed")};
     return take_heading(h, out, why);
 }
 
-static nnqp_code open_mat(result_reader *reader, failure *why)
+/* A .npy file is a bare x. */
+static nnqp_code read_variables(span bytes, field_list *out, failure *why)
+{
+    if (zip_recognise(bytes))
+        return npz_read(bytes, out, why);
+    if (!span_starts(bytes, NPY_MAGIC))
+        return mat_read_bytes(bytes.at, span_length(bytes), out, why);
+    field *x = fields_add(out, "x");
+    return x ? npy_read(bytes, x, why) : FAIL_MEMORY(why);
+}
+
+static nnqp_code open_columns(result_reader *reader, failure *why)
 {
     text_buffer bytes = {0};
     nnqp_code code = input_take_rest(&reader->input, &bytes, why);
     if (code == NNQP_OK)
-        code = mat_read_bytes(bytes.data, bytes.length, &reader->variables, why);
+        code = read_variables(span_of_buffer(&bytes), &reader->variables, why);
     buffer_free(&bytes);
-    const field *status = mat_find(reader, "status", FIELD_TEXTS);
+    const field *status = find_variable(reader, "status", FIELD_TEXTS);
     reader->columns = status ? status->texts.count : reader->variables.count > 0;
     return code;
 }
@@ -234,9 +247,11 @@ static nnqp_code open_input(result_reader *reader, const char *path, failure *wh
         code = input_hold(in, MAT_HEADER, why);
     if (code != NNQP_OK || in->held.length == 0)
         return code;
-    reader->is_mat = mat_recognise(in->held.data, in->held.length);
-    if (reader->is_mat)
-        return open_mat(reader, why);
+    const span start = span_of_buffer(&in->held);
+    reader->has_columns = mat_recognise(start.at, span_length(start)) || zip_recognise(start) ||
+                          span_starts(start, NPY_MAGIC);
+    if (reader->has_columns)
+        return open_columns(reader, why);
     if (!is_wide_text(in->held.data, in->held.length))
         return NNQP_OK;
     code = input_hold(in, SIZE_MAX, why); /* PowerShell's > writes UTF-16 */
@@ -268,8 +283,8 @@ nnqp_code result_reader_next(result_reader *reader, stored_result *out, bool *fo
 {
     *out = (stored_result){.status = NNQP_UNSOLVED, .objective = NAN};
     failure cause;
-    const nnqp_code code = reader->is_mat ? next_mat(reader, out, found, &cause)
-                                          : next_json(&reader->input, out, found, &cause);
+    const nnqp_code code = reader->has_columns ? next_column(reader, out, found, &cause)
+                                               : next_json(&reader->input, out, found, &cause);
     reader->taken++;
     if (code != NNQP_OK)
         failure_set(why, code, "%s: result %d: %s", reader->path, reader->taken, cause.message);

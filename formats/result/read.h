@@ -1,4 +1,4 @@
-/* Results read back from JSON or MAT, one at a time, for `check` and --warm-start. */
+/* Results read back from JSON, MAT or NumPy files, one at a time, for `check` and --warm-start. */
 #ifndef FORMATS_RESULT_READ_H
 #define FORMATS_RESULT_READ_H
 

@@ -1,112 +1,11 @@
 /* Results for people: a report on one problem, or a line for each problem of a batch. */
 #include "formats/result/layout.h"
-#include "formats/result/write.h"
+#include "formats/result/listing.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A shortened list keeps its ends, so that a report with two lists fits a tall screen. */
-enum { LIST_HEAD = 10, LIST_TAIL = 3, LONG_LIST = 20 };
 enum { NAME_WIDTH = 24, STATUS_WIDTH = 10 };
-
-/* An interior point gives every constraint some multiplier. One is shown as active only if it is
- * also this near its bound. */
-#define NEAR_BOUND 1e-6
-
-#define VALUE "%.10g"
-
-typedef struct {
-    text_buffer *out;
-    const result_style *style;
-    const outcome *o;
-} report;
-
-/* A table on its way into the report. */
-typedef struct {
-    text_buffer cells;
-    int count, next;
-    bool shorten;
-} listing;
-
-static const char *paint(const result_style *style, const char *code)
-{
-    return style->colour ? code : NULL;
-}
-
-static listing listing_begin(report r, const char *titles, int count)
-{
-    listing list = {.count = count, .shorten = r.style->shorten && count > LONG_LIST};
-    buffer_printf(&list.cells, "%s\n", titles);
-    return list;
-}
-
-/* Start the next line with a constraint's name; false if that line is left out. */
-static bool listing_next(report r, listing *list, bool is_row, int index)
-{
-    const int position = list->next++;
-    if (list->shorten && position >= LIST_HEAD && position < list->count - LIST_TAIL) {
-        if (position == LIST_HEAD)
-            buffer_printf(&list->cells, "(%d more)\n", list->count - LIST_HEAD - LIST_TAIL);
-        return false;
-    }
-    char spare[LABEL_LENGTH];
-    add_plain(&list->cells, label_of(r.o->problem, is_row, index, spare));
-    return true;
-}
-
-static void listing_end(report r, listing *list, const char *alignment)
-{
-    buffer_add_char(r.out, '\n');
-    add_aligned(r.out, &list->cells, alignment, paint(r.style, PAINT_FAINT));
-}
-
-/* Where a variable or row stands against its bounds, or NULL if it is clear of them. */
-static const char *standing(quantity q)
-{
-    const double near = NEAR_BOUND * (1 + fabs(q.value));
-    if (q.value < q.lower - near)
-        return "below lower";
-    if (q.value > q.upper + near)
-        return "above upper";
-    if (q.lower == q.upper)
-        return "fixed";
-    if (q.value == q.lower || (q.multiplier < 0 && q.value <= q.lower + near))
-        return "at lower";
-    if (q.value == q.upper || (q.multiplier > 0 && q.value >= q.upper - near))
-        return "at upper";
-    return NULL;
-}
-
-static int count_active(const outcome *o, bool is_row)
-{
-    int count = 0;
-    for (int i = 0; i < quantity_count(o->problem, is_row); i++)
-        count += standing(outcome_quantity(o, is_row, i)) != NULL;
-    return count;
-}
-
-/* Every variable, or the active rows. */
-static void add_quantities(report r, bool is_row)
-{
-    const int active = count_active(r.o, is_row), all = quantity_count(r.o->problem, is_row);
-    if (is_row && active == 0)
-        return;
-    const char *titles = is_row   ? "active row\tvalue\tbound\tmultiplier"
-                         : active ? "variable\tvalue\tbound\tmultiplier"
-                                  : "variable\tvalue";
-    listing list = listing_begin(r, titles, is_row ? active : all);
-    for (int i = 0; i < all; i++) {
-        const quantity q = outcome_quantity(r.o, is_row, i);
-        const char *where = standing(q);
-        if ((is_row && !where) || !listing_next(r, &list, is_row, i))
-            continue;
-        buffer_printf(&list.cells, "\t" VALUE, q.value + 0.0);
-        if (where)
-            buffer_printf(&list.cells, "\t%s\t%.6g", where, q.multiplier + 0.0);
-        buffer_add_char(&list.cells, '\n');
-    }
-    listing_end(r, &list, "lrlr");
-}
 
 static void add_direction(report r)
 {
@@ -116,8 +15,10 @@ static void add_direction(report r)
                                 : "\nThe cost curves the wrong way along this direction:\n");
     listing list = listing_begin(
         r, unbounded ? "variable\tvalue\tdirection" : "variable\tdirection", found->n);
+    for (int j = 0; j < found->n; j++)
+        shortlist_offer(&list.kept, j, fabs(found->direction[j]));
     for (int j = 0; j < found->n; j++) {
-        if (!listing_next(r, &list, false, j))
+        if (!listing_next(r, &list, j, false, j))
             continue;
         if (unbounded)
             buffer_printf(&list.cells, "\t" VALUE, found->x[j] + 0.0);
@@ -126,12 +27,16 @@ static void add_direction(report r)
     listing_end(r, &list, "lrr");
 }
 
-static bool listing_next_side(report r, listing *list, constraint_side side)
+static bool listing_next_side(report r, listing *list, int position, constraint_side side,
+                              bool equality)
 {
-    if (!listing_next(r, list, side.is_row, side.index))
+    if (!listing_next(r, list, position, side.is_row, side.index))
         return false;
     buffer_printf(&list->cells, "\t%s\t%s " VALUE, quantity_kind(side.is_row),
-                  side.upper ? "<=" : ">=", *side_bound(r.o->problem, side) + 0.0);
+                  equality     ? "="
+                  : side.upper ? "<="
+                               : ">=",
+                  *side_bound(r.o->problem, side) + 0.0);
     return true;
 }
 
@@ -142,7 +47,9 @@ static void add_conflict(report r, const conflict *c)
                           : "\nThese cannot all hold; some of them may not be to blame:\n");
     listing list = listing_begin(r, "name\tkind\tlimit", c->count);
     for (int k = 0; k < c->count; k++)
-        if (listing_next_side(r, &list, c->members[k]))
+        shortlist_offer(&list.kept, k, 0);
+    for (int k = 0; k < c->count; k++)
+        if (listing_next_side(r, &list, k, c->members[k], is_equality(r.o->problem, c->members[k])))
             buffer_add_char(&list.cells, '\n');
     listing_end(r, &list, "lll");
 }
@@ -152,9 +59,11 @@ static void add_relaxation(report r, const relaxation *relaxed)
     buffer_printf(r.out, "\n%s feasible problem is " VALUE " away:\n",
                   relaxed->smallest ? "The nearest" : "A", relaxed->violation);
     listing list = listing_begin(r, "name\tkind\tlimit\tmoved to\tby", relaxed->count);
+    for (int k = 0; k < relaxed->count; k++)
+        shortlist_offer(&list.kept, k, fabs(relaxed->moves[k].to - relaxed->moves[k].from));
     for (int k = 0; k < relaxed->count; k++) {
         const moved_bound move = relaxed->moves[k];
-        if (listing_next_side(r, &list, move.side))
+        if (listing_next_side(r, &list, k, move.side, false))
             buffer_printf(&list.cells, "\t" VALUE "\t%+.6g\n", move.to, move.to - move.from);
     }
     listing_end(r, &list, "lllrr");
@@ -218,6 +127,26 @@ static void add_footer(report r)
     buffer_add_char(r.out, '\n');
 }
 
+static void add_statistics(text_buffer *out, const statistics *s)
+{
+    buffer_add_char(out, '\n');
+    add_count(out, s->rows, "observation");
+    if (!isnan(s->degrees_of_freedom))
+        buffer_printf(out, ", %.10g degree%s of freedom", s->degrees_of_freedom,
+                      s->degrees_of_freedom == 1 ? "" : "s");
+    if (!isnan(s->residual_sd))
+        buffer_printf(out, ", residual sd %.4g", s->residual_sd);
+    if (!isnan(s->r_squared))
+        buffer_printf(out, ", %sR-squared %.6g", s->centred ? "" : "uncentred ", s->r_squared);
+    buffer_add_char(out, '\n');
+    if (s->penalised)
+        buffer_add(out, "Under a penalty there are no standard errors.\n");
+    else if (s->too_large)
+        buffer_add(out, "The fit is too large for standard errors.\n");
+    if (s->constrained && !s->penalised)
+        buffer_add(out, "These statistics treat the active constraints as equalities.\n");
+}
+
 static void add_findings(report r)
 {
     const nnqp_status status = r.o->result->status;
@@ -227,12 +156,17 @@ static void add_findings(report r)
         add_direction(r);
     else if (status == NNQP_LIMIT)
         buffer_add(r.out, "\nStopped early. This is the best point so far, not a solution.\n");
+    else if (status == NNQP_INACCURATE && outcome_message(r.o))
+        buffer_printf(r.out, "\nThis is the best point found. It fails the check: %s.\n",
+                      outcome_message(r.o));
     else if (status == NNQP_INACCURATE)
         buffer_add(r.out, "\nThis is the best point found. It misses the tolerances.\n");
     if (outcome_solution(r.o)) {
-        add_quantities(r, false);
-        add_quantities(r, true);
+        list_variables(r);
+        list_active_rows(r);
     }
+    if (r.o->statistics)
+        add_statistics(r.out, r.o->statistics);
     add_footer(r);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     double smallest, largest;
 } part;
 
-enum { MOST_PARTS = 10 };
+enum { MOST_PARTS = 11 };
 
 typedef enum { FREE, ONE_SIDED, TWO_SIDED, FIXED, BOUND_KINDS } bound_kind;
 
@@ -67,8 +67,9 @@ static survey survey_of(const nnqp_problem *p)
         add_vector(&s, "weights", p->weights, p->C.rows);
     } else {
         add_matrix(&s, "P", &p->P);
-        add_vector(&s, "q", p->q, p->n);
     }
+    add_vector(&s, "q", p->q, p->n);
+    add_vector(&s, "lasso", p->lasso, p->n);
     add_matrix(&s, "A", &p->A);
     add_vector(&s, "l", p->l, p->A.rows);
     add_vector(&s, "u", p->u, p->A.rows);
@@ -87,6 +88,14 @@ static const char *cost_name(const nnqp_problem *p)
     if (p->least_squares)
         return "least squares";
     return matrix_nonzeros(&p->P) > 0 ? "quadratic" : "linear";
+}
+
+static bool has_lasso(const nnqp_problem *p)
+{
+    for (int j = 0; j < p->n; j++)
+        if (problem_lasso(p, j) > 0)
+            return true;
+    return false;
 }
 
 static double density(part p)
@@ -120,6 +129,10 @@ static void add_facts_text(text_buffer *out, const reading *r, const survey *s)
     buffer_printf(&cells, "cost\t%s, %s", cost_name(p), p->maximise ? "maximised" : "minimised");
     if (p->ridge > 0)
         buffer_printf(&cells, ", ridge %g", p->ridge);
+    if (has_lasso(p))
+        buffer_add(&cells, ", lasso");
+    if (p->smooth > 0)
+        buffer_printf(&cells, ", smooth %g", p->smooth);
     if (p->d_columns > 1)
         buffer_printf(&cells, ", for each of %d columns of d", p->d_columns);
     add_kinds_text(&cells, "\nvariables", p->n, s->variables, "fixed");
@@ -198,6 +211,8 @@ void survey_write_json(text_buffer *out, const reading *r, const plan *chosen)
     }
     member_add_string(out, ", \"cost\": ", cost_name(p));
     member_add_boolean(out, ", \"maximise\": ", p->maximise);
+    member_add_number(out, ", \"ridge\": ", p->ridge);
+    member_add_number(out, ", \"smooth\": ", p->smooth);
     buffer_printf(out, ", \"problems\": %d, \"variables\": %d, \"rows\": %d, \"soft_rows\": %d",
                   p->d_columns, p->n, p->A.rows, soft_row_count(p));
     add_kinds_json(out, "variable_bounds", s.variables);

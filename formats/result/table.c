@@ -69,7 +69,7 @@ static void add_problem_line(table t, const nnqp_problem *shared, const outcome 
     add_number(t, own ? own->residuals.gap : NAN);
     add_number(t, o->error ? NAN : (double)outcome_iterations(o));
     add_number(t, o->error ? NAN : whole_nanoseconds(o->result->seconds));
-    add_text(t, o->error ? o->error : "");
+    add_text(t, outcome_message(o) ? outcome_message(o) : "");
     for (int j = 0; shared && j < shared->n; j++)
         add_number(t, x ? x[j] : NAN);
     buffer_add_char(t.out, '\n');
@@ -94,18 +94,44 @@ static void add_side_line(table t, const outcome *o, const char *kind, constrain
     char spare[LABEL_LENGTH];
     quantity q = {value, NAN, NAN, NAN};
     *(side.upper ? &q.upper : &q.lower) = *side_bound(o->problem, side);
+    if (isnan(value) && is_equality(o->problem, side))
+        q.lower = q.upper = *side_bound(o->problem, side);
     add_value_line(t, o, kind, label_of(o->problem, side.is_row, side.index, spare), q);
+}
+
+static void add_figure_line(table t, const outcome *o, const char *kind, const char *name,
+                            double value)
+{
+    add_value_line(t, o, kind, name, (quantity){value, NAN, NAN, NAN});
+}
+
+static void add_statistics_lines(table t, const outcome *o)
+{
+    const statistics *s = o->statistics;
+    char spare[LABEL_LENGTH];
+    for (int j = 0; j < o->problem->n; j++)
+        if (!isnan(s->standard_errors[j]))
+            add_figure_line(t, o, "standard error", label_of(o->problem, false, j, spare),
+                            s->standard_errors[j]);
+    add_figure_line(t, o, "statistic", "rows", s->rows);
+    add_figure_line(t, o, "statistic", "degrees_of_freedom", s->degrees_of_freedom);
+    add_figure_line(t, o, "statistic", "residual_sd", s->residual_sd);
+    add_figure_line(t, o, "statistic", "r_squared", s->r_squared);
 }
 
 static void add_value_lines(table t, const outcome *o)
 {
     char spare[LABEL_LENGTH];
-    const quantity objective = {outcome_objective(o), NAN, NAN, NAN};
-    add_value_line(t, o, o->error ? "message" : "objective", o->error ? o->error : "", objective);
+    if (!o->error)
+        add_figure_line(t, o, "objective", "", outcome_objective(o));
+    if (outcome_message(o))
+        add_figure_line(t, o, "message", outcome_message(o), NAN);
     for (int is_row = 0; is_row < 2 && outcome_x(o); is_row++)
         for (int i = 0; i < quantity_count(o->problem, is_row); i++)
             add_value_line(t, o, quantity_kind(is_row), label_of(o->problem, is_row, i, spare),
                            outcome_quantity(o, is_row, i));
+    if (o->statistics)
+        add_statistics_lines(t, o);
     for (int k = 0; o->conflict && k < o->conflict->count; k++) {
         const constraint_side side = o->conflict->members[k];
         add_side_line(t, o, side.is_row ? "conflicting row" : "conflicting bound", side, NAN);

@@ -1,10 +1,5 @@
 #include "formats/result/write.h"
 
-static bool is_table(const result_style *style)
-{
-    return style->format == RESULT_CSV || style->format == RESULT_TSV;
-}
-
 void result_write_header(text_buffer *out, const result_style *style)
 {
     if (style->print != PRINT_NOTHING)

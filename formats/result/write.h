@@ -5,8 +5,17 @@
 #include "formats/io/buffer.h"
 #include "formats/result/outcome.h"
 
-/* RESULT_MAT is written as JSON, which mat_results then gathers. */
-typedef enum { RESULT_TEXT, RESULT_JSON, RESULT_CSV, RESULT_TSV, RESULT_MAT } result_format;
+/* The last three are written in a form that gathered.h takes up: MAT and NPZ as JSON, and NPY as
+ * an int, the length of the printed vector, followed by its doubles. */
+typedef enum {
+    RESULT_TEXT,
+    RESULT_JSON,
+    RESULT_CSV,
+    RESULT_TSV,
+    RESULT_MAT,
+    RESULT_NPZ,
+    RESULT_NPY
+} result_format;
 
 typedef enum {
     PRINT_NOTHING,
@@ -15,7 +24,8 @@ typedef enum {
     PRINT_Z,
     PRINT_OBJECTIVE,
     PRINT_STATUS,
-    PRINT_FIT
+    PRINT_FIT,
+    PRINT_PREDICTIONS
 } printed_part;
 
 typedef enum { TABLE_AUTO, TABLE_PROBLEMS, TABLE_VALUES } table_kind;
@@ -27,7 +37,7 @@ typedef struct {
     bool batch;
     bool one_line; /* bare values side by side, for a co-process */
     bool colour;
-    bool shorten; /* leave out the middle of a long list */
+    bool shorten; /* keep of a long list what matters most */
 
     /* The problem whose variables all the results share, or NULL. They get a column each. */
     const nnqp_problem *shared;
@@ -46,6 +56,11 @@ void result_write_line_header(text_buffer *out, const result_style *style);
 void result_write_line(text_buffer *out, const result_style *style, const outcome *o);
 void result_write_table_header(text_buffer *out, const result_style *style);
 void result_write_table(text_buffer *out, const result_style *style, const outcome *o);
+
+static inline bool is_table(const result_style *style)
+{
+    return style->format == RESULT_CSV || style->format == RESULT_TSV;
+}
 
 static inline bool lists_values(const result_style *style)
 {

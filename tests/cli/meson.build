@@ -9,7 +9,7 @@ cli_tests = executable('test_cli',
 test('cli', cli_tests, env: cli_environment, depends: nnqp, suite: 'cli', timeout: 120)
 
 cli_python = find_program('python3', required: get_option('tests'))
-foreach name : cli_python.found() ? ['docs', 'terminal', 'tools'] : []
+foreach name : cli_python.found() ? ['docs', 'files', 'terminal', 'tools'] : []
   test('cli_' + name, cli_python, env: cli_environment, depends: nnqp, suite: 'cli', timeout: 120,
     args: ['-m', 'pytest', '-q', '-p', 'no:cacheprovider', files('test_' + name + '.py')])
 endforeach

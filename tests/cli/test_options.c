@@ -63,6 +63,18 @@ Test(options, a_wrong_command_line_is_explained)
         {"nnqp check - -", "only once"},
         {"nnqp optimal.json -o a.xlsx", "results are written as"},
         {"nnqp optimal.json -o a.mat --print x", "cannot hold"},
+        {"nnqp optimal.json -o a.npy --print status", ".npz holds all"},
+        {"nnqp optimal.json --resume", "needs -o FILE"},
+        {"nnqp fit a.csv", "--response NAME"},
+        {"nnqp fit a.csv --response y --predict b.csv --print x", "give one"},
+        {"nnqp fit - --response y --predict -", "only once"},
+        {"nnqp optimal.json --subject-to @error.json -o error.json", "would be overwritten"},
+        {"nnqp path optimal.json", "--vary KEY=FROM:TO"},
+        {"nnqp path optimal.json --vary ub=1", "KEY=FROM:TO"},
+        {"nnqp path optimal.json --vary ub=1:nan", "KEY=FROM:TO"},
+        {"nnqp path optimal.json --vary ub=1:2 --vary lb=0:1", "twice"},
+        {"nnqp path optimal.json --vary ub=1:2 --steps 1", "at least 2"},
+        {"nnqp path optimal.json --vary ub=1:2 -o a.mat", "text, json"},
         {"nnqp optimal.json -o a --trace a", "both name"},
         {"nnqp optimal.json -o ./optimal.json", "would be overwritten"},
         {"nnqp convert optimal.json a.doc", "extension"},
@@ -74,7 +86,7 @@ Test(options, a_wrong_command_line_is_explained)
 
 Test(options, help_fits_a_screen_and_shows_examples)
 {
-    expect_output("for c in '' solve stream check convert info; do nnqp $c --help | "
+    expect_output("for c in '' solve fit path stream check convert info; do nnqp $c --help | "
                   "awk 'length > 80 || NR > 24; /^Examples/ {seen = 1} END {exit !seen}' || exit; "
                   "done",
                   0, "");

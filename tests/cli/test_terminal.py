@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import pty
+import re
 import select
 import signal
 import subprocess
@@ -69,11 +70,22 @@ def start_stalled(*more, **streams):
 def test_colour_and_short_lists_are_for_terminals_only():
     command = f"nnqp {EXAMPLES}/monotone.json"
     shown = on_terminal(command)
-    assert "\033[1;32moptimal" in shown and "(47 more)" in shown
+    assert "\033[1;32moptimal" in shown and "(45 more free" in shown
     assert "\033" not in on_terminal(f"NO_COLOR=1 {command}")
-    assert "more)" not in on_terminal(f"{command} --table values")
+    assert " more " not in on_terminal(f"{command} --table values")
     piped = on_terminal(f"{command} | cat")
-    assert "\033" not in piped and "more)" not in piped
+    assert "\033" not in piped and " more " not in piped
+
+
+def test_a_shortened_report_keeps_what_matters():
+    wanted = [-1] * 30 + [0.01 * k for k in range(1, 19)] + [5] * 7
+    identity = [[int(i == j) for i in range(55)] for j in range(55)]
+    Path("p.json").write_text(json.dumps({"C": identity, "d": wanted, "lb": 0, "ub": 1}))
+    shown = on_terminal("NO_COLOR=1 nnqp p.json")
+    assert re.findall(r"x(\d+) ", shown) == [str(k) for k in range(34, 54)]
+    assert "(3 more free, with the sum 0.06)" in shown
+    assert "(30 more at lower, with the sum 0)" in shown
+    assert "(2 more at upper, with the sum 2)" in shown
 
 
 def test_a_batch_ends_with_a_summary_on_a_terminal():
@@ -103,14 +115,32 @@ def test_an_interrupted_batch_does_not_pass_for_whole():
     assert process.wait(PATIENCE) == 6
     assert Path("result.json").read_text() == "old"
     assert json.loads(Path("result.json.partial").read_text())["status"] == "limit"
+    again = "nnqp long.json long.json --engine classic --guess none -o result.json --resume"
+    assert subprocess.run(again.split(), capture_output=True, check=True).stderr == b""
+    assert Path("result.json").read_text().count('"optimal"') == 2
 
 
-def test_termination_leaves_no_file():
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1, signal.SIGKILL])
+def test_termination_leaves_no_file(number):
     process, trace = start_stalled()
     with trace:
-        process.terminate()
-        assert process.wait(PATIENCE) == -signal.SIGTERM
+        process.send_signal(number)
+        assert process.wait(PATIENCE) == -number
     assert os.listdir() == ["long.json"]
+
+
+@pytest.mark.parametrize("command", ["- --format json", "stream small.json --trace t.txt"])
+@pytest.mark.parametrize(
+    ("number", "code"), [(signal.SIGINT, 6), (signal.SIGALRM, -signal.SIGALRM)]
+)
+def test_a_signal_decides_the_exit_code_after_an_error(command, number, code):
+    Path("small.json").write_bytes(SMALL)
+    with Popen(["nnqp", *command.split()], stdin=PIPE, stdout=PIPE) as process:
+        assert send(process, b'{"P": "bad"}\n')["status"] == "error"
+        assert send(process, b"{}\n" if "stream" in command else SMALL)["x"] == [2]
+        process.send_signal(number)
+        assert process.wait(PATIENCE) == code
+    assert not list(Path().glob(".*"))
 
 
 @pytest.mark.parametrize("jobs", ["1", "4"])

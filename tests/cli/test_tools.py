@@ -74,10 +74,36 @@ def test_scipy_reads_a_result():
         assert list(got[key]) == wanted[key]
 
 
+def test_numpy_reads_a_result_and_so_does_check():
+    [wanted] = results(f"nnqp {EXAMPLES}/fit.json --format json")
+    shell(f"for o in r.npz x.npy 'z.npy --print z'; do nnqp {EXAMPLES}/fit.json -o $o; done")
+    got = np.load("r.npz")
+    for key in ("name", "status", "objective", "x", "y", "z", "variable_names"):
+        assert got[key].tolist() == wanted[key]
+    assert got["residuals.dual"] == wanted["residuals"]["dual"]
+    assert got["phases.name"].tolist() == [phase["name"] for phase in wanted["phases"]]
+    assert [np.load(f"{key}.npy").tolist() for key in "xz"] == [wanted["x"], wanted["z"]]
+    assert "optimal holds" in shell(f"nnqp check {EXAMPLES}/fit.json r.npz")
+    assert shell(f"nnqp {EXAMPLES}/fit.json --warm-start x.npy --print status 2>&1") == "optimal\n"
+
+
+def test_a_ragged_batch_is_padded_in_numpy():
+    wanted = results(f"nnqp {PROBLEMS} --format json")
+    shell(f"nnqp {PROBLEMS} -o r.npz; nnqp {PROBLEMS} -o x.npy")
+    got = np.load("r.npz")
+    assert got["status"].tolist() == [result["status"] for result in wanted]
+    assert got["objective"].shape == (len(wanted),)
+    for x in got["x"], np.load("x.npy"):
+        assert [c[~np.isnan(c)].tolist() for c in x.T] == [r.get("x") or [] for r in wanted]
+
+
 def test_a_batch_has_the_same_numbers_in_every_format():
     x = [result["x"] for result in results(f"nnqp {PIXELS} --format json")]
     shell(f"nnqp {PIXELS} -o r.mat; nnqp {PIXELS} -o r.csv; nnqp {PIXELS} --print x -o r.txt")
+    shell(f"nnqp {PIXELS} -o r.npz; nnqp {PIXELS} -o r.npy")
     assert len(x) == 4
+    assert np.load("r.npz")["x"].T.tolist() == np.load("r.npy").T.tolist() == x
+    assert shell(f"nnqp check {PIXELS} r.npz").count("optimal holds") == 4
     assert scipy.io.loadmat("r.mat")["x"].T.tolist() == x
     assert np.loadtxt("r.txt").reshape(4, 3).tolist() == x
     rows = csv.DictReader(Path("r.csv").read_text().splitlines())
@@ -87,7 +113,7 @@ def test_a_batch_has_the_same_numbers_in_every_format():
 @pytest.mark.parametrize("source", [PIXELS, PROBLEMS, f"{EXAMPLES}/*.json"])
 def test_the_shards_of_gnu_parallel_equal_the_whole(source):
     def timeless(found):
-        return sorted(json.dumps({**result, "time": None}) for result in found)
+        return sorted(json.dumps({**result, "time": None, "phases": None}) for result in found)
 
     whole = results(f"nnqp {source} --format json")
     shards = results(f"HOME=. parallel nnqp {source} --format json --shard {{}}/3 ::: 1 2 3")
@@ -107,9 +133,8 @@ def options_in(text):
     return set(re.findall(r"--[a-z][-a-z]+", text.replace("\\-", "-")))
 
 
-OPTIONS = options_in(
-    " ".join(re.findall(r'\] = \{("--.*?")', (ROOT / "cli/options.c").read_text()))
-)
+OPTIONS = set(re.findall(r'\{"(--.*?)"', (ROOT / "cli/options.c").read_text()))
+COMMANDS = ["solve", "fit", "path", "stream", "check", "convert", "info"]
 
 
 @pytest.mark.parametrize("page", ["docs/nnqp.1", "docs/command-line.md", "cli/completion/_nnqp"])
@@ -118,7 +143,9 @@ def test_every_option_is_described(page):
 
 
 def test_every_option_is_in_the_help():
-    assert options_in(shell("nnqp --help; nnqp solve --help")) == OPTIONS
+    assert (
+        options_in(shell(f"for c in '' {' '.join(COMMANDS)}; do nnqp $c --help; done")) == OPTIONS
+    )
 
 
 def test_the_man_page_and_the_zsh_completion_are_well_formed():
@@ -133,11 +160,12 @@ def complete(*words):
     ).split()
 
 
-@pytest.mark.parametrize("command", ["solve", "stream", "check", "convert", "info"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_bash_completes_just_the_options_of_a_command(command):
     offered = set(complete(command, "--"))
     assert "--set" in offered and offered <= OPTIONS
-    values = {"--format": "json", "--print": "x", "--shard": "1/1"}
+    values = {"--format": "json", "--print": "x", "--shard": "1/1", "--vary": "a=0:1"}
+    values |= {"--steps": "2", "--precision": "single"}
     for option in OPTIONS - offered:
         value = values.get(option, "1" if "-" in option[2:] else "auto")
         assert "not an option of" in shell(f"nnqp {command} {option} {value} 2>&1")
