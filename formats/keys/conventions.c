@@ -206,8 +206,9 @@ const char *nearest_key(const char *key)
     const char *nearest = NULL;
     int least = INT_MAX;
     for (const key_use *use = uses; use < uses_end; use++) {
-        const int distance = spelling_distance(key, use->key);
-        /* Among equals the longer key wins: more of what was typed survives in it. */
+        /* Among equals our own key wins, and then the longer, which keeps more of what was typed.
+         */
+        const int distance = 2 * spelling_distance(key, use->key) + !(use->conventions & NNQP);
         const bool nearer = !nearest || distance < least ||
                             (distance == least && strlen(use->key) > strlen(nearest));
         if (nearer && use->role != ROLE_EXTRA && spelling_is_near(key, use->key)) {
