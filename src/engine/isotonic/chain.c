@@ -1,0 +1,139 @@
+#include "src/engine/isotonic/chain.h"
+
+#include "lib/arrays.h"
+
+#include <math.h>
+
+enum { LINK = 2, BEND = 3 };
+
+/* The entries of a row that are not zero, if they are neighbours and three at most. */
+typedef struct {
+    int count; /* -1 if they are not */
+    int first;
+    double values[BEND];
+} stencil;
+
+static stencil stencil_of(const matrix *a, int i)
+{
+    const matrix_row row = matrix_get_row(a, i);
+    stencil s = {0};
+    for (int k = 0; k < row.count; k++) {
+        if (row.values[k] == 0)
+            continue;
+        s.first = s.count == 0 ? row_column(row, k) : s.first;
+        if (s.count == BEND || row_column(row, k) != s.first + s.count)
+            return (stencil){.count = -1};
+        s.values[s.count++] = row.values[k];
+    }
+    return s;
+}
+
+static bool is_difference(stencil s)
+{
+    const double *a = s.values;
+    return (s.count == LINK && a[0] == -a[1]) ||
+           (s.count == BEND && (a[0] > 0) == (a[2] > 0) &&
+            fabs(a[0] + a[1] + a[2]) <= ROUNDING_NOISE * fabs(a[1]));
+}
+
+static bool is_separable(const nnqp_problem *p)
+{
+    const matrix *cost = p->least_squares ? &p->C : &p->P;
+    for (int i = 0; i < cost->rows; i++) {
+        const stencil s = stencil_of(cost, i);
+        if (s.count < 0 || s.count > 1 || (!p->least_squares && (s.first != i || s.values[0] <= 0)))
+            return false;
+    }
+    return true;
+}
+
+bool isotonic_takes(const nnqp_problem *problem)
+{
+    for (int i = 0; i < problem->A.rows; i++)
+        if (!is_difference(stencil_of(&problem->A, i)))
+            return false;
+    return problem->A.rows > 0 && is_separable(problem);
+}
+
+/* A variable that the cost does not see may lie anywhere between its neighbours; only pooling
+ * copes with that. */
+static bool load_cost(chain *c)
+{
+    const nnqp_problem *p = c->problem;
+    for (int j = 0; j < c->n; j++) {
+        c->h[j] = p->least_squares
+                      ? p->ridge
+                      : matrix_entry(&p->P, chain_variable(c, j), chain_variable(c, j));
+        c->g[j] = -c->sign * p->q[chain_variable(c, j)];
+    }
+    for (int i = 0; p->least_squares && i < p->C.rows; i++) {
+        const stencil s = stencil_of(&p->C, i);
+        const double weighted = problem_weight(p, i) * s.values[0];
+        c->h[chain_variable(c, s.first)] += weighted * s.values[0];
+        c->g[chain_variable(c, s.first)] += weighted * c->sign * p->d[i];
+    }
+    for (int j = 0; j < c->n; j++)
+        if (!(c->h[j] > 0) && (c->convex || c->g[j] != 0))
+            return false;
+    return true;
+}
+
+/* 1 if the row says that its difference of x is at least 0, -1 if at most, and else 0. */
+static int sense_of(const nnqp_problem *p, int i, stencil s)
+{
+    const int side = (p->l[i] == 0 && p->u[i] == INFINITY) - (p->u[i] == 0 && p->l[i] == -INFINITY);
+    return s.values[s.count - 1] > 0 ? side : -side;
+}
+
+/* A convex v is monotone if it is so at one end, which becomes its start. */
+static void place_first_slope(chain *c, int row, bool at_far_end)
+{
+    c->reversed = at_far_end;
+    for (int j = 0; c->reversed && j < c->n / 2; j++) {
+        const int swapped = c->rows[j];
+        c->rows[j] = c->rows[c->n - 1 - j];
+        c->rows[c->n - 1 - j] = swapped;
+    }
+    c->rows[0] = row + 1;
+}
+
+/* A row that repeats another, or follows from the others, keeps a multiplier of 0. */
+static bool load_rows(chain *c)
+{
+    const nnqp_problem *p = c->problem;
+    int slope = 0, bend = 0, links[2] = {-1, -1}; /* at the two ends */
+    for (int i = 0; i < p->A.rows && !c->convex; i++)
+        c->convex = stencil_of(&p->A, i).count == BEND;
+    for (int i = 0; i < p->A.rows; i++) {
+        const stencil s = stencil_of(&p->A, i);
+        const int sense = is_difference(s) ? sense_of(p, i, s) : 0;
+        int *common = s.count == BEND ? &bend : &slope;
+        if (sense == 0 || *common == -sense)
+            return false;
+        *common = sense;
+        if (s.count == BEND || !c->convex)
+            c->rows[s.first + c->convex] = i + 1;
+        else if (s.first == 0 || s.first == c->n - 2)
+            links[s.first > 0] = i;
+    }
+    c->sign = c->convex ? bend : slope;
+    for (int j = 1; c->convex && j < c->n - 1; j++)
+        if (c->rows[j] == 0)
+            return false;
+    const int link = links[slope != bend];
+    if (link >= 0)
+        place_first_slope(c, link, slope != bend);
+    return !c->convex || slope == 0 || link >= 0;
+}
+
+bool chain_load(chain *c, const nnqp_problem *problem)
+{
+    *c = (chain){problem, problem->n, .h = c->h, .g = c->g, .rows = c->rows};
+    memset(c->rows, 0, (size_t)c->n * sizeof *c->rows);
+    return is_separable(problem) && load_rows(c) && load_cost(c);
+}
+
+double chain_coefficient(const chain *c, int k, int j)
+{
+    return c->sign * matrix_entry(&c->problem->A, c->rows[k] - 1, chain_variable(c, j));
+}

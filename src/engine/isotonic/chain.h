@@ -1,0 +1,37 @@
+/* A curve's problem in standard form. With v_j = sign x_j, counted from the far end if `reversed`:
+ *
+ *     minimise sum h_j v_j^2 / 2 - g_j v_j
+ *
+ * where v is increasing across each link; or else convex, and perhaps increasing at its start. */
+#ifndef SRC_ENGINE_ISOTONIC_CHAIN_H
+#define SRC_ENGINE_ISOTONIC_CHAIN_H
+
+#include "src/engine/isotonic/isotonic.h"
+
+typedef struct {
+    const nnqp_problem *problem;
+    int n, sign;
+    bool convex, reversed;
+    double *h, *g;
+    /* Row j + 1 of A, or 0 for none, is in rows[j] if it links v_j to v_j+1. In a convex chain it
+     * is there if it bends at v_j; rows[0] is then the row for the first slope. */
+    int *rows;
+} chain;
+
+/* False if the problem's present values make no such chain. The arrays have n entries. */
+bool chain_load(chain *c, const nnqp_problem *problem);
+
+static inline int chain_variable(const chain *c, int j)
+{
+    return c->reversed ? c->n - 1 - j : j;
+}
+
+/* The coefficient of v_j in the row of rows[k]. */
+double chain_coefficient(const chain *c, int k, int j);
+
+/* Each fills x, y and z of a cleared result, or says that it cannot. */
+typedef enum { CHAIN_SOLVED, CHAIN_GIVEN_UP, CHAIN_NO_MEMORY } chain_outcome;
+chain_outcome pool_adjacent_violators(const chain *c, run *now, result *r);
+chain_outcome find_corners(const chain *c, run *now, result *r);
+
+#endif

@@ -1,0 +1,258 @@
+/* A convex fit is a broken line with few corners, so the method of Lawson and Hanson runs on the
+ * corners: their turns, the changes of slope, must not be negative. Given the corners, the heights
+ * there solve a tridiagonal system. The multipliers of all other points are the gradient summed
+ * twice, and each segment then gains a corner where its multiplier is most negative.
+ *
+ * The start counts as a corner too: its turn is the first slope, if a row constrains that. */
+#include "src/engine/isotonic/chain.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* Rounds double the corners at best, and then move them by halves: dozens do. A step costs a pass
+ * over the corners, and beyond so many passes over all the points another engine is faster. */
+enum { MOST_ROUNDS = 500, MOST_PASSES = 2000 };
+
+/* A corner, and the segment from it up to the next, in terms of the distance u from the corner. */
+typedef struct {
+    int point;
+    long double length;
+    long double h[3], g[2]; /* the sums of h, h u, h u^2; and of g, g u */
+    long double height, pivot;
+    long double turn, wanted; /* now, and at the least cost for these corners */
+} corner;
+
+typedef struct {
+    const chain *c;
+    double *gaps;            /* from each point to the next */
+    long double *pulls;      /* the multiplier of each point's turn */
+    corner *corners, *spare; /* the last is the last point */
+    int count;
+    bool level; /* the first slope is held at 0 */
+    double work;
+} broken_line;
+
+/* A row a, b, c is a multiple of the turn 1/left, -1/left - 1/right, 1/right. */
+static bool find_gaps(broken_line *line)
+{
+    long double gap = 1;
+    line->gaps[0] = 1;
+    for (int j = 1; j < line->c->n - 1; j++) {
+        gap *= (long double)chain_coefficient(line->c, j, j - 1) /
+               chain_coefficient(line->c, j, j + 1);
+        line->gaps[j] = (double)gap;
+        if (!isnormal(line->gaps[j]))
+            return false;
+    }
+    return true;
+}
+
+static void sum_segment(const broken_line *line, corner *k, int end)
+{
+    long double u = 0, h[3] = {0}, g[2] = {0};
+    for (int j = k->point; j < end; u += line->gaps[j++]) {
+        h[0] += line->c->h[j];
+        h[1] += line->c->h[j] * u;
+        h[2] += line->c->h[j] * u * u;
+        g[0] += line->c->g[j];
+        g[1] += line->c->g[j] * u;
+    }
+    *k = (corner){k->point, u, {h[0], h[1], h[2]}, {g[0], g[1]}, .turn = k->turn};
+}
+
+static void join_segments(corner *k, const corner *next)
+{
+    const long double shift = k->length;
+    k->h[2] += next->h[2] + shift * (2 * next->h[1] + shift * next->h[0]);
+    k->h[1] += next->h[1] + shift * next->h[0];
+    k->h[0] += next->h[0];
+    k->g[1] += next->g[1] + shift * next->g[0];
+    k->g[0] += next->g[0];
+    k->length += next->length;
+}
+
+static long double coupling(const corner *k)
+{
+    return (k->h[1] - k->h[2] / k->length) / k->length;
+}
+
+/* Elimination passes on to each corner the curvature and the pull of all that lies before it. */
+static void solve_heights(broken_line *line)
+{
+    corner *k = line->corners, *last = k + line->count - 1;
+    long double h = line->level ? k->h[0] : 0, g = line->level ? k->g[0] : 0;
+    for (k += line->level; k < last; k++) {
+        const long double far = k->h[2] / (k->length * k->length), link = coupling(k);
+        k->pivot = h + k->h[0] - 2 * link - far;
+        k->height = (g + k->g[0] - k->g[1] / k->length) / k->pivot;
+        h = far - link * link / k->pivot;
+        g = k->g[1] / k->length - link * k->height;
+    }
+    last->height = (g + line->c->g[last->point]) / (h + line->c->h[last->point]);
+    for (k = last; k-- > line->corners;)
+        k->height = line->level && k == line->corners
+                        ? k[1].height
+                        : k->height - coupling(k) / k->pivot * k[1].height;
+    long double before = 0;
+    for (k = line->corners; k < last; k++) {
+        const long double slope = (k[1].height - k->height) / k->length;
+        k->wanted = slope - before;
+        before = slope;
+    }
+    line->work += line->count;
+}
+
+static int first_constrained(const broken_line *line)
+{
+    return line->c->rows[0] && !line->level ? 0 : 1;
+}
+
+static long double reach_of(const corner *k)
+{
+    return k->wanted > 0 ? 2 : k->turn > 0 ? k->turn / (k->turn - k->wanted) : 0;
+}
+
+/* Go toward the wanted turns until one vanishes, and drop its corner. False if none did. */
+static bool step(broken_line *line)
+{
+    const int first = first_constrained(line);
+    long double share = 2;
+    for (int k = first; k < line->count - 1; k++)
+        share = fminl(share, reach_of(&line->corners[k]));
+    int kept = first;
+    for (int k = first; k < line->count; k++) {
+        corner now = line->corners[k];
+        const bool dropped = k < line->count - 1 && share <= 1 && reach_of(&now) == share;
+        now.turn += fminl(share, 1) * (now.wanted - now.turn);
+        line->level |= dropped && k == 0;
+        if (dropped && k > 0)
+            join_segments(&line->corners[kept - 1], &now);
+        else
+            line->corners[kept++] = now;
+    }
+    line->count = kept;
+    return share <= 1;
+}
+
+/* Write x and the multipliers of one segment, and return its point that most wants a corner, or -1.
+ * The multipliers vanish at both corners; but at a level start their slope is given instead. */
+static int price_segment(broken_line *line, const corner *k, result *r)
+{
+    const chain *c = line->c;
+    const bool level = line->level && k == line->corners;
+    const long double rise = (k[1].height - k->height) / k->length;
+    long double u = 0, slope = 0, pull = 0, size = 0;
+    for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
+        const long double v = k->height + rise * u;
+        r->x[chain_variable(c, j)] = (double)(c->sign * v);
+        line->pulls[j] = pull;
+        slope += j > k->point || level ? c->h[j] * v - c->g[j] : 0;
+        pull += slope * line->gaps[j];
+        size += fabsl(c->h[j] * v);
+    }
+    int worst = -1;
+    long double least = -size * k->length * LDBL_EPSILON;
+    u = 0;
+    for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
+        line->pulls[j] -= level ? pull : pull * (u / k->length);
+        if (line->pulls[j] < least) {
+            least = line->pulls[j];
+            worst = j;
+        }
+    }
+    return worst;
+}
+
+/* Returns whether there are new corners. */
+static bool add_corners(broken_line *line, result *r)
+{
+    corner *const grown = line->spare;
+    int count = 0;
+    bool freed = false;
+    for (const corner *k = line->corners; k < line->corners + line->count - 1; k++) {
+        const int worst = price_segment(line, k, r);
+        grown[count++] = *k;
+        freed |= worst == 0;
+        if (worst <= 0)
+            continue;
+        grown[count] = (corner){.point = worst};
+        sum_segment(line, &grown[count - 1], worst);
+        sum_segment(line, &grown[count++], k[1].point);
+    }
+    grown[count] = line->corners[line->count - 1];
+    r->x[chain_variable(line->c, grown[count].point)] =
+        (double)(line->c->sign * grown[count].height);
+    const bool added = freed || count + 1 > line->count;
+    grown->turn = line->level ? 0 : grown->turn;
+    line->level &= !freed;
+    line->spare = line->corners;
+    line->corners = grown;
+    line->count = count + 1;
+    return added;
+}
+
+/* It differs for different sets of corners, but for a chance of 2^-64 or so. */
+static unsigned long long signature(const broken_line *line)
+{
+    unsigned long long sum = line->level;
+    for (int k = 0; k < line->count; k++)
+        sum = sum * 0x9E3779B97F4A7C15U + (unsigned)line->corners[k].point;
+    return sum;
+}
+
+static void write_multipliers(const broken_line *line, result *r)
+{
+    const chain *c = line->c;
+    for (int j = 0; j < c->n - 1; j++) {
+        const int other = j > 0 ? j - 1 : 1;
+        if (c->rows[j] && line->pulls[j] > 0)
+            r->y[c->rows[j] - 1] = (double)(-line->pulls[j] / line->gaps[j > 0 ? j - 1 : 0] /
+                                            chain_coefficient(c, j, other));
+    }
+}
+
+/* Rounding may offer corners that are all dropped again; that is the end too. */
+static chain_outcome search(broken_line *line, run *now, result *r)
+{
+    const int n = line->c->n;
+    line->corners[line->count++] = (corner){.point = 0};
+    line->corners[line->count++] = (corner){.point = n - 1};
+    sum_segment(line, line->corners, n - 1);
+    unsigned long long before = 0;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        do
+            solve_heights(line);
+        while (step(line) && line->work < (double)MOST_PASSES * n);
+        const unsigned long long after = signature(line);
+        run_record(now, PHASE_NNLS, n - line->count + line->level, NAN, NAN, NAN);
+        if (line->work >= (double)MOST_PASSES * n)
+            break;
+        if (!add_corners(line, r) || after == before || run_must_stop(now)) {
+            write_multipliers(line, r);
+            return CHAIN_SOLVED;
+        }
+        before = after;
+    }
+    return CHAIN_GIVEN_UP;
+}
+
+chain_outcome find_corners(const chain *c, run *now, result *r)
+{
+    const size_t n = (size_t)c->n;
+    broken_line line = {c,
+                        calloc(n, sizeof *line.gaps),
+                        calloc(n, sizeof *line.pulls),
+                        calloc(n, sizeof(corner)),
+                        calloc(n, sizeof(corner)),
+                        .level = c->rows[0] != 0};
+    const chain_outcome outcome = !line.gaps || !line.pulls || !line.corners || !line.spare
+                                      ? CHAIN_NO_MEMORY
+                                  : find_gaps(&line) ? search(&line, now, r)
+                                                     : CHAIN_GIVEN_UP;
+    free(line.gaps);
+    free(line.pulls);
+    free(line.corners);
+    free(line.spare);
+    return outcome;
+}

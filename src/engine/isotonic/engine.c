@@ -1,0 +1,67 @@
+#include "src/engine/isotonic/chain.h"
+
+#include <stdlib.h>
+
+static void destroy(void *state)
+{
+    chain *c = state;
+    if (!c)
+        return;
+    free(c->h);
+    free(c->g);
+    free(c->rows);
+    free(c);
+}
+
+static nnqp_code create(const solve_job *job, const plan *how, void **state)
+{
+    (void)how;
+    const size_t n = (size_t)job->problem->n;
+    chain *c = calloc(1, sizeof *c);
+    if (c)
+        *c = (chain){.h = calloc(n, sizeof *c->h),
+                     .g = calloc(n, sizeof *c->g),
+                     .rows = calloc(n, sizeof *c->rows)};
+    if (!c || !c->h || !c->g || !c->rows) {
+        destroy(c);
+        return FAIL_MEMORY(job->why);
+    }
+    *state = c;
+    return NNQP_OK;
+}
+
+/* Nothing is factored, and a solve reads the values afresh. */
+static nnqp_code update(void *state, const solve_job *job, plan *how)
+{
+    (void)state, (void)job;
+    how->form = NNQP_FORM_DIRECT;
+    return NNQP_OK;
+}
+
+/* No start helps a method that takes a few passes. */
+static nnqp_code solve(void *state, const solve_job *job, start_kind start)
+{
+    (void)start;
+    chain *c = state;
+    result *r = job->result;
+    run_phase(job->run, "isotonic");
+    result_clear_point(r);
+    const chain_outcome outcome =
+        run_must_stop(job->run) || !chain_load(c, job->problem)
+            ? CHAIN_GIVEN_UP
+            : (c->convex ? find_corners : pool_adjacent_violators)(c, job->run, r);
+    if (outcome == CHAIN_NO_MEMORY)
+        return FAIL_MEMORY(job->why);
+    if (outcome == CHAIN_SOLVED &&
+        certify_optimal(job->check, job->problem, job->run->settings->eps, r))
+        return NNQP_OK;
+    if (outcome == CHAIN_SOLVED && job->run->stopped) {
+        r->status = NNQP_LIMIT;
+        return NNQP_OK;
+    }
+    result_clear_point(r);
+    r->status = NNQP_UNSOLVED;
+    return NNQP_OK;
+}
+
+const engine_interface engine_isotonic = {create, update, solve, destroy};

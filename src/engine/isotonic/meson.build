@@ -1,0 +1,1 @@
+src_sources += files('chain.c', 'convex.c', 'engine.c', 'pool.c')
