@@ -6,7 +6,7 @@
 #include "cli/resume.h"
 #include "cli/usage.h"
 #include "formats/result/layout.h"
-#include "lib/dense/pool.h"
+#include "lib/machine.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -151,7 +151,7 @@ static int choose_jobs(session *s, bool many_and_small)
     const options *o = s->options;
     int jobs = o->jobs;
     if (jobs == 0)
-        jobs = many_and_small && o->settings.threads == 0 && !o->trace ? processor_count() : 1;
+        jobs = many_and_small && o->settings.threads == 0 && !o->trace ? usable_processors() : 1;
     s->settings.threads = jobs > 1 && o->settings.threads == 0 ? 1 : o->settings.threads;
     return jobs;
 }

@@ -4,7 +4,8 @@ cli_environment = environment({'EXAMPLES': meson.project_source_root() / 'docs' 
 cli_environment.prepend('PATH', meson.project_build_root())
 
 cli_tests = executable('test_cli',
-  'shell.c', 'test_batch.c', 'test_check.c', 'test_options.c', 'test_results.c', 'test_stream.c',
+  'shell.c', 'test_batch.c', 'test_check.c', 'test_machine.c', 'test_options.c',
+  'test_results.c', 'test_stream.c',
   dependencies: [formats, criterion])
 test('cli', cli_tests, env: cli_environment, depends: nnqp, suite: 'cli', timeout: 120)
 

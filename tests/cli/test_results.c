@@ -60,7 +60,8 @@ Test(results, a_fit_has_statistics_and_predictions)
     put_file("new.csv", "day,b,a\n=fri,0,5\nsat,0,0\n");
 #define FIT "nnqp fit t.csv --response y --columns a --intercept "
     expect_numbers(FIT "--format json | jq -c '.statistics | [.rows, .degrees_of_freedom, "
-                       ".r_squared, .standard_errors[1] * .standard_errors[1]]'", 0, "4 2 0.8 0.18");
+                       ".r_squared, .standard_errors[1] * .standard_errors[1]]'",
+                   0, "4 2 0.8 0.18");
     expect_within(shell(FIT).out, "2 degrees of freedom, residual sd 0.9487, R-squared 0.8\n");
     expect_within(shell(FIT "--subject-to 'a <= 1'").out, "active constraints as equalities");
     expect_within(shell(FIT "--format csv").out, ",standard error,a,0.424264068");
@@ -68,8 +69,11 @@ Test(results, a_fit_has_statistics_and_predictions)
     expect_numbers(FIT "--predict new.csv --format json | jq -c .predictions", 0, "5.5 -0.5");
     expect_output(FIT "--predict new.csv --format csv | cut -d, -f1", 0, "day\n'=fri\nsat\n");
     expect_within(shell(FIT "--columns b --categories b").out, "b=1");
-    expect_within(shell("sed 's/,[01],/,7,/' t.csv | nnqp fit - --response y --intercept").err, "columns intercept, b depend");
-    expect_numbers("nnqp fit t.csv --response y --against b --print fit | cut -f1,3", 0, "0 3.5 0 3.5 1 1.5 1 1.5");
+    expect_within(
+        shell("sed 's/,[01],\\(.\\)$/,7,\\1/' t.csv | nnqp fit - --response y --intercept").err,
+        "columns intercept, b depend");
+    expect_numbers("nnqp fit t.csv --response y --against b --print fit | cut -f1,3", 0,
+                   "0 3.5 0 3.5 1 1.5 1 1.5");
 }
 
 Test(results, names_stay_text)
