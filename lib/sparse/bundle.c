@@ -7,7 +7,7 @@
 
 typedef union bundle_block {
     union bundle_block *previous;
-    long double alignment;
+    max_align_t alignment;
 } bundle_block;
 
 void *bundle_take(bundle *b, size_t count, size_t size, bool zeroed)

@@ -1,4 +1,5 @@
-/* Allocations that are checked together and freed together. A zeroed struct is an empty bundle. */
+/* Allocations that are checked together and freed together. A zeroed struct is an empty bundle.
+ * An arena needs every size first; the size of a sparse array follows from those filled before. */
 #ifndef LIB_SPARSE_BUNDLE_H
 #define LIB_SPARSE_BUNDLE_H
 

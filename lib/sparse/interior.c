@@ -1,60 +1,51 @@
 #include "lib/sparse/interior.h"
 
-#include <math.h>
-#include <string.h>
+#include "lib/arrays.h"
 
-/* The start is deeper in the orthant than its worst violation by DEPTH_MARGIN, and at least
- * LEAST_DEPTH of a unit deep. A far bound's product is held to FAR_PRODUCT times a near one's. */
+/* The start is deeper in the orthant than its worst violation by DEPTH_MARGIN, and at least a
+ * SHORT share of a unit deep. */
 #define DEPTH_MARGIN 1.5
-#define LEAST_DEPTH 0.1
-#define FAR_PRODUCT 10
 
 /* The start is deepened when the point is OUTGROWN times as large as its depth and a few steps in a
- * row are shorter than SHORT_STEP: two above the error EARLY, more below it, and never below LATE.
- */
+ * row are shorter than SHORT: two above the error EARLY, more below it, and never below LATE. */
 #define OUTGROWN 100
-#define SHORT_STEP 0.1
+#define SHORT 0.1
 #define EARLY 1e-2
 #define LATE 1e-6
-enum { EARLY_SHORT_STEPS = 2, LATER_SHORT_STEPS = 5, MOST_DEEPENINGS = 3 };
+enum { MOST_SHORT_STEPS = 5, MOST_DEEPENINGS = 3 };
 
-/* A step goes this far towards the boundary: the second share when the predictor goes far too. */
-#define TO_BOUNDARY 0.99
-#define NEAREST_TO_BOUNDARY 0.9999
-#define LEAST_CENTRING 1e-6
+/* A step stops this share short of the boundary, or down to its square if the predictor goes far.
+ */
+#define STOP_SHORT 0.01
 
-/* Gondzio's corrections are tried on a step shorter than CORRECT_BELOW. Each hopes for the length
- * HOPE_FACTOR times it plus HOPE_TERM, with products within a factor BAND of the target, and is
- * kept if it gains CORRECTION_GAIN. */
-#define CORRECT_BELOW 0.5
-#define HOPE_FACTOR 1.5
-#define HOPE_TERM 0.2
+/* A point is well centred if its products are within a factor BAND of their target. Gondzio's
+ * corrections are tried on a step that is less than half a full one; each hopes to add half of
+ * its length, and HOPE. */
 #define BAND 10
-#define CORRECTION_GAIN 1.02
+#define HOPE 0.2
 enum { MOST_CORRECTIONS = 2 };
 
 /* A step's equations may be missed by RESIDUAL_SHARE of the residual that it removes, or by
- * PRODUCT_MULTIPLE times the relative mean product, kept between ROUNDING and COARSEST. */
+ * PRODUCT_MULTIPLE times the relative mean product, kept between POINT_ROUNDING and COARSEST. */
 #define RESIDUAL_SHARE 0.02
 #define PRODUCT_MULTIPLE 100
-#define ROUNDING 1e-15
 #define COARSEST 1e-4
 
 /* A bound is in doubt if its slack and its multiplier fell at rates within this factor. */
 #define CLEAR_LEAD 2
 
-static int list_sides(const sparse_qp *qp, interior_side *sides)
+static void list_sides(interior *ip)
 {
-    int count = 0;
+    const sparse_qp *qp = ip->qp;
+    ip->side_count = 0;
     for (int k = 0; k < qp->size; k++) {
         for (int sign = -1; sign <= 1 && !qp_is_fixed(qp, k); sign += 2) {
             const double bound = sign < 0 ? qp->lower[k] : qp->upper[k];
-            if (isfinite(bound) && sides)
-                sides[count] = (interior_side){.node = k, .sign = (float)sign, .bound = bound};
-            count += isfinite(bound) != 0;
+            if (isfinite(bound))
+                ip->sides[ip->side_count++] =
+                    (interior_side){.node = k, .sign = (float)sign, .bound = bound};
         }
     }
-    return count;
 }
 
 static double node_value(const interior *ip, int k)
@@ -66,13 +57,13 @@ static void measure(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
     kkt_multiply(&qp->K, qp->diagonal, ip->w, ip->f);
-    memset(ip->z, 0, (size_t)qp->n * sizeof *ip->z);
+    clear_values(ip->z, qp->n);
     pair residual = {0, 0}, scale = qp_least_scale(qp);
     double products = 0, effect = 0; /* the two parts of the gap: the second is the residuals' */
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double distance = s->sign * (s->bound - node_value(ip, s->node));
         s->miss = distance - s->slack;
-        residual.primal = larger(residual.primal, fabs(s->miss) - ROUNDING * s->slack);
+        residual.primal = larger(residual.primal, fabs(s->miss) - POINT_ROUNDING * s->slack);
         products += s->slack * s->multiplier;
         effect += s->miss * s->multiplier;
         if (s->node < qp->n)
@@ -98,7 +89,7 @@ static void measure(interior *ip)
     ip->residual = residual;
     ip->scale = scale;
     ip->mean_product = products / larger(ip->side_count, 1);
-    ip->cost = qp_cost(qp, ip->w, ip->f);
+    ip->cost = qp_cost(qp, ip->w, NULL, ip->f);
     const double gap = (products + fabs(effect)) /
                        larger(fabs(ip->cost), qp_least_scale(qp).primal * qp->unit.dual);
     ip->error = larger(larger(residual.primal / scale.primal, residual.dual / scale.dual), gap);
@@ -158,19 +149,22 @@ static void move_inside(interior *ip)
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         s->slack += depth.primal;
         s->multiplier =
-            lesser(s->multiplier + depth.dual, FAR_PRODUCT * depth.primal * depth.dual / s->slack);
+            lesser(s->multiplier + depth.dual, BAND * depth.primal * depth.dual / s->slack);
     }
     gather_row_multipliers(ip);
     measure(ip);
 }
 
 /* Mehrotra's start, from the springs' slacks and forces. */
-static void start(interior *ip)
+void interior_start(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
+    list_sides(ip);
+    ip->length = (pair){0, 0};
+    ip->short_steps = ip->deepenings = 0;
     const double stiffness = qp->unit.dual / qp->unit.primal;
     solve_with_springs(ip, stiffness);
-    pair depth = {LEAST_DEPTH * qp->unit.primal, LEAST_DEPTH * qp->unit.dual};
+    pair depth = {SHORT * qp->unit.primal, SHORT * qp->unit.dual};
     for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double value = node_value(ip, s->node);
         const double force = s->sign * stiffness * (value - qp_clamp(qp, s->node, 0));
@@ -189,9 +183,8 @@ static void deepen_if_outgrown(interior *ip)
 {
     const bool outgrown = ip->scale.primal > OUTGROWN * ip->depth.primal ||
                           ip->scale.dual > OUTGROWN * ip->depth.dual;
-    ip->short_steps =
-        lesser(ip->length.primal, ip->length.dual) < SHORT_STEP ? ip->short_steps + 1 : 0;
-    const int patience = ip->error > EARLY ? EARLY_SHORT_STEPS : LATER_SHORT_STEPS;
+    ip->short_steps = lesser(ip->length.primal, ip->length.dual) < SHORT ? ip->short_steps + 1 : 0;
+    const int patience = ip->error > EARLY ? 2 : MOST_SHORT_STEPS;
     if (!outgrown || ip->short_steps < patience || ip->deepenings == MOST_DEEPENINGS ||
         ip->error < LATE)
         return;
@@ -202,24 +195,14 @@ static void deepen_if_outgrown(interior *ip)
     move_inside(ip);
 }
 
-bool interior_create(interior *out, kkt *system)
+void interior_create(interior *out, kkt *system, bundle *memory)
 {
     const sparse_qp *qp = system->qp;
-    *out = (interior){.qp = qp, .system = system, .side_count = list_sides(qp, NULL)};
-    out->sides = BUNDLE_ARRAY(&out->memory, interior_side, out->side_count);
-    BUNDLE_VECTORS(&out->memory, qp->size, &out->w, &out->f, &out->z, &out->compliance, &out->rhs,
-                   &out->step, &out->value_step, &out->spare_step, &out->spare_value_step);
-    if (out->memory.failed)
-        return false;
-    list_sides(qp, out->sides);
-    start(out);
-    return true;
-}
-
-void interior_free(interior *ip)
-{
-    bundle_free(&ip->memory);
-    *ip = (interior){0};
+    *out = (interior){.qp = qp, .system = system};
+    out->sides = BUNDLE_SCRATCH(memory, interior_side, 2 * (size_t)qp->size);
+    BUNDLE_VECTORS(memory, qp->size, &out->w, &out->f, &out->z, &out->compliance, &out->push,
+                   &out->rhs, &out->step, &out->value_step, &out->spare_step,
+                   &out->spare_value_step);
 }
 
 /* Set the sides' steps from the values'. Returns the longest lengths that keep them positive. */
@@ -244,8 +227,8 @@ static pair find_step(interior *ip, bool refined)
 {
     const sparse_qp *qp = ip->qp;
     interior_side *const end = ip->sides + ip->side_count;
-    double *push = ip->value_step;
-    memset(push, 0, (size_t)qp->size * sizeof *push);
+    double *push = ip->push;
+    clear_values(push, qp->size);
     for (const interior_side *s = ip->sides; s < end; s++)
         push[s->node] += s->sign * (s->aim - s->multiplier * s->miss) / s->slack;
     for (int j = 0; j < qp->n; j++)
@@ -292,7 +275,7 @@ static void move(interior *ip, pair length)
 static pair allowed_error(const interior *ip)
 {
     const double relative = ip->mean_product / (ip->scale.primal * ip->scale.dual);
-    const double level = clamp(PRODUCT_MULTIPLE * relative, ROUNDING, COARSEST);
+    const double level = clamp(PRODUCT_MULTIPLE * relative, POINT_ROUNDING, COARSEST);
     return (pair){larger(RESIDUAL_SHARE * ip->residual.primal, level * ip->scale.primal),
                   larger(RESIDUAL_SHARE * ip->residual.dual, level * ip->scale.dual)};
 }
@@ -312,8 +295,7 @@ static bool correct_centrality(interior *ip, double target, pair *longest)
 {
     interior_side *const end = ip->sides + ip->side_count;
     const pair now = shorten(*longest, 1);
-    const pair hoped = {lesser(1, HOPE_FACTOR * now.primal + HOPE_TERM),
-                        lesser(1, HOPE_FACTOR * now.dual + HOPE_TERM)};
+    const pair hoped = {lesser(1, 1.5 * now.primal + HOPE), lesser(1, 1.5 * now.dual + HOPE)};
     const double low = target / BAND, high = target * BAND;
     for (interior_side *s = ip->sides; s < end; s++) {
         const double expected = product_after(s, hoped);
@@ -322,7 +304,7 @@ static bool correct_centrality(interior *ip, double target, pair *longest)
     }
     swap_steps(ip);
     const pair corrected = find_step(ip, true), then = shorten(corrected, 1);
-    if (then.primal * then.dual > CORRECTION_GAIN * now.primal * now.dual) {
+    if (then.primal * then.dual > now.primal * now.dual) {
         *longest = corrected;
         return true;
     }
@@ -338,7 +320,7 @@ void interior_step(interior *ip)
     deepen_if_outgrown(ip);
     interior_side *const end = ip->sides + ip->side_count;
     double *shift = ip->system->shift;
-    memset(shift, 0, (size_t)ip->qp->size * sizeof *shift);
+    clear_values(shift, ip->qp->size);
     for (interior_side *s = ip->sides; s < end; s++) {
         shift[s->node] += s->multiplier / s->slack;
         s->aim = -s->slack * s->multiplier;
@@ -350,33 +332,33 @@ void interior_step(interior *ip)
     for (const interior_side *s = ip->sides; s < end; s++)
         products += product_after(s, predicted);
     const double kept = lesser(products / larger(ip->side_count, 1) / ip->mean_product, 1);
-    const double target = larger(kept * kept * kept, LEAST_CENTRING) * ip->mean_product;
+    const double target = kept * kept * kept * ip->mean_product;
     for (interior_side *s = ip->sides; s < end; s++)
         s->aim += target - s->slack_step * s->multiplier_step;
     pair longest = find_step(ip, true);
     for (int tries = 0; tries < MOST_CORRECTIONS; tries++)
-        if (lesser(longest.primal, longest.dual) >= CORRECT_BELOW ||
+        if (lesser(longest.primal, longest.dual) >= 0.5 ||
             !correct_centrality(ip, target, &longest))
             break;
-    move(ip, shorten(longest, clamp(1 - kept, TO_BOUNDARY, NEAREST_TO_BOUNDARY)));
+    move(ip, shorten(longest, 1 - clamp(kept, STOP_SHORT * STOP_SHORT, STOP_SHORT)));
 }
 
-int interior_guess(const interior *ip, signed char *hold, double *barrier)
+int interior_guess(const interior *ip, signed char *active, double *barrier)
 {
-    memset(barrier, 0, (size_t)ip->qp->size * sizeof *barrier);
-    memset(hold, 0, (size_t)ip->qp->size);
+    clear_values(barrier, ip->qp->size);
+    memset(active, 0, (size_t)ip->qp->size);
     int doubtful = 0;
     /* Tapia's indicator: of a slack and its multiplier, the one that ends at zero falls faster. */
     for (const interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
         const double slack_kept = s->slack * (s->multiplier - s->multiplier_step);
         const double multiplier_kept = s->multiplier * (s->slack - s->slack_step);
-        const bool nearer = !hold[s->node] || s->slack < s[-1].slack;
+        const bool nearer = !active[s->node] || s->slack < s[-1].slack;
         const bool unsure = slack_kept <= CLEAR_LEAD * multiplier_kept &&
                             multiplier_kept <= CLEAR_LEAD * slack_kept;
-        const bool active = unsure ? s->slack * ip->scale.dual < s->multiplier * ip->scale.primal
-                                   : slack_kept < multiplier_kept;
-        if (active && nearer)
-            hold[s->node] = (signed char)s->sign;
+        const bool binds = unsure ? s->slack * ip->scale.dual < s->multiplier * ip->scale.primal
+                                  : slack_kept < multiplier_kept;
+        if (binds && nearer)
+            active[s->node] = (signed char)s->sign;
         barrier[s->node] += s->multiplier / s->slack;
         doubtful += unsure;
     }

@@ -24,7 +24,7 @@ typedef struct {
     int side_count;
     double *w, *f, *z;  /* z holds the variables' multipliers */
     double *compliance; /* how far a row's value moves for a unit of its multiplier */
-    double *rhs, *step, *value_step, *spare_step, *spare_value_step;
+    double *push, *rhs, *step, *value_step, *spare_step, *spare_value_step;
 
     double mean_product;
     pair residual, scale;
@@ -33,20 +33,17 @@ typedef struct {
     pair length;  /* of the last step */
     pair depth;   /* how far inside the orthant the start was put */
     int short_steps, deepenings;
-    bundle memory;
 } interior;
 
-#define INTERIOR_BYTES_A_NODE (2 * sizeof(interior_side) + 9 * sizeof(double))
+void interior_create(interior *out, kkt *system, bundle *memory);
 
-/* Take the first point. Returns false when memory is short; call interior_free either way. */
-bool interior_create(interior *out, kkt *system);
-void interior_free(interior *ip);
-
+/* Take the first point, for the problem's present vectors. */
+void interior_start(interior *ip);
 void interior_step(interior *ip);
 
-/* Set hold[k] to 1 or -1 where node k seems to end at its upper or lower bound, and else to 0.
+/* Set active[k] to 1 or -1 where node k seems to end at its upper or lower bound, and else to 0.
  * `barrier` receives the size of each node's shift in the KKT system, the cost's share apart.
  * Returns the number of bounds that are still in doubt. */
-int interior_guess(const interior *ip, signed char *hold, double *barrier);
+int interior_guess(const interior *ip, signed char *active, double *barrier);
 
 #endif

@@ -11,35 +11,18 @@
 #define FLOOR_MOST 1e-5
 #define FLOOR_STEP 4
 
-/* No equation can be met more closely than this share of its right-hand side. */
-#define ROUNDING 1e-14
-
 /* A solve ends after IDLE_DIRECTIONS in a row that each leave more than this share of the squared
  * residual. */
 #define IDLE_SHARE 0.8
 enum { IDLE_DIRECTIONS = 3 };
 
-double kkt_bytes(const sparse_qp *qp, const ordering *o)
+void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory)
 {
-    return ldl_bytes(&qp->K, o) + (5.0 + 2 * KKT_DIRECTIONS) * sizeof(double) * qp->size;
-}
-
-bool kkt_create(kkt *out, const sparse_qp *qp, const ordering *o)
-{
-    *out = (kkt){.qp = qp, .dense = kernels_best(), .factor = ldl_create(&qp->K, o, qp->n)};
-    const size_t size = (size_t)qp->size;
-    BUNDLE_VECTORS(&out->memory, qp->size, &out->shift, &out->allowed, &out->floored,
-                   &out->residual, &out->weight);
-    out->directions = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
-    out->images = BUNDLE_SCRATCH(&out->memory, double, KKT_DIRECTIONS *size);
-    return out->factor && !out->memory.failed;
-}
-
-void kkt_free(kkt *k)
-{
-    ldl_free(k->factor);
-    bundle_free(&k->memory);
-    *k = (kkt){0};
+    *out = (kkt){.qp = qp, .factor = ldl_create(&qp->K, o, qp->n, memory)};
+    BUNDLE_VECTORS(memory, qp->size, &out->shift, &out->allowed, &out->floored, &out->residual,
+                   &out->weight);
+    out->directions = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
+    out->images = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
 }
 
 void kkt_reset(kkt *k)
@@ -100,7 +83,7 @@ static double weigh_residual(kkt *k, const double *b, const double *x)
     double worst = 0;
     for (int i = 0; i < qp->size; i++) {
         const bool out = isinf(k->shift[i]);
-        const double room = k->allowed[i] + ROUNDING * fabs(b[i]);
+        const double room = k->allowed[i] + EXACT * fabs(b[i]);
         k->weight[i] = out ? 0 : 1 / room;
         k->residual[i] = out ? 0 : (b[i] - k->residual[i]) * k->weight[i];
         worst = larger(worst, fabs(k->residual[i]));
@@ -149,16 +132,16 @@ static bool search_direction(kkt *k, int found, double *squares, double *x)
         image[i] = k->weight[i] > 0 ? image[i] * k->weight[i] : 0;
     for (int earlier = 0; earlier < found; earlier++) {
         const ptrdiff_t at = (ptrdiff_t)earlier * size;
-        const double overlap = k->dense->dot(size, image, k->images + at) / squares[earlier];
-        k->dense->axpy(size, -overlap, k->images + at, image);
-        k->dense->axpy(size, -overlap, k->directions + at, direction);
+        const double overlap = k->qp->kernels->dot(size, image, k->images + at) / squares[earlier];
+        k->qp->kernels->axpy(size, -overlap, k->images + at, image);
+        k->qp->kernels->axpy(size, -overlap, k->directions + at, direction);
     }
-    squares[found] = k->dense->dot(size, image, image);
-    const double step = k->dense->dot(size, image, k->residual) / squares[found];
+    squares[found] = k->qp->kernels->dot(size, image, image);
+    const double step = k->qp->kernels->dot(size, image, k->residual) / squares[found];
     if (!isfinite(step))
         return false;
-    k->dense->axpy(size, step, direction, x);
-    k->dense->axpy(size, -step, image, k->residual);
+    k->qp->kernels->axpy(size, step, direction, x);
+    k->qp->kernels->axpy(size, -step, image, k->residual);
     return true;
 }
 
@@ -170,13 +153,13 @@ double kkt_solve(kkt *k, const double *b, double *x)
     if (worst <= 1)
         return worst;
     const pair advice = advise(k, x);
-    double squares[KKT_DIRECTIONS], length = k->dense->dot(size, k->residual, k->residual);
+    double squares[KKT_DIRECTIONS], length = k->qp->kernels->dot(size, k->residual, k->residual);
     int found = 0;
     for (int idle = 0; found < KKT_DIRECTIONS && worst > 1 && idle < IDLE_DIRECTIONS; found++) {
         if (!search_direction(k, found, squares, x))
             break;
         const double before = length;
-        length = k->dense->dot(size, k->residual, k->residual);
+        length = k->qp->kernels->dot(size, k->residual, k->residual);
         idle = length > IDLE_SHARE * before ? idle + 1 : 0;
         worst = largest_size(size, k->residual);
     }
@@ -190,7 +173,7 @@ double kkt_least_curvature(kkt *k)
 {
     enum { ITERATIONS = 2 };
     const sparse_qp *qp = k->qp;
-    double *b = k->residual, *x = k->weight;
+    double *b = k->images, *x = k->directions;
     for (int i = 0; i < qp->size; i++)
         x[i] = (double)((unsigned)i * (unsigned)i * 2654435761U % 1021 + 1) - 500; /* no pattern */
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {

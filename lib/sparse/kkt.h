@@ -7,7 +7,6 @@
 #ifndef LIB_SPARSE_KKT_H
 #define LIB_SPARSE_KKT_H
 
-#include "lib/kernels/kernels.h"
 #include "lib/sparse/ldl.h"
 #include "lib/sparse/qp.h"
 
@@ -17,7 +16,6 @@ enum { KKT_DIRECTIONS = 16 };
 typedef struct {
     const sparse_qp *qp;
     ldl *factor;
-    const kernels *dense;
     double *shift; /* the caller's to set: at least 0 for a variable, at most 0 for a row, infinite
                       with that sign for a node that is out */
     double *allowed; /* the caller's too: the residual that each equation may keep */
@@ -25,14 +23,10 @@ typedef struct {
     pair advice;     /* the factors on the floors that the last solves ask for */
     double *floored, *residual, *weight;
     double *directions, *images; /* KKT_DIRECTIONS of each */
-    bundle memory;
 } kkt;
 
-double kkt_bytes(const sparse_qp *qp, const ordering *o);
-
-/* Returns false when memory is short; call kkt_free either way. */
-bool kkt_create(kkt *out, const sparse_qp *qp, const ordering *o);
-void kkt_free(kkt *k);
+/* The symbolic set-up. Call ldl_load on the factor before use. */
+void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory);
 
 /* Put the floors where they begin for the problem's present units. */
 void kkt_reset(kkt *k);

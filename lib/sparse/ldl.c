@@ -6,14 +6,13 @@
 
 #include <float.h>
 #include <stddef.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The dense kernels repay their set-up in an update with this many pairs of columns, and in a solve
  * with a supernode this wide. */
 enum { DENSE_UPDATE = 32, DENSE_SOLVE = 8 };
 
-/* The columns of a supernode that are finished one by one between two dense updates. */
+/* The columns of a supernode that are factored one by one between two dense updates. */
 enum { STRIP = 8 };
 
 /* Products are formed this many rows at a time, so that they are scattered from the cache. */
@@ -37,7 +36,6 @@ struct ldl {
     double *scaled, *product; /* for update_densely */
     const kernels *dense;
     double *work, *gathered;
-    bundle memory;
 };
 
 double ldl_bytes(const matrix *k, const ordering *o)
@@ -47,32 +45,29 @@ double ldl_bytes(const matrix *k, const ordering *o)
     return per_entry * (o->entries + 2 * (double)matrix_stored(k)) + per_node * k->rows;
 }
 
-ldl *ldl_create(const matrix *k, const ordering *o, int positive)
+ldl *ldl_create(const matrix *k, const ordering *o, int positive, bundle *memory)
 {
-    ldl *f = calloc(1, sizeof *f);
-    if (!f || !supernodes_lay_out(&f->layout, k, o, &f->memory)) {
-        ldl_free(f);
+    ldl *f = BUNDLE_ARRAY(memory, ldl, 1);
+    memory->failed = !f || !supernodes_lay_out(&f->layout, k, o, memory);
+    if (memory->failed)
         return NULL;
-    }
     const supernode_layout *l = &f->layout;
     f->size = k->rows;
     f->positive = positive;
-    f->order = BUNDLE_ARRAY(&f->memory, int, f->size);
-    f->shapes = bundle_take(&f->memory, (size_t)l->count, sizeof *f->shapes, false);
-    f->values = BUNDLE_ARRAY(&f->memory, double, l->supernodes[l->count].values);
-    BUNDLE_VECTORS(&f->memory, f->size, &f->shift, &f->pivot, &f->inverse, &f->work);
-    f->replaced = BUNDLE_ARRAY(&f->memory, bool, f->size);
-    f->stale = BUNDLE_ARRAY(&f->memory, bool, f->size);
-    f->place = BUNDLE_ARRAY(&f->memory, int, f->size);
-    f->targets = BUNDLE_ARRAY(&f->memory, int, l->tallest);
-    f->gathered = BUNDLE_ARRAY(&f->memory, double, l->tallest);
-    f->scaled = BUNDLE_SCRATCH(&f->memory, double, SUPERNODE_WIDTH *SUPERNODE_WIDTH);
-    f->product = BUNDLE_SCRATCH(&f->memory, double, SUPERNODE_WIDTH *CHUNK);
+    f->order = BUNDLE_ARRAY(memory, int, f->size);
+    f->shapes = bundle_take(memory, (size_t)l->count, sizeof *f->shapes, false);
+    f->values = BUNDLE_ARRAY(memory, double, l->supernodes[l->count].values);
+    BUNDLE_VECTORS(memory, f->size, &f->shift, &f->pivot, &f->inverse, &f->work);
+    f->replaced = BUNDLE_ARRAY(memory, bool, f->size);
+    f->stale = BUNDLE_ARRAY(memory, bool, f->size);
+    f->place = BUNDLE_ARRAY(memory, int, f->size);
+    f->targets = BUNDLE_ARRAY(memory, int, l->tallest);
+    f->gathered = BUNDLE_ARRAY(memory, double, l->tallest);
+    f->scaled = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *SUPERNODE_WIDTH);
+    f->product = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *CHUNK);
     f->dense = kernels_best();
-    if (f->memory.failed) {
-        ldl_free(f);
+    if (memory->failed)
         return NULL;
-    }
     memcpy(f->order, o->order, (size_t)f->size * sizeof *f->order);
     for (int s = 0; s < l->count; s++) {
         f->shapes[s].width = l->supernodes[s].width;
@@ -81,11 +76,12 @@ ldl *ldl_create(const matrix *k, const ordering *o, int positive)
     return f;
 }
 
-void ldl_free(ldl *f)
+void ldl_load(ldl *f, const matrix *k)
 {
-    if (f)
-        bundle_free(&f->memory);
-    free(f);
+    const supernode_layout *l = &f->layout;
+    for (int e = 0; e < l->supernodes[l->count].entries; e++)
+        l->entry_value[e] = k->values[l->entry_source[e]];
+    memset(f->stale, true, (size_t)f->size);
 }
 
 /* `a` holds columns of L as its rows. Subtract entry (i, j) of L D L', for j < count and i >= j,
@@ -166,7 +162,7 @@ static inline void set_pivot(ldl *f, int k, double eliminated)
     f->inverse[k] = 1 / pivot;
 }
 
-/* Finish columns `from` to `to - 1`, which lack only their updates of each other. */
+/* Factor columns `from` to `to - 1`, which lack only their updates of each other. */
 static void factor_strip(ldl *f, const supernode *p, int from, int to)
 {
     double *values = f->values + p->values;

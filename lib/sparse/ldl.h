@@ -14,9 +14,11 @@ typedef struct ldl ldl;
 /* About the bytes that ldl_create will take. */
 double ldl_bytes(const matrix *k, const ordering *o);
 
-/* NULL when memory is short. Keeps no pointer to its arguments. */
-ldl *ldl_create(const matrix *k, const ordering *o, int positive);
-void ldl_free(ldl *f);
+/* The symbolic factorisation, from k's pattern. Of no use if `memory` has failed. */
+ldl *ldl_create(const matrix *k, const ordering *o, int positive, bundle *memory);
+
+/* Take the values of a matrix with that pattern. */
+void ldl_load(ldl *f, const matrix *k);
 
 /* Factor, redoing only the columns that a changed shift reaches. A pivot of the wrong sign, or
  * less than half its shift, can only come from rounding or from a K that is not quasi-definite.

@@ -1,11 +1,10 @@
 #include "lib/sparse/qp.h"
 
+#include "lib/arrays.h"
 #include "lib/sparse/gram.h"
-#include "lib/sparse/units.h"
+#include "lib/wide.h"
 
 #include <limits.h>
-#include <math.h>
-#include <string.h>
 
 static void append(matrix *out, int i, matrix_row row, int column_offset)
 {
@@ -39,12 +38,12 @@ static bool assemble(matrix *K, const matrix *H, const matrix *A)
 
 bool qp_create(sparse_qp *out, const matrix *H, const matrix *A)
 {
-    *out = (sparse_qp){.n = A->cols};
+    *out = (sparse_qp){.n = A->cols, .kernels = kernels_best()};
     if (A->rows > INT_MAX - 1 - A->cols || !assemble(&out->K, H, A))
         return false;
     out->size = out->K.rows;
     BUNDLE_VECTORS(&out->memory, out->size, &out->diagonal, &out->q, &out->lower, &out->upper,
-                   &out->linear);
+                   &out->linear, &out->sum.high, &out->sum.low);
     if (out->memory.failed)
         return false;
     for (int k = 0; k < out->size; k++) {
@@ -64,9 +63,8 @@ bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, cons
     if (!created)
         return false;
     cost_parts *parts = &out->parts;
-    parts->weights = BUNDLE_ARRAY(&out->memory, double, C->rows);
-    parts->d = BUNDLE_ARRAY(&out->memory, double, C->rows);
-    parts->gradient = BUNDLE_ARRAY(&out->memory, long double, out->n);
+    BUNDLE_VECTORS(&out->memory, C->rows, &parts->weights, &parts->d, &parts->misfit.high,
+                   &parts->misfit.low);
     if (out->memory.failed)
         return false;
     for (int i = 0; i < C->rows; i++)
@@ -83,8 +81,7 @@ void qp_free(sparse_qp *qp)
     *qp = (sparse_qp){0};
 }
 
-/* Rows `first` to `end - 1` of K's first n columns. */
-static bool copy_block(const sparse_qp *qp, int first, int end, matrix *out)
+bool qp_copy_rows(const sparse_qp *qp, int first, int end, matrix *out)
 {
     const size_t room = (size_t)(qp->K.start[end] - qp->K.start[first]);
     if (!matrix_create_sparse(out, end - first, qp->n, room))
@@ -99,100 +96,57 @@ static bool copy_block(const sparse_qp *qp, int first, int end, matrix *out)
     return true;
 }
 
-bool qp_hessian(const sparse_qp *qp, matrix *out)
+/* Into the variables' part of qp->sum: the parts' gradient at w, plus A'y. */
+static void sum_parts(const sparse_qp *qp, const double *w)
 {
-    return copy_block(qp, 0, qp->n, out);
-}
-
-bool qp_rows(const sparse_qp *qp, matrix *out)
-{
-    return copy_block(qp, qp->n, qp->size, out);
-}
-
-/* Long sums are taken in blocks, so that their rounding grows more slowly. */
-enum { SUM_BLOCK = 256 };
-
-/* Entries `first` to `end - 1` of a times x. Adds the sizes of the products to *size. */
-static inline long double long_dot(const matrix *a, int first, int end, const double *x,
-                                   double *size)
-{
-    long double total = 0;
-    double sizes = 0;
-    for (int e = first; e < end;) {
-        long double sum = 0;
-        for (const int stop = end - e > SUM_BLOCK ? e + SUM_BLOCK : end; e < stop; e++) {
-            sum += (long double)a->values[e] * x[a->index[e]];
-            sizes += fabs(a->values[e] * x[a->index[e]]);
-        }
-        total += sum;
+    const cost_parts *parts = &qp->parts;
+    const wide_vector misfit = parts->misfit;
+    const kernels *k = qp->kernels;
+    clear_values(qp->sum.high, qp->n);
+    clear_values(qp->sum.low, qp->n);
+    k->multiply_wide(&parts->P, 0, parts->P.rows, w, NULL, qp->sum);
+    k->multiply_wide(&parts->C, 0, parts->C.rows, w, NULL, misfit);
+    for (int i = 0; i < parts->C.rows; i++) {
+        double high = misfit.high[i], low = misfit.low[i];
+        wide_add(-parts->d[i], &high, &low);
+        misfit.high[i] = misfit.low[i] = 0;
+        wide_add_product(parts->weights[i], high, low, &misfit.high[i], &misfit.low[i]);
     }
-    *size += sizes;
-    return total;
+    k->combine_wide(&parts->C, 0, parts->C.rows, misfit.high, misfit.low, qp->sum);
+    k->combine_wide(&qp->K, qp->n, qp->size, w, NULL, qp->sum);
 }
 
-static inline long double row_dot(const matrix *a, int i, const double *x)
+void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, bool extended,
+                 double *f, double *sizes)
 {
-    double unused = 0;
-    return x ? long_dot(a, a->start[i], a->start[i + 1], x, &unused) : 0;
-}
-
-/* At x, or at zero if x is NULL. */
-static void parts_gradient(const cost_parts *parts, int n, const double *x)
-{
-    const matrix *C = &parts->C;
-    for (int j = 0; j < n; j++)
-        parts->gradient[j] = j < parts->P.rows ? row_dot(&parts->P, j, x) : 0;
-    for (int i = 0; i < C->rows; i++) {
-        const long double pull = parts->weights[i] * (row_dot(C, i, x) - parts->d[i]);
-        for (int e = C->start[i]; e < C->start[i + 1] && pull != 0; e++)
-            parts->gradient[C->index[e]] += pull * C->values[e];
-    }
-}
-
-void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
-                 double *sizes)
-{
-    const matrix *K = &qp->K;
-    const long double *gradient = qp->parts.gradient;
-    if (gradient)
-        parts_gradient(&qp->parts, qp->n, w);
+    qp->kernels->multiply_sized(&qp->K, 0, qp->size, w, f, sizes);
+    if (extended && qp->parts.weights)
+        sum_parts(qp, w);
+    if (extended)
+        qp->kernels->multiply_wide(&qp->K, qp->parts.weights ? qp->n : 0, qp->size, w, NULL,
+                                   qp->sum);
     for (int k = 0; k < qp->size; k++) {
-        long double sum = (long double)qp->diagonal[k] * w[k] + qp->q[k] - (offset ? offset[k] : 0);
-        double size = fabs(qp->diagonal[k] * w[k]) + fabs(qp->linear[k]);
-        int e = K->start[k];
-        if (gradient && k < qp->n) {
-            sum += gradient[k];
-            for (; e < K->start[k + 1] && K->index[e] < qp->n; e++)
-                size += fabs(K->values[e] * w[K->index[e]]);
+        const double own = qp->diagonal[k] * w[k], less = offset ? offset[k] : 0;
+        sizes[k] += fabs(own) + fabs(qp->linear[k]);
+        if (!extended) {
+            f[k] += own + (qp->linear[k] - less);
+            continue;
         }
-        f[k] = (double)(sum + long_dot(K, e, K->start[k + 1], w, &size));
-        if (sizes)
-            sizes[k] = size;
+        double high = qp->sum.high[k], low = qp->sum.low[k];
+        if (own != 0)
+            wide_add_product(qp->diagonal[k], w[k], 0, &high, &low);
+        wide_add(qp->q[k] - less, &high, &low); /* one of the two is zero */
+        f[k] = high + low;
     }
 }
 
-void qp_evaluate_roughly(const sparse_qp *qp, const double *w, const double *offset, double *f,
-                         double *sizes)
-{
-    const matrix *K = &qp->K;
-    for (int k = 0; k < qp->size; k++) {
-        double sum = qp->diagonal[k] * w[k], size = fabs(sum) + fabs(qp->linear[k]);
-        for (int e = K->start[k]; e < K->start[k + 1]; e++) {
-            sum += K->values[e] * w[K->index[e]];
-            size += fabs(K->values[e] * w[K->index[e]]);
-        }
-        f[k] = sum + (qp->linear[k] - offset[k]);
-        sizes[k] = size;
-    }
-}
-
-double qp_cost(const sparse_qp *qp, const double *w, const double *f)
+double qp_cost(const sparse_qp *qp, const double *w, const double *offset, const double *f)
 {
     double twice = 2 * qp->constant;
     for (int j = 0; j < qp->n; j++)
         twice += w[j] * (f[j] + qp->linear[j]);
     for (int k = qp->n; k < qp->size; k++)
-        twice -= w[k] * f[k];
+        twice -= w[k] * (f[k] + (offset ? offset[k] : 0));
     return twice / 2;
 }
 
@@ -204,14 +158,14 @@ pair qp_weights(const sparse_qp *qp, double relative)
 
 void qp_prepare(sparse_qp *qp)
 {
-    memcpy(qp->linear, qp->q, (size_t)qp->size * sizeof *qp->q);
-    if (qp->parts.gradient) {
-        parts_gradient(&qp->parts, qp->n, NULL);
-        for (int j = 0; j < qp->n; j++)
-            qp->linear[j] += (double)qp->parts.gradient[j];
-    }
+    const cost_parts *parts = &qp->parts;
+    copy_values(qp->linear, qp->q, qp->size);
     qp->constant = 0;
-    for (int i = 0; i < qp->parts.C.rows; i++)
-        qp->constant += qp->parts.weights[i] * qp->parts.d[i] * qp->parts.d[i] / 2;
-    estimate_units(qp);
+    for (int i = 0; i < parts->C.rows; i++) {
+        const double pull = parts->weights[i] * parts->d[i];
+        for (int e = parts->C.start[i]; e < parts->C.start[i + 1]; e++)
+            qp->linear[parts->C.index[e]] -= pull * parts->C.values[e];
+        qp->constant += pull * parts->d[i] / 2;
+    }
+    qp_estimate_units(qp);
 }

@@ -10,9 +10,17 @@
 #ifndef LIB_SPARSE_QP_H
 #define LIB_SPARSE_QP_H
 
-#include "lib/matrix.h"
+#include "lib/kernels/kernels.h"
 #include "lib/sizes.h"
 #include "lib/sparse/bundle.h"
+
+/* The relative error that a few roundings leave in a point, and that of a point called exact. */
+#define POINT_ROUNDING 1e-15
+#define EXACT (10 * POINT_ROUNDING)
+
+/* A bound this many times further out than those that exclude zero, or than one if none does, is
+ * taken to stand for no bound. A start that is too small costs steps; one too large, digits. */
+#define DISTANT 1e5
 
 /* A figure for the values and one for the multipliers. */
 typedef struct {
@@ -24,7 +32,7 @@ typedef struct {
 typedef struct {
     matrix P, C; /* compressed; P may have no rows */
     double *weights, *d;
-    long double *gradient; /* scratch, n */
+    wide_vector misfit; /* scratch */
 } cost_parts;
 
 typedef struct {
@@ -33,7 +41,9 @@ typedef struct {
     double *diagonal;      /* at least 0 for a variable, at most 0 for a row */
     double *q;             /* 0 for a row */
     double *lower, *upper; /* never crossed */
-    cost_parts parts;      /* unused unless it has a gradient */
+    cost_parts parts;      /* unused unless it has weights */
+    wide_vector sum;       /* scratch */
+    const kernels *kernels;
 
     /* Set by qp_prepare. */
     double *linear;  /* f at w = 0 */
@@ -54,24 +64,22 @@ bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, cons
                           const matrix *A);
 void qp_free(sparse_qp *qp);
 
-/* Copy H, or A, out of K. */
-bool qp_hessian(const sparse_qp *qp, matrix *out);
-bool qp_rows(const sparse_qp *qp, matrix *out);
+/* Copy rows `first` to `end - 1` of [H; A]. */
+bool qp_copy_rows(const sparse_qp *qp, int first, int end, matrix *out);
 
 /* Call after changing any vector. */
 void qp_prepare(sparse_qp *qp);
 
-/* f - offset in extended precision, and the sum of the sizes of its terms. `offset` and `sizes`
- * may be NULL. */
-void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, double *f,
-                 double *sizes);
+/* The part of that which sets unit, furthest and curved. */
+void qp_estimate_units(sparse_qp *qp);
 
-/* The same in doubles, from K alone and with no NULLs, at a third of the cost. */
-void qp_evaluate_roughly(const sparse_qp *qp, const double *w, const double *offset, double *f,
-                         double *sizes);
+/* f - offset, and the sum of the sizes of its terms. `offset` may be NULL. In extended precision
+ * the cost's parts stand in for H. */
+void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, bool extended,
+                 double *f, double *sizes);
 
-/* The cost at w, given f there. */
-double qp_cost(const sparse_qp *qp, const double *w, const double *f);
+/* The cost at w, given f - offset there. */
+double qp_cost(const sparse_qp *qp, const double *w, const double *offset, const double *f);
 
 /* Diagonal weights, for the variables and for the rows, of this size in the problem's units. The
  * units are rounded to a power of 16, so that like problems can share a factor. */

@@ -112,7 +112,7 @@ static void list_entries(supernode_layout *l, const matrix *k, const ordering *o
                 if (row < p->first + j)
                     continue;
                 l->entry_slot[next] = j * p->height + place[row];
-                l->entry_value[next++] = k->values[e];
+                l->entry_source[next++] = e;
             }
         }
     }
@@ -137,6 +137,7 @@ static bool lay_out(supernode_layout *l, const matrix *k, const ordering *o, bun
         return false;
     l->sources = BUNDLE_ARRAY(memory, supernode_source, end->sources);
     l->entry_slot = BUNDLE_ARRAY(memory, int, end->entries);
+    l->entry_source = BUNDLE_ARRAY(memory, int, end->entries);
     l->entry_value = BUNDLE_ARRAY(memory, double, end->entries);
     if (memory->failed)
         return false;

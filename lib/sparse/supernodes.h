@@ -32,7 +32,8 @@ typedef struct {
     supernode *supernodes; /* count + 1, the last only marking ends */
     int *rows;
     supernode_source *sources;
-    int *entry_slot; /* the matrix's lower triangle: where in its supernode each entry goes */
+    int *entry_slot;   /* the matrix's lower triangle: where in its supernode each entry goes */
+    int *entry_source; /* and where in the matrix it comes from */
     double *entry_value;
     int tallest;
 } supernode_layout;

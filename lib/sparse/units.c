@@ -1,4 +1,5 @@
-#include "lib/sparse/units.h"
+/* The sizes that a problem's solution is likely to have, judged from its vectors. */
+#include "lib/sparse/qp.h"
 
 /* Files hold 1e-16 where they mean zero and 1e15 where they mean no bound. A number is taken for
  * such an outlier if it is this factor away from the number of its kind that is nearest one. */
@@ -49,7 +50,7 @@ static double typical_room(sparse_qp *qp, double ordinary, double forced)
     return typical_size(&room, INFINITY);
 }
 
-void estimate_units(sparse_qp *qp)
+void qp_estimate_units(sparse_qp *qp)
 {
     double bound = INFINITY, gradient = INFINITY;
     for (int k = 0; k < qp->size; k++) {

@@ -20,7 +20,10 @@ static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
     cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
     cr_assert(qp_create_from_parts(&f->qp, &(matrix){0}, &C, NULL, &A));
     qp_prepare(&f->qp);
-    cr_assert(ordering_create(&f->order, &f->qp.K, n) && kkt_create(&f->system, &f->qp, &f->order));
+    cr_assert(ordering_create(&f->order, &f->qp.K, n));
+    kkt_create(&f->system, &f->qp, &f->order, &f->qp.memory);
+    cr_assert(!f->qp.memory.failed);
+    ldl_load(f->system.factor, &f->qp.K);
     kkt_reset(&f->system);
     f->b = random_array(r, 3 * (size_t)f->qp.size);
     f->x = f->b + f->qp.size;
@@ -33,7 +36,6 @@ static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
 
 static void fixture_free(fixture *f)
 {
-    kkt_free(&f->system);
     ordering_free(&f->order);
     qp_free(&f->qp);
     free(f->b);
@@ -120,14 +122,14 @@ Test(factor, a_failed_pivot_gives_a_direction_of_negative_curvature)
     for (int e = f.qp.K.start[70]; e < f.qp.K.start[71]; e++)
         if (f.qp.K.index[e] == 70)
             f.qp.K.values[e] /= 2;
-    ldl *factor = ldl_create(&f.qp.K, &f.order, f.qp.n);
+    ldl *factor = f.system.factor;
+    ldl_load(factor, &f.qp.K);
     for (int k = 0; k < f.qp.size; k++)
         f.system.shift[k] = k < f.qp.n ? 1e-9 : -INFINITY;
-    cr_assert(factor && !ldl_factor(factor, f.system.shift));
+    cr_assert(!ldl_factor(factor, f.system.shift));
     ldl_failed_direction(factor, f.x);
     kkt_multiply(&f.qp.K, f.qp.diagonal, f.x, f.image);
-    cr_expect_lt(f.system.dense->dot(f.qp.n, f.x, f.image), 0);
-    ldl_free(factor);
+    cr_expect_lt(f.qp.kernels->dot(f.qp.n, f.x, f.image), 0);
     fixture_free(&f);
 }
 

@@ -1,44 +1,51 @@
 #include "src/engine/sparse/certificates.h"
 
-#include "lib/sparse/units.h"
+#include "lib/arrays.h"
 #include "src/engine/sparse/search.h"
-
-#include <math.h>
-#include <string.h>
 
 /* The check holds each sum to the size of its own terms, so entries that are only noise must be
  * exactly zero. These shares of the largest entry are tried in turn as the line between the two. */
-static const double NOISE_LEVELS[] = {1e-14, 1e-11, 1e-8, 0};
+static const double NOISE_LEVELS[] = {EXACT, 1e-11, 1e-8, 0};
 enum { NOISE_LEVEL_COUNT = sizeof NOISE_LEVELS / sizeof *NOISE_LEVELS };
 
-/* A problem with the model's variables, scaling and rows, and perhaps H as further rows. */
+/* A problem with the model's variables, scaling and rows, and perhaps H or C as further rows. */
 typedef struct {
     const solve_context *c;
     sparse_qp qp;
     search search;
-    double *clean, *f, *sizes;
-    bool has_ray;
+    double *y, *z, *sizes;
 } auxiliary;
 
-static nnqp_code auxiliary_create(auxiliary *out, const solve_context *c, bool with_hessian)
+/* Rows that vanish on just the directions with no curvature. */
+static bool copy_curvature(const solve_context *c, matrix *out)
 {
+    const sparse_qp *qp = &c->model->qp;
+    if (c->model->form == NNQP_FORM_SLACK)
+        return qp_copy_rows(qp, c->model->rows.nodes, qp->size, out);
+    return c->problem->least_squares ? matrix_copy(out, &qp->parts.C)
+                                     : qp_copy_rows(qp, 0, qp->n, out);
+}
+
+static nnqp_code auxiliary_create(auxiliary *out, const solve_context *c, const char *name,
+                                  bool with_hessian)
+{
+    run_phase(c->now, name);
     *out = (auxiliary){.c = c};
     const sparse_qp *original = &c->model->qp;
     const matrix none = {0};
     matrix blocks[2] = {0}, rows = {0};
-    bool done =
-        qp_rows(original, &blocks[0]) && (!with_hessian || qp_hessian(original, &blocks[1]));
-    blocks[0].rows = c->model->rows.nodes - original->n;
-    done = done && matrix_stack(&rows, original->n, blocks, 2) && qp_create(&out->qp, &none, &rows);
+    const int n = original->n, nodes = c->model->rows.nodes;
+    const bool done = qp_copy_rows(original, n, nodes, &blocks[0]) &&
+                      (!with_hessian || copy_curvature(c, &blocks[1])) &&
+                      matrix_stack(&rows, n, blocks, 2) && qp_create(&out->qp, &none, &rows);
     matrix_free(&blocks[0]);
     matrix_free(&blocks[1]);
     matrix_free(&rows);
-    BUNDLE_VECTORS(&out->qp.memory, out->qp.size, &out->clean, &out->f, &out->sizes);
+    BUNDLE_VECTORS(&out->qp.memory, out->qp.size, &out->y, &out->z, &out->sizes);
     if (!done || out->qp.memory.failed)
         return FAIL_MEMORY(c->why);
-    const size_t bytes = (size_t)c->model->rows.nodes * sizeof(double);
-    memcpy(out->qp.lower, original->lower, bytes);
-    memcpy(out->qp.upper, original->upper, bytes);
+    copy_values(out->qp.lower, original->lower, nodes);
+    copy_values(out->qp.upper, original->upper, nodes);
     return search_create(&out->search, &out->qp, c->why);
 }
 
@@ -48,24 +55,30 @@ static void auxiliary_free(auxiliary *a)
     qp_free(&a->qp);
 }
 
-static nnqp_code auxiliary_solve(auxiliary *a,
-                                 bool (*offer)(void *, const double *, const double *, bool))
+static void auxiliary_start(auxiliary *a)
 {
     qp_prepare(&a->qp);
-    const search_client client = {offer, NULL, a, NULL, NAN};
-    const search_outcome outcome = search_run(&a->search, false, &client, a->c->now);
-    return outcome == SEARCH_NO_MEMORY ? FAIL_MEMORY(a->c->why) : NNQP_OK;
+    search_start(&a->search, false, a->c->now);
 }
 
-/* Complete the rows' multipliers in a->clean with the variables' in a->f. Returns by how much the
+/* These problems always have a solution, so signs that they have none are passed over. */
+static bool next_point(auxiliary *a)
+{
+    search_outcome outcome = SEARCH_GOES_ON;
+    while (outcome != SEARCH_POINT && outcome != SEARCH_OVER)
+        outcome = search_next(&a->search);
+    return outcome == SEARCH_POINT;
+}
+
+/* Complete the rows' multipliers in a->y with the variables' in a->z. Returns by how much the
  * rows must be violated, on average, if those multipliers are a proof. */
 static double complete_multipliers(auxiliary *a)
 {
     const sparse_qp *qp = &a->qp;
-    qp_evaluate(qp, a->clean, NULL, a->f, a->sizes);
+    qp_evaluate(qp, a->y, NULL, true, a->z, a->sizes);
     double support = 0, weight = 0;
     for (int k = 0; k < qp->size; k++) {
-        double *multiplier = k < qp->n ? &a->f[k] : &a->clean[k];
+        double *multiplier = k < qp->n ? &a->z[k] : &a->y[k];
         if (k < qp->n)
             *multiplier = -*multiplier;
         const double bound = *multiplier > 0 ? qp->upper[k] : qp->lower[k];
@@ -75,25 +88,25 @@ static double complete_multipliers(auxiliary *a)
             *multiplier = 0;
         else
             support += *multiplier * bound;
-        weight += fabs(a->clean[k]);
+        weight += fabs(a->y[k]);
     }
     return -support / weight;
 }
 
-static bool offer_violations(void *context, const double *w, const double *z, bool from_guess)
+/* Whether the search's point settles the question, one way or the other. */
+static bool decides_feasibility(auxiliary *a)
 {
-    (void)z;
-    auxiliary *a = context;
+    const double *w = a->search.w;
+    const bool from_guess = a->search.from_interior;
     result *r = a->c->r;
     const int n = a->qp.n, m = a->qp.size - n;
-    const double rounding = BOUND_NOISE * a->qp.unit.primal;
-    if (largest_size(m, w + n) <= rounding)
+    if (conflict_is_rounding(largest_size(m, w + n), a->qp.unit.primal))
         return !from_guess; /* feasible: there is no proof to find */
     for (int level = 0; level < NOISE_LEVEL_COUNT; level++) {
-        normalise(m, w + n, NOISE_LEVELS[level], a->clean + n);
-        if (!(complete_multipliers(a) > rounding))
+        normalise(m, w + n, NOISE_LEVELS[level], a->y + n);
+        if (conflict_is_rounding(complete_multipliers(a), a->qp.unit.primal))
             continue;
-        model_export_multipliers(a->c->model, a->clean, a->f, r->certificate_y, r->certificate_z);
+        model_export_multipliers(a->c->model, a->y, a->z, r->certificate_y, r->certificate_z);
         if (certify_infeasible(a->c->check, a->c->problem, r)) {
             r->from_guess = from_guess;
             return true;
@@ -107,11 +120,13 @@ static bool offer_violations(void *context, const double *w, const double *z, bo
 nnqp_code seek_infeasibility(const solve_context *c)
 {
     auxiliary a;
-    nnqp_code code = auxiliary_create(&a, c, false);
+    const nnqp_code code = auxiliary_create(&a, c, "farkas", false);
     if (code == NNQP_OK) {
         for (int i = a.qp.n; i < a.qp.size; i++)
             a.qp.diagonal[i] = -1;
-        code = auxiliary_solve(&a, offer_violations);
+        auxiliary_start(&a);
+        while (next_point(&a) && !decides_feasibility(&a))
+            continue;
     }
     auxiliary_free(&a);
     return code;
@@ -134,31 +149,14 @@ bool proves_ray(const solve_context *c, const double *v)
     return false;
 }
 
-static bool offer_ray(void *context, const double *w, const double *z, bool from_guess)
-{
-    (void)z;
-    auxiliary *a = context;
-    a->has_ray = proves_ray(a->c, w);
-    const bool is_zero = largest_size(a->qp.n, w) <= BOUND_NOISE * a->qp.unit.dual;
-    return a->has_ray || (is_zero && !from_guess);
-}
-
-static bool offer_feasible_point(void *context, const double *w, const double *z, bool from_guess)
-{
-    (void)z;
-    const solve_context *c = ((auxiliary *)context)->c;
-    model_export_x(c->model, w, c->r->x);
-    c->r->from_guess = from_guess;
-    return certify_unbounded(c->check, c->problem, c->now->settings->eps, c->r);
-}
-
 /* Project -q on the directions that keep every constraint and have Hv = 0. The projection v has
  * q'v = -|v|^2. */
-static nnqp_code project_on_cone(auxiliary *a)
+static bool project_on_cone(auxiliary *a)
 {
     sparse_qp *qp = &a->qp;
     for (int k = 0; k < qp->size; k++) {
-        const bool hessian_row = k >= a->c->model->rows.nodes;
+        const int row = k - a->c->model->rows.nodes;
+        const bool hessian_row = row >= 0 && problem_weight(a->c->problem, row) > 0;
         qp->lower[k] = hessian_row || isfinite(qp->lower[k]) ? 0 : -INFINITY;
         qp->upper[k] = hessian_row || isfinite(qp->upper[k]) ? 0 : INFINITY;
     }
@@ -166,16 +164,22 @@ static nnqp_code project_on_cone(auxiliary *a)
         qp->diagonal[j] = 1;
         qp->q[j] = a->c->model->qp.q[j];
     }
-    return auxiliary_solve(a, offer_ray);
+    auxiliary_start(a);
+    while (next_point(a)) {
+        if (proves_ray(a->c, a->search.w))
+            return true;
+        if (!a->search.from_interior &&
+            largest_size(qp->n, a->search.w) <= ROUNDING_NOISE * qp->unit.dual)
+            break;
+    }
+    return false;
 }
 
 nnqp_code seek_ray(const solve_context *c, bool *found)
 {
     auxiliary a;
-    nnqp_code code = auxiliary_create(&a, c, true);
-    if (code == NNQP_OK)
-        code = project_on_cone(&a);
-    *found = a.has_ray;
+    const nnqp_code code = auxiliary_create(&a, c, "ray", true);
+    *found = code == NNQP_OK && project_on_cone(&a);
     auxiliary_free(&a);
     return code;
 }
@@ -183,11 +187,16 @@ nnqp_code seek_ray(const solve_context *c, bool *found)
 nnqp_code seek_feasible_point(const solve_context *c)
 {
     auxiliary a;
-    nnqp_code code = auxiliary_create(&a, c, false);
+    const nnqp_code code = auxiliary_create(&a, c, "feasibility", false);
     if (code == NNQP_OK) {
         for (int j = 0; j < a.qp.n; j++)
             a.qp.diagonal[j] = 1;
-        code = auxiliary_solve(&a, offer_feasible_point);
+        auxiliary_start(&a);
+        while (c->r->status != NNQP_UNBOUNDED && next_point(&a)) {
+            model_export_x(c->model, a.search.w, c->r->x);
+            c->r->from_guess = a.search.from_interior;
+            certify_unbounded(c->check, c->problem, c->now->settings->eps, c->r);
+        }
     }
     auxiliary_free(&a);
     return code;

@@ -1,15 +1,10 @@
 #include "src/engine/sparse/convexity.h"
 
+#include "lib/arrays.h"
 #include "lib/sparse/gram.h"
 
-#include <math.h>
-#include <string.h>
-
-/* Curvature down to this share of the entries is the factorisation's own rounding. */
-#define ARITHMETIC 1e-12
-
 /* The weights tried on the equalities, as multiples of the Hessian's largest entry. Beyond the
- * last, ARITHMETIC times the added terms would hide real curvature. */
+ * last, SEMIDEFINITE_SHIFT times the added terms would hide real curvature. */
 static const double WEIGHTS[] = {1, 1e2, 1e4};
 
 /* A dense equality makes the augmented Hessian dense. It is formed up to this many entries. */
@@ -33,7 +28,7 @@ static bool diagonally_dominant(const sparse_qp *qp)
 static bool factors_with_shift(search *s, double share, bool skip_fixed)
 {
     const sparse_qp *qp = s->qp;
-    double *shift = s->system.shift, *root = s->z;
+    double *shift = s->system.shift, *root = s->root;
     for (int j = 0; j < qp->n; j++)
         root[j] = sqrt(fabs(matrix_entry(&qp->K, j, j)));
     for (int k = 0; k < qp->size; k++) {
@@ -52,10 +47,10 @@ static bool factors_with_shift(search *s, double share, bool skip_fixed)
 curvature curvature_of(const solve_context *c, search *s)
 {
     if (c->problem->least_squares || diagonally_dominant(s->qp) ||
-        factors_with_shift(s, ARITHMETIC, false))
+        factors_with_shift(s, SEMIDEFINITE_SHIFT, false))
         return CURVATURE_CONVEX;
     /* A failure at the first of these gives a direction that is sure to pass the check. */
-    const double shares[] = {4 * DATA_ROUNDING, DATA_ROUNDING, ARITHMETIC};
+    const double shares[] = {4 * DATA_ROUNDING, DATA_ROUNDING, SEMIDEFINITE_SHIFT};
     for (size_t i = 0; i < sizeof shares / sizeof *shares; i++) {
         if (factors_with_shift(s, shares[i], false))
             continue;
@@ -71,7 +66,7 @@ curvature curvature_of(const solve_context *c, search *s)
 /* The rows of A, with those that are not equalities emptied. */
 static bool copy_equalities(const sparse_qp *qp, matrix *out)
 {
-    if (!qp_rows(qp, out))
+    if (!qp_copy_rows(qp, qp->n, qp->size, out))
         return false;
     for (int i = 0, kept = 0, e = 0; i < out->rows; i++) {
         for (; e < out->start[i + 1]; e++) {
@@ -86,10 +81,9 @@ static bool copy_equalities(const sparse_qp *qp, matrix *out)
 
 static void copy_vectors(sparse_qp *to, const sparse_qp *from)
 {
-    const size_t bytes = (size_t)from->size * sizeof(double);
-    memcpy(to->q, from->q, bytes);
-    memcpy(to->lower, from->lower, bytes);
-    memcpy(to->upper, from->upper, bytes);
+    copy_values(to->q, from->q, from->size);
+    copy_values(to->lower, from->lower, from->size);
+    copy_values(to->upper, from->upper, from->size);
     for (int i = from->n; i < from->size; i++)
         to->parts.d[i - from->n] = qp_is_fixed(from, i) ? from->lower[i] : 0;
     qp_prepare(to);
@@ -117,7 +111,7 @@ static nnqp_code try_weights(augmented *a, const sparse_qp *original, ingredient
         const nnqp_code code = search_create(&a->search, &a->qp, why);
         if (code != NNQP_OK)
             return code;
-        a->convex = factors_with_shift(&a->search, ARITHMETIC, true);
+        a->convex = factors_with_shift(&a->search, SEMIDEFINITE_SHIFT, true);
     }
     return NNQP_OK;
 }
@@ -133,7 +127,8 @@ nnqp_code augmented_create(augmented *out, const sparse_qp *original, failure *w
     ingredients in = {0};
     in.weights = BUNDLE_ARRAY(&in.memory, double, original->size - original->n);
     nnqp_code code = NNQP_OK;
-    if (!in.weights || !qp_hessian(original, &in.H) || !qp_rows(original, &in.A) ||
+    if (!in.weights || !qp_copy_rows(original, 0, original->n, &in.H) ||
+        !qp_copy_rows(original, original->n, original->size, &in.A) ||
         !copy_equalities(original, &in.equalities))
         code = FAIL_MEMORY(why);
     else if (gram_entries(&in.equalities) <= MOST_AUGMENTED_ENTRIES)

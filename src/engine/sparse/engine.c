@@ -1,10 +1,10 @@
-/* The sparse engine: presolve, scaling, an interior-point guess and the add-and-drop finish. */
+/* The sparse engine: presolve, scaling, and the search for an optimum or a certificate. */
+#include "lib/arrays.h"
 #include "src/engine/sparse/certificates.h"
 #include "src/engine/sparse/convexity.h"
 #include "src/engine/sparse/gap.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* At this multiple of the expected size, a point's relative tolerances could excuse a problem that
  * has no solution, so that is ruled out first. */
@@ -20,14 +20,14 @@ typedef struct {
     bool convex, slightly_indefinite; /* once known, they hold for all later vectors */
 } sparse_engine;
 
-/* The client of one search for the optimum. */
+/* The state of one search for the optimum. */
 typedef struct {
     const solve_context *c;
     nnqp_code code;
     bool sought_infeasibility, sought_ray, has_ray;
     double *best_w, *best_z; /* the point that came nearest to passing the check */
     double best_excess;
-    bool offered, best_from_guess;
+    bool has_best, best_from_guess;
 } solving;
 
 static void release(sparse_engine *e)
@@ -37,11 +37,25 @@ static void release(sparse_engine *e)
     *e = (sparse_engine){0};
 }
 
+/* Presolve reads values, so K's pattern is known only here. The search's symbolic set-up is kept
+ * for as long as that is. */
 static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, nnqp_form form,
                         scaling_choice scaling, failure *why)
 {
-    const nnqp_code code = model_create(&e->model, problem, form, scaling, why);
-    return code == NNQP_OK ? search_create(&e->search, &e->model.qp, why) : code;
+    model old = e->model;
+    nnqp_code code = model_create(&e->model, problem, form, scaling, why);
+    const bool kept = code == NNQP_OK && e->search.qp && same_pattern(&old.qp.K, &e->model.qp.K);
+    model_free(&old);
+    e->convex = false;
+    if (kept) {
+        ldl_load(e->search.system.factor, &e->model.qp.K);
+    } else if (code == NNQP_OK) {
+        search_free(&e->search);
+        code = search_create(&e->search, &e->model.qp, why);
+    }
+    if (code != NNQP_OK)
+        release(e);
+    return code;
 }
 
 static nnqp_code create(const solve_job *job, const plan *how, void **state)
@@ -54,7 +68,6 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
 static nnqp_code update(void *state, const solve_job *job, plan *how)
 {
     sparse_engine *e = state;
-    release(e);
     const nnqp_code code = set_up(e, job->problem, how->form, SCALING_LIKELIER, job->why);
     how->form = e->model.form;
     return code;
@@ -87,20 +100,16 @@ static bool refute_feasibility(solving *s)
 
 static bool refute_boundedness(solving *s)
 {
-    if (!s->sought_ray && !s->c->problem->least_squares)
+    if (!s->sought_ray && !problem_is_pure_fit(s->c->problem) && s->c->problem->ridge == 0)
         s->code = seek_ray(s->c, &s->has_ray);
     s->sought_ray = true;
     return s->code != NNQP_OK || s->has_ray;
 }
 
-static bool doubt_optimum(void *context, search_doubt which)
+static bool accepts_point(solving *s, const search *with)
 {
-    return which == DOUBT_FEASIBLE ? refute_feasibility(context) : refute_boundedness(context);
-}
-
-static bool offer_optimum(void *context, const double *w, const double *z, bool from_guess)
-{
-    solving *s = context;
+    const double *w = with->w, *z = with->z;
+    const bool from_guess = with->from_interior;
     const sparse_qp *qp = &s->c->model->qp;
     const double distance = largest_size(qp->n, w);
     if (distance > FAR_OUT * qp->unit.primal) {
@@ -112,14 +121,34 @@ static bool offer_optimum(void *context, const double *w, const double *z, bool 
         return false;
     if (check_point(s->c, w, z, from_guess))
         return true;
-    if (!s->offered || s->c->r->excess < s->best_excess) {
-        memcpy(s->best_w, w, (size_t)qp->size * sizeof *w);
-        memcpy(s->best_z, z, (size_t)qp->n * sizeof *z);
-        s->offered = true;
+    if (!s->has_best || s->c->r->excess < s->best_excess) {
+        copy_values(s->best_w, w, qp->size);
+        copy_values(s->best_z, z, qp->n);
+        s->has_best = true;
         s->best_excess = lesser(s->c->r->excess, INFINITY);
         s->best_from_guess = from_guess;
     }
     return false;
+}
+
+/* The one loop over the phases. Returns whether the search ran out with no verdict and no exact
+ * point. */
+static bool run_search(solving *s, search *with)
+{
+    for (;;) {
+        const search_outcome outcome = search_next(with);
+        const bool stalls = outcome == SEARCH_STALLS || (outcome == SEARCH_OVER && !with->refused);
+        if (outcome == SEARCH_POINT && accepts_point(s, with))
+            return false;
+        if ((stalls || outcome == SEARCH_SEEMS_INFEASIBLE) && !run_must_stop(with->run) &&
+            refute_feasibility(s))
+            return false;
+        if ((stalls || outcome == SEARCH_SEEMS_UNBOUNDED) && !run_must_stop(with->run) &&
+            refute_boundedness(s))
+            return false;
+        if (outcome == SEARCH_OVER)
+            return stalls && !with->run->stopped;
+    }
 }
 
 /* Leave a verdict in the result, or else the best point. */
@@ -154,17 +183,18 @@ static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, b
     BUNDLE_VECTORS(&memory, with->qp->size, &s.best_w, &s.best_z);
     if (memory.failed)
         return FAIL_MEMORY(c->why);
+    clear_values(s.best_w, with->qp->size);
+    clear_values(s.best_z, with->qp->size);
     if (warm)
-        model_import(c->model, c->r, with->w, with->hold);
+        model_import(c->model, c->r, with->w, with->active);
     c->r->status = NNQP_INACCURATE;
-    const search_client client = {offer_optimum, doubt_optimum, &s, c->model->scale, c->problem->r};
-    with->unsettled = true;
-    const search_outcome outcome = search_run(with, warm, &client, c->now);
-    if (outcome == SEARCH_NO_MEMORY)
-        s.code = FAIL_MEMORY(c->why);
+    with->scale = c->model->scale;
+    with->constant = c->problem->r;
+    search_start(with, warm, c->now);
+    const bool ran_out = run_search(&s, with);
     conclude(&s);
     c->r->unsettled = with->unsettled || hides_a_direction(c, with);
-    *stalled = outcome == SEARCH_STALLED && c->r->status == NNQP_INACCURATE;
+    *stalled = ran_out && c->r->status == NNQP_INACCURATE;
     bundle_free(&memory);
     return s.code;
 }
@@ -174,6 +204,7 @@ static nnqp_code solve_rescaled(const solve_context *c)
 {
     sparse_engine other = {0}, *e = &other;
     result second = {0};
+    run_phase(c->now, "rescaling");
     nnqp_code code = result_create(&second, c->r->n, c->r->m)
                          ? set_up(e, c->problem, c->model->form, SCALING_OTHER, c->why)
                          : FAIL_MEMORY(c->why);

@@ -1,4 +1,4 @@
 src_sources += files(
-  'certificates.c', 'convexity.c', 'engine.c', 'finish_phase.c', 'gap.c', 'guess_phase.c',
+  'active_set_phases.c', 'certificates.c', 'convexity.c', 'engine.c', 'gap.c', 'interior_phases.c',
   'model.c', 'presolve.c', 'search.c',
 )

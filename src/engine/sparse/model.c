@@ -143,7 +143,7 @@ bool model_load(const solve_context *c)
         const double width = qp->upper[k] - qp->lower[k];
         if (!isfinite(width) || width > SAME_BOUND * fabs(qp->lower[k]))
             continue;
-        if (-width > larger(furthest, BOUND_NOISE * fabs(qp->lower[k]))) {
+        if (-width > furthest && !conflict_is_rounding(-width, fabs(qp->lower[k]))) {
             furthest = -width;
             crossed = k;
         }
@@ -152,7 +152,7 @@ bool model_load(const solve_context *c)
     load_cost(m, c->problem);
     qp_prepare(qp);
     return !empty_row_refutes(c) &&
-           !(furthest > BOUND_NOISE * qp->unit.primal && crossing_refutes(c, crossed));
+           (conflict_is_rounding(furthest, qp->unit.primal) || !crossing_refutes(c, crossed));
 }
 
 void model_export_x(const model *m, const double *w, double *x)

@@ -42,9 +42,4 @@ void model_export_multipliers(const model *m, const double *w, const double *z, 
 /* The point of a result, and the working set that its multipliers show. */
 void model_import(const model *m, const result *r, double *w, signed char *hold);
 
-/* Bounds that were computed, such as 1e-16 for zero, can contradict each other by their rounding
- * alone. That is provable, but no user means it: constraints count as contradictory only if they
- * are further apart than this share of a typical bound. */
-#define BOUND_NOISE 1e-13
-
 #endif

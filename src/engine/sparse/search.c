@@ -1,28 +1,20 @@
 #include "src/engine/sparse/search.h"
 
 #include "lib/machine.h"
-#include "lib/sparse/interior.h"
-#include "src/engine/sparse/phases.h"
 
-/* A warm start gets about as many changes of its working set as a cold solve costs. */
-enum { WARM_CHANGES = 20 };
+/* A warm start, or pivoting, gets about as many changes of its working set as the interior-point
+ * method takes steps. */
+enum { TRIAL_CHANGES = 25 };
 
-/* With no guess, the rule ends in theory; this many changes a node mean that rounding rules it. */
-#define CHANGES_A_NODE 20.0
-enum { FEWEST_CHANGES = 100 };
+/* Pivoting's solves are not refined. This weight makes their rounding and their bias about equal.
+ */
+#define PIVOTING_WEIGHT 1e-8
 
-/* From a cold start the proximal weights begin at one and fall slowly, so that each proximal
- * problem's working set is near the one before. */
-#define RELAX_FROM_COLD 0.1
-
-/* Hasty solves are not refined. This weight makes their rounding and their bias about equal. */
-#define HASTY_PROXIMITY 1e-8
-
-/* Up to this cost of a factorisation, a hasty attempt that fails wastes little. */
+/* Up to this cost of a factorisation, pivoting that fails wastes little. */
 #define LIGHT_FLOPS_AN_ENTRY 100
 
-/* The search's own vectors, the guess phase's and the client's. */
-#define BYTES_A_NODE (7 * sizeof(double) + INTERIOR_BYTES_A_NODE + FINISH_BYTES_A_NODE)
+/* All the vectors of a search and of its caller. */
+#define BYTES_A_NODE ((48.0 + 2 * KKT_DIRECTIONS) * sizeof(double))
 
 nnqp_code refuse_size(failure *why, const char *what, double bytes)
 {
@@ -33,23 +25,28 @@ nnqp_code refuse_size(failure *why, const char *what, double bytes)
 
 static bool allocate(search *s, const ordering *order)
 {
-    BUNDLE_VECTORS(&s->memory, s->qp->size, &s->w, &s->z);
-    s->hold = BUNDLE_ARRAY(&s->memory, signed char, s->qp->size);
-    return !s->memory.failed && kkt_create(&s->system, s->qp, order) &&
-           finish_create(&s->finish, &s->system);
+    BUNDLE_VECTORS(&s->memory, s->qp->size, &s->root, &s->w, &s->z, &s->best.w, &s->best.z,
+                   &s->best.barrier);
+    s->active = BUNDLE_ARRAY(&s->memory, signed char, s->qp->size);
+    kkt_create(&s->system, s->qp, order, &s->memory);
+    active_set_create(&s->set, &s->system, &s->memory);
+    interior_create(&s->ip, &s->system, &s->memory);
+    return !s->memory.failed;
 }
 
 nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
 {
-    *out = (search){.qp = qp};
+    *out = (search){.qp = qp, .constant = NAN};
     ordering order;
     const bool ordered = ordering_create(&order, &qp->K, qp->n);
-    const double bytes = kkt_bytes(qp, &order) + (double)BYTES_A_NODE * qp->size;
+    const double bytes = ldl_bytes(&qp->K, &order) + BYTES_A_NODE * qp->size;
     nnqp_code code = NNQP_OK;
     if (ordered && !memory_allows(bytes))
         code = refuse_size(why, "the sparse factorisation", bytes);
     else if (!ordered || !allocate(out, &order))
         code = FAIL_MEMORY(why);
+    else
+        ldl_load(out->system.factor, &qp->K);
     out->light = order.flops <= LIGHT_FLOPS_AN_ENTRY * (double)matrix_stored(&qp->K);
     ordering_free(&order);
     return code;
@@ -57,8 +54,6 @@ nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
 
 void search_free(search *s)
 {
-    finish_free(&s->finish);
-    kkt_free(&s->system);
     bundle_free(&s->memory);
     *s = (search){0};
 }
@@ -71,58 +66,87 @@ static bool has_inequalities(const sparse_qp *qp)
     return false;
 }
 
-static void begin_at_origin(search *s, pair proximity)
+/* Lawson and Hanson's rule ends in theory; more changes than this mean that rounding rules it. */
+static double all_changes(const search *s)
 {
-    const sparse_qp *qp = s->qp;
-    for (int k = 0; k < qp->size; k++) {
-        s->w[k] = k < qp->n ? qp_clamp(qp, k, 0) : 0;
-        s->hold[k] = 0;
-    }
-    finish_begin(&s->finish, s->w, s->hold, proximity);
+    return TRIAL_CHANGES * (s->qp->size + 4.0);
 }
 
-/* Returns false when memory is short. */
-static bool start_cold(attempt *t, double unguided_changes)
+static void begin_at_origin(search *s, pair weight, active_set_run attempt)
 {
-    search *s = t->s;
-    const nnqp_guess guess = t->now->settings->guess;
+    for (int k = 0; k < s->qp->size; k++) {
+        s->w[k] = k < s->qp->n ? qp_clamp(s->qp, k, 0) : 0;
+        s->active[k] = 0;
+    }
+    begin_active_set(s, s->w, weight, attempt);
+}
+
+/* Choose how to start from nothing. What was refused so far may have been the start's fault. */
+static void begin_cold(search *s, bool may_pivot)
+{
+    const nnqp_guess guess = s->run->settings->guess;
+    const active_set_run alone = {"active-set", all_changes(s), true, NEXT_END};
+    s->refused = 0;
     kkt_reset(&s->system);
-    if (!has_inequalities(s->qp) || attempt_must_end(t)) {
-        begin_at_origin(s, s->system.floor);
-        finish_phase(t, unguided_changes, RELAX_FROM_NEAR, true);
-        return true;
+    if (!has_inequalities(s->qp) || run_must_stop(s->run)) {
+        begin_at_origin(s, s->system.floor, alone);
+    } else if (may_pivot && guess != NNQP_GUESS_INTERIOR && s->qp->curved && s->light) {
+        begin_at_origin(s, qp_weights(s->qp, PIVOTING_WEIGHT),
+                        (active_set_run){"polish", TRIAL_CHANGES, false, NEXT_FROM_SCRATCH});
+        s->next = NEXT_PIVOTING;
+    } else if (guess == NNQP_GUESS_NONE) {
+        begin_at_origin(s, qp_weights(s->qp, 1), alone);
+    } else {
+        begin_interior(s);
     }
-    if (guess != NNQP_GUESS_INTERIOR && s->qp->curved && s->light) {
-        begin_at_origin(s, qp_weights(s->qp, HASTY_PROXIMITY));
-        hasty_phase(t);
-        if (t->over || t->now->stopped)
-            return true;
-        t->refused = 0;
-        kkt_reset(&s->system);
-    }
-    if (guess != NNQP_GUESS_NONE)
-        return guess_phase(t);
-    begin_at_origin(s, qp_weights(s->qp, 1));
-    finish_phase(t, unguided_changes, RELAX_FROM_COLD, true);
-    return true;
 }
 
-search_outcome search_run(search *s, bool warm, const search_client *client, run *now)
+void search_start(search *s, bool warm, run *now)
 {
-    attempt t = {.s = s, .client = client, .now = now};
-    const double unguided_changes = CHANGES_A_NODE * s->qp->size + FEWEST_CHANGES;
-    if (warm) {
-        kkt_reset(&s->system);
-        finish_begin(&s->finish, s->w, s->hold, s->system.floor);
-        const bool may_guess = now->settings->guess != NNQP_GUESS_NONE;
-        finish_phase(&t, may_guess ? WARM_CHANGES : unguided_changes, RELAX_FROM_NEAR, false);
-        t.refused = 0; /* the start may be to blame */
+    s->run = now;
+    s->unsettled = true;
+    s->next = NEXT_COLD;
+    if (!warm)
+        return;
+    const double changes = now->settings->guess == NNQP_GUESS_NONE ? all_changes(s) : TRIAL_CHANGES;
+    kkt_reset(&s->system);
+    begin_active_set(s, s->w, s->system.floor,
+                     (active_set_run){"active-set", changes, false, NEXT_COLD});
+}
+
+static search_outcome run_next_phase(search *s)
+{
+    switch (s->next) {
+    case NEXT_COLD:
+    case NEXT_FROM_SCRATCH:
+        begin_cold(s, s->next == NEXT_COLD);
+        return SEARCH_GOES_ON;
+    case NEXT_PIVOTING:
+        return pivoting_phase(s);
+    case NEXT_ACTIVE_SET:
+        return active_set_phase(s);
+    case NEXT_ROUNDING:
+        return rounding_phase(s);
+    case NEXT_INTERIOR:
+        return interior_phase(s);
+    case NEXT_LAST_POLISH:
+        s->next = NEXT_BEST_INTERIOR;
+        if (s->refused == 0 && !run_must_stop(s->run))
+            begin_polish(s, true);
+        return SEARCH_GOES_ON;
+    case NEXT_BEST_INTERIOR:
+        s->next = NEXT_END;
+        return interior_point(s, s->best.w, s->best.z);
+    default:
+        return SEARCH_OVER;
     }
-    if (!t.over && !now->stopped && !start_cold(&t, unguided_changes))
-        return SEARCH_NO_MEMORY;
-    if (t.refused == 0) {
-        attempt_doubt(&t, DOUBT_FEASIBLE);
-        attempt_doubt(&t, DOUBT_BOUNDED);
-    }
-    return t.over || now->stopped ? SEARCH_ENDED : t.refused > 0 ? SEARCH_ROUNDING : SEARCH_STALLED;
+}
+
+search_outcome search_next(search *s)
+{
+    search_outcome outcome = SEARCH_GOES_ON;
+    s->from_interior = false;
+    while (outcome == SEARCH_GOES_ON)
+        outcome = run_next_phase(s);
+    return outcome;
 }
