@@ -17,7 +17,8 @@ typedef struct {
     int set_count;
     const char *const *constraints; /* each the TEXT or @FILE of a --subject-to */
     int constraint_count;
-    const char *convention; /* this and every text below may be NULL */
+    bool keep_lower, keep_upper; /* a constraint becomes a row rather than tighten such a bound */
+    const char *convention;      /* this and every text below may be NULL */
     const char *response, *sheet;
     bool intercept;
 

@@ -1,5 +1,6 @@
 #include "formats/keys/assemble.h"
 
+#include "formats/dialects/dialects.h"
 #include "formats/keys/filling.h"
 #include "formats/keys/fit.h"
 #include "formats/keys/matching.h"
@@ -89,9 +90,9 @@ static bool is_text(const field *f, const char *text)
 static nnqp_code check_version(const field_list *fields, failure *why)
 {
     const field *f = fields_find(fields, "format");
-    if (f && f->kind == FIELD_NUMBERS && field_length(f) == 1 && field_entry(f, 0) > FORMAT_VERSION)
+    if (f && f->kind == FIELD_NUMBERS && field_length(f) == 1 && field_entry(f, 0) > NEWEST_FORMAT)
         return FAIL_INVALID(why, "the file is in format %g, and this nnqp reads up to format %d",
-                            field_entry(f, 0), FORMAT_VERSION);
+                            field_entry(f, 0), NEWEST_FORMAT);
     return NNQP_OK;
 }
 
@@ -248,6 +249,8 @@ nnqp_code assemble_problem(field_list *fields, const amendments *amend, nnqp_pro
     *out = NULL;
     key_map map;
     nnqp_code code = find_problem(fields, &fields, why);
+    if (code == NNQP_OK)
+        code = dialects_translate(fields, &amend->sets, why);
     if (code == NNQP_OK)
         code = map_keys(fields, amend, &map, why);
     if (code != NNQP_OK)
