@@ -189,6 +189,8 @@ nnqp_code read_settings_create(read_settings **out, const read_options *options,
     amend->intercept = !fit_is_wanted(options) && options->intercept;
     code =
         constraints_load(&amend->constraints, options->constraints, options->constraint_count, why);
+    amend->constraints.keep_lower = options->keep_lower;
+    amend->constraints.keep_upper = options->keep_upper;
     if (code == NNQP_OK && options->predict)
         code = load_predicted(options->predict, &settings->predicted, why);
     for (int i = 0; code == NNQP_OK && i < options->set_count; i++) {

@@ -62,6 +62,7 @@ void constraints_free(constraint_list *list)
 
 /* The new rows of a problem, and the constraint that is being read. */
 typedef struct {
+    const constraint_list *list;
     nnqp_problem *problem;
     model_builder added;
     name_set labels;      /* those that are taken */
@@ -189,10 +190,15 @@ static nnqp_code impose(row_maker *m, const relation *r, int each)
         return add_row(m, r, each);
     if (A->count == first) /* as x1 - x1 >= 0, from * >= x1 */
         return r->lower <= 0 && r->upper >= 0 ? NNQP_OK : add_row(m, r, each);
-    const int j = A->cols[--A->count];
+    const int j = A->cols[first];
     const double a = A->values[first];
-    m->problem->lb[j] = fmax(m->problem->lb[j], (a > 0 ? r->lower : r->upper) / a + 0);
-    m->problem->ub[j] = fmin(m->problem->ub[j], (a > 0 ? r->upper : r->lower) / a + 0);
+    const double lower = (a > 0 ? r->lower : r->upper) / a + 0,
+                 upper = (a > 0 ? r->upper : r->lower) / a + 0;
+    if ((m->list->keep_lower && isfinite(lower)) || (m->list->keep_upper && isfinite(upper)))
+        return add_row(m, r, each);
+    A->count--;
+    m->problem->lb[j] = fmax(m->problem->lb[j], lower);
+    m->problem->ub[j] = fmin(m->problem->ub[j], upper);
     return NNQP_OK;
 }
 
@@ -333,7 +339,8 @@ nnqp_code constraints_apply(const constraint_list *list, nnqp_problem *problem, 
         return NNQP_OK;
     string_list columns = {0}, rows = {0};
     variable_table variables = {0};
-    row_maker m = {.problem = problem,
+    row_maker m = {.list = list,
+                   .problem = problem,
                    .coefficients = vector_filled((size_t)problem->n, 0),
                    .in = {.variables = &variables, .why = why}};
     const bool ready = m.coefficients && list_labels(problem, false, &columns) &&

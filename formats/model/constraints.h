@@ -9,7 +9,8 @@
 /* Start from {0}. Once loaded it is only read, so that threads may share it. */
 typedef struct {
     string_list texts;
-    string_list places; /* of each, for messages: "limits.txt: line 3" */
+    string_list places;          /* of each, for messages: "limits.txt: line 3" */
+    bool keep_lower, keep_upper; /* what would tighten such a bound becomes a row instead */
 } constraint_list;
 
 /* Append each option: a constraint, or @FILE with one a line.

@@ -84,6 +84,15 @@ Test(constraints, bounds)
     expect_constraints(examples, COUNT(examples));
 }
 
+Test(constraints, patterns_pass_over_the_intercept)
+{
+    static const constraint_example examples[] = {
+        {"sum(*) = 1|* >= 0|x1 <= 5", "A:[[0,1,1]],l:[1],u:[1],lb:[null,0,0],ub:[5,null,null]",
+         "{`C`:[[1,2,3]],`d`:4,`intercept`:true}"},
+    };
+    expect_constraints(examples, COUNT(examples));
+}
+
 Test(constraints, names_as_tables_have_them)
 {
     static const constraint_example examples[] = {
