@@ -21,6 +21,13 @@ bool model_add_symmetric(model_builder *model, int i, int j, double value)
     return triplets_add(&model->P, i, j, value) && (i == j || triplets_add(&model->P, j, i, value));
 }
 
+bool model_warn_columns(const model_builder *model, int first, int count, const char *what,
+                        field_list *out)
+{
+    return count == 0 || fields_warn(out, "\"%.60s\" %s %s", model->columns.list.items[first],
+                                     count > 1 ? "and others are" : "is", what);
+}
+
 static void move_numbers(field *f, number_list *list)
 {
     field_set_list(f, list->items, list->count);

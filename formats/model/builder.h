@@ -24,6 +24,10 @@ int model_add_row(model_builder *model, span name, double lower, double upper);
 /* Add to P at (i, j), and at (j, i) if that is another place. */
 bool model_add_symmetric(model_builder *model, int i, int j, double value);
 
+/* Warn that `count` columns, of which `first` is one, "are" `what`. Nothing is said of none. */
+bool model_warn_columns(const model_builder *model, int first, int count, const char *what,
+                        field_list *out);
+
 /* Move the model into fields. Free it afterwards, whatever happens. */
 nnqp_code model_to_fields(model_builder *model, field_list *out, failure *why);
 void builder_free(model_builder *model);

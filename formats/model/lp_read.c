@@ -1,3 +1,4 @@
+#include "formats/io/number.h"
 #include "formats/model/builder.h"
 #include "formats/model/lp_tokens.h"
 #include "formats/model/model.h"
@@ -10,6 +11,8 @@ enum { OBJECTIVE = -1 };
 typedef struct {
     lp_tokens t;
     model_builder model;
+    bool open_below;        /* OR-Tools states every finite lower bound, 0 included */
+    int freed, first_freed; /* how many were declared free after a bound, and which was first */
     failure *why;
 } lp_reader;
 
@@ -216,11 +219,17 @@ static nnqp_code read_bound(lp_reader *r)
     if (code != NNQP_OK)
         return code;
     if (!opened && r->t.kind == LP_NAME && span_is(r->t.text, "free")) {
-        range = (interval){-INFINITY, INFINITY};
+        /* CBC writes x <= 3 and then x Free for a variable with no lower bound. */
+        if (isfinite(r->model.ub.items[j]) ||
+            (isfinite(r->model.lb.items[j]) && r->model.lb.items[j] != 0))
+            r->first_freed = r->freed++ ? r->first_freed : j;
+        range = (interval){-INFINITY, NAN};
         lp_advance(&r->t);
     } else if (!opened || lp_is_comparison(r->t.kind)) {
         code = read_right_side(r, &range);
     }
+    if (r->open_below && isnan(range.lower))
+        range.lower = -INFINITY;
     if (!isnan(range.lower))
         r->model.lb.items[j] = range.lower;
     if (!isnan(range.upper))
@@ -231,10 +240,13 @@ static nnqp_code read_bound(lp_reader *r)
 static nnqp_code read_section(lp_reader *r)
 {
     const lp_kind kind = r->t.kind;
+    const bool lazy = span_is(r->t.text, "lazy");
     const char *refusal = kind == LP_REFUSED ? lp_refusal(&r->t) : NULL;
     if (kind != LP_ROWS && kind != LP_BOUNDS && kind != LP_REFUSED)
         return expected(r, kind == LP_NO_MORE ? "End" : "+, - or a section such as Subject To");
     lp_advance(&r->t);
+    if (lazy && r->t.kind == LP_NUMBER && !r->t.starts_line)
+        lp_advance(&r->t); /* Gurobi's level of laziness */
     if (refusal && r->t.kind < LP_MINIMISE)
         return FAIL_INVALID(r->why, "%s are not supported", refusal);
     nnqp_code code = NNQP_OK;
@@ -248,6 +260,15 @@ static bool is_lp_solve(const lp_tokens *t)
     return (t->kind == LP_LABEL && span_is_any(t->text, "min|max")) || span_starts(t->text, "/");
 }
 
+/* GLPK's own reader takes no constant, so it writes one as a comment after the objective. */
+static double commented_constant(span objective)
+{
+    static const char opening[] = "\\* constant term = ";
+    const char *at = memmem(objective.at, span_length(objective), opening, strlen(opening));
+    double value;
+    return at && number_scan(at + strlen(opening), objective.end, &value) ? value : 0;
+}
+
 static nnqp_code read_model(lp_reader *r)
 {
     if (is_lp_solve(&r->t))
@@ -255,11 +276,15 @@ static nnqp_code read_model(lp_reader *r)
             r->why, "this is lp_solve's LP format, not CPLEX's: lp_solve -wfmps converts it");
     if (r->t.kind != LP_MINIMISE && r->t.kind != LP_MAXIMISE)
         return expected(r, "Minimize or Maximize");
+    const char *objective = r->t.text.at;
     r->model.maximise = r->t.kind == LP_MAXIMISE;
     lp_advance(&r->t);
+    if (span_starts((span){r->t.text.at, r->t.rest.end}, "multi-objectives"))
+        return FAIL_INVALID(r->why, "several objectives are not supported");
     if (r->t.kind == LP_LABEL)
         lp_advance(&r->t);
     nnqp_code code = read_sum(r, OBJECTIVE, &r->model.r);
+    r->model.r += commented_constant((span){objective, r->t.text.at});
     while (code == NNQP_OK && r->t.kind != LP_END)
         code = read_section(r);
     if (code != NNQP_OK)
@@ -268,24 +293,56 @@ static nnqp_code read_model(lp_reader *r)
     return r->t.kind == LP_NO_MORE ? NNQP_OK : expected(r, "nothing after End");
 }
 
-static span stated_name(span text)
+/* The rest of the opening comment that starts with `mark`; `at` is NULL if there is none. */
+static span opening_comment(span text, const char *mark)
 {
     while (span_starts(text, "\\")) {
         const span line = span_next_line(&text);
-        if (span_starts(line, LP_NAME_COMMENT))
-            return span_trim((span){line.at + strlen(LP_NAME_COMMENT), line.end});
+        if (span_starts(line, mark))
+            return span_trim((span){line.at + strlen(mark), line.end});
     }
-    return (span){text.at, text.at};
+    return (span){0};
+}
+
+static bool uses_column(const triplet_list *entries, int j)
+{
+    for (int k = 0; k < entries->count; k++)
+        if (entries->cols[k] == j)
+            return true;
+    return false;
+}
+
+/* Our own last variable that carries the constant becomes one again, unless it was edited. */
+static void fold_constant(model_builder *model, span name)
+{
+    const int j = model->q.count - 1;
+    if (!name.at || j < 1 || !span_equals(name, span_of(model->columns.list.items[j])) ||
+        model->lb.items[j] != 1 || model->ub.items[j] != 1 || uses_column(&model->A, j) ||
+        uses_column(&model->P, j))
+        return;
+    model->r += model->q.items[j];
+    free(model->columns.list.items[j]);
+    model->columns.list.count = model->q.count = model->lb.count = model->ub.count = j;
 }
 
 nnqp_code lp_read(span text, field_list *out, failure *why)
 {
-    lp_reader r = {.t = lp_tokens_start(text, false), .model.name = stated_name(text), .why = why};
+    lp_reader r = {.t = lp_tokens_start(text, false),
+                   .model.name = opening_comment(text, LP_NAME_COMMENT),
+                   .open_below = opening_comment(text, "\\ Generated by MPModelProtoExporter").at,
+                   .why = why};
     nnqp_code code = read_model(&r);
-    if (code == NNQP_OK)
-        code = model_to_fields(&r.model, out, why);
-    else
+    if (code != NNQP_OK)
         failure_at_line(why, r.t.line);
+    else if (!model_warn_columns(&r.model, r.first_freed, r.freed,
+                                 "free after a bound: an upper bound is kept, as CBC means it, and "
+                                 "a lower one is not",
+                                 out))
+        code = FAIL_MEMORY(why);
+    if (code == NNQP_OK) {
+        fold_constant(&r.model, opening_comment(text, LP_CONSTANT_COMMENT));
+        code = model_to_fields(&r.model, out, why);
+    }
     builder_free(&r.model);
     return code;
 }

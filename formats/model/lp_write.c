@@ -11,6 +11,7 @@ enum { LINE_WIDTH = 64 };
 typedef struct {
     const nnqp_problem *p;
     label_set columns, rows;
+    const char *constant; /* the variable that carries it, or NULL */
     text_buffer *out;
     size_t line_start;
 } lp_writer;
@@ -36,7 +37,7 @@ static void add_term(lp_writer *w, double value, const char *name)
     }
     buffer_add(w->out, value < 0 ? " - " : " + ");
     buffer_add_number(w->out, fabs(value));
-    buffer_add(w->out, *name ? " " : "");
+    buffer_add(w->out, " ");
     buffer_add(w->out, name);
 }
 
@@ -52,7 +53,7 @@ static void add_quadratic(lp_writer *w, double sense)
             if (j < i || row.values[k] == 0)
                 continue;
             add_term(w, sense * (j == i ? 1 : 2) * row.values[k], names[i]);
-            buffer_add(w->out, j == i ? " ^ 2" : " * ");
+            buffer_add(w->out, j == i ? "^2" : " * ");
             buffer_add(w->out, j == i ? "" : names[j]);
         }
     }
@@ -68,10 +69,10 @@ static void add_objective(lp_writer *w)
     begin_line(w, labels_add(&w->rows, "obj", ""));
     for (int j = 0; j < p->n; j++)
         add_term(w, sense * p->q[j], w->columns.names.list.items[j]);
+    if (w->constant)
+        add_term(w, sense * p->r, w->constant);
     if (matrix_nonzeros(&p->P) > 0)
         add_quadratic(w, sense);
-    if (p->r != 0)
-        add_term(w, sense * p->r, "");
     buffer_add(w->out, "\n");
 }
 
@@ -148,16 +149,21 @@ nnqp_code lp_write(const nnqp_problem *problem, text_buffer *out, text_buffer *n
             return FAIL_INVALID(why, "LP doubles the Hessian's entries, and %g would overflow",
                                 problem->P.values[k]);
     static const name_rules rules = {allows, lp_is_reserved};
-    lp_writer w = {problem, {.rules = &rules}, {.rules = &rules}, out, 0};
+    lp_writer w = {problem, {.rules = &rules}, {.rules = &rules}, NULL, out, 0};
     labels_add_all(&w.columns, problem->variable_names, problem->n, "x");
     labels_add_all(&w.rows, problem->row_names, problem->A.rows, "c");
+    w.constant = problem->r != 0 ? labels_add(&w.columns, "constant", "") : NULL;
     if (!w.columns.failed && !w.rows.failed) {
         buffer_printf(out, "\\ nnqp format %d\n%s ", FORMAT_VERSION, LP_NAME_COMMENT);
         add_on_one_line(out, problem->name ? problem->name : "");
         buffer_add(out, "\n");
+        if (w.constant)
+            buffer_printf(out, "%s %s\n", LP_CONSTANT_COMMENT, w.constant);
         add_objective(&w);
         add_rows(&w, notes);
         add_bounds(&w);
+        if (w.constant)
+            buffer_printf(out, " %s = 1\n", w.constant);
         buffer_add(out, "End\n");
     }
     labels_finish(&w.columns, &w.rows, out, notes);

@@ -11,6 +11,10 @@
 #define MPS_FAR_SIDE "* far side:"
 #define LP_NAME_COMMENT "\\Problem name:"
 
+/* Readers disagree on a bare constant in an LP file's objective, so ours is the cost of a variable
+ * fixed at 1. This comment names it. */
+#define LP_CONSTANT_COMMENT "\\ Fixed at 1 to carry the constant:"
+
 bool mps_recognise(span text);
 bool lp_recognise(span text);
 

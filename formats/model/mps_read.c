@@ -13,10 +13,11 @@ typedef struct {
     bool has_argument;
 } section;
 
-enum { NAME, QSECTION, ENDATA };
+enum { NAME, QSECTION, LAZYCONS, ENDATA };
 static const section sections[] = {
     [NAME] = {"NAME", .has_argument = true},
     [QSECTION] = {"QSECTION", mps_triangle_line, .has_argument = true},
+    [LAZYCONS] = {"LAZYCONS|USERCUTS", mps_row_line, .has_argument = true},
     [ENDATA] = {.names = "ENDATA"},
     {"OBJSENSE|OBJSENS", mps_sense_line, .has_argument = true},
     {"OBJNAME", mps_objective_line, .has_argument = true},
@@ -33,7 +34,7 @@ static const section sections[] = {
     {"INDICATORS", .refusal = "indicator constraints"},
     {"GENCONS", .refusal = "general constraints"},
     {"PWLOBJ", .refusal = "piecewise linear costs"},
-    {"LAZYCONS|USERCUTS", .refusal = "lazy constraints and cuts"},
+    {"SCENARIOS", .refusal = "several scenarios"},
 };
 
 static const section *find_section(span word)
@@ -44,12 +45,19 @@ static const section *find_section(span word)
     return NULL;
 }
 
+/* From the third word on a $ starts a comment, unless the word names a row or a column. */
+static bool starts_comment(const mps_reader *r, span word)
+{
+    return *word.at == '$' && r->count >= 2 &&
+           names_find(&r->row_names, word.at, span_length(word)) < 0 &&
+           names_find(&r->model.columns, word.at, span_length(word)) < 0;
+}
+
 static nnqp_code split_free(mps_reader *r, span line)
 {
     r->count = 0;
     for (span word = span_next_word(&line); word.at < word.end; word = span_next_word(&line)) {
-        /* A lone $ starts a comment; one that touches a word is part of a name. */
-        if (*word.at == '$' && r->count >= 2 && span_length(word) == 1)
+        if (starts_comment(r, word))
             break;
         if (r->count == MPS_MOST_WORDS)
             return FAIL_INVALID(r->why, "there are too many words");
@@ -70,6 +78,8 @@ static nnqp_code split_fixed(mps_reader *r, span line)
                 return NNQP_INVALID;
         const span word =
             span_trim((span){line.at + at, line.at + (after[k] < length ? after[k] : length)});
+        if (word.at < word.end && starts_comment(r, word))
+            break;
         if (word.at < word.end)
             r->words[r->count++] = word;
     }
@@ -84,7 +94,7 @@ static nnqp_code begin_section(mps_reader *r, const section *s, span argument)
         if (r->objective < 0 ||
             !span_equals(argument, span_of(r->row_names.list.items[r->objective])))
             return FAIL_INVALID(r->why, "quadratic constraints are not supported");
-    } else if (s->read && argument.at < argument.end) {
+    } else if (s->read && s != &sections[LAZYCONS] && argument.at < argument.end) {
         r->words[0] = argument;
         r->count = 1;
         return s->read(r);
@@ -113,13 +123,24 @@ static nnqp_code read_data(mps_reader *r, const section *s, span line)
         return FAIL_INVALID(r->why, "%s are not supported", s->refusal);
     span rest = line;
     const span word = span_next_word(&rest);
-    const bool one_word_data = s && s->has_argument && s->read && s->read != mps_triangle_line;
+    const bool one_word_data = s && (s->read == mps_sense_line || s->read == mps_objective_line);
     if (!s || !s->read || (word.at == line.at && word.end == line.end && !one_word_data))
         return FAIL_INVALID(r->why, "\"%.*s\" is not a section of an MPS file", SHOWN(word));
     const nnqp_code code = r->fixed && !one_word_data ? split_fixed(r, line) : split_free(r, line);
     if (code != NNQP_OK && r->fixed)
         return FAIL_INVALID(r->why, "a word strays from the fixed columns");
     return code == NNQP_OK ? s->read(r) : code;
+}
+
+/* PuLP keeps the sense in a comment, and GLPK leaves it out. */
+static void read_comment(mps_reader *r, span line, const section *current)
+{
+    if (span_starts(line, MPS_FAR_SIDE))
+        mps_far_side_comment(r, (span){line.at + strlen(MPS_FAR_SIDE), line.end});
+    if (!current && span_starts(line, "*SENSE:"))
+        r->model.maximise =
+            span_starts(span_trim((span){line.at + strlen("*SENSE:"), line.end}), "max");
+    r->from_glpk |= !current && span_starts(line, "* Non-zeros:  ");
 }
 
 /* To the very end: some files append their Hessian after a first ENDATA. */
@@ -134,9 +155,8 @@ static nnqp_code read_lines(mps_reader *r, span text, long *number)
         line.end = trimmed.end;
         if (trimmed.at == trimmed.end)
             continue;
-        if (*line.at == '*') {
-            if (span_starts(line, MPS_FAR_SIDE))
-                mps_far_side_comment(r, (span){line.at + strlen(MPS_FAR_SIDE), line.end});
+        if (*line.at == '*' || span_starts(trimmed, "$ ") || span_is(trimmed, "$")) {
+            read_comment(r, line, current);
             continue;
         }
         const section *header = find_header(line, current, &argument);
@@ -188,7 +208,7 @@ bool mps_recognise(span text)
         const span line = span_trim(span_next_line(&text));
         if (span_is(line, "ROWS"))
             return true;
-        lines += line.at < line.end && *line.at != '*';
+        lines += line.at < line.end && *line.at != '*' && *line.at != '$';
     }
     return false;
 }

@@ -23,20 +23,40 @@ static nnqp_code read_value(const mps_reader *r, int word, double *value)
     return NNQP_OK;
 }
 
-/* A name from `names` in this word, and a number in the next. */
-static nnqp_code read_pair(const mps_reader *r, int word, const name_set *names, int *found,
-                           double *value)
+/* A row's name in this word, and a number in the next. */
+static nnqp_code read_pair(const mps_reader *r, int word, int *found, double *value)
 {
     const span name = r->words[word];
-    *found = names_find(names, name.at, span_length(name));
+    *found = names_find(&r->row_names, name.at, span_length(name));
     if (*found < 0)
-        return FAIL_INVALID(r->why, "\"%.*s\" is not in %s", SHOWN(name),
-                            names == &r->row_names ? "ROWS" : "COLUMNS");
+        return FAIL_INVALID(r->why, "\"%.*s\" is not in ROWS", SHOWN(name));
+    return read_value(r, word + 1, value);
+}
+
+/* Some writers leave a column out of COLUMNS if it has no linear term. A word with a blank may be
+ * two words of a free file, and one after a column's name may be a number. */
+static nnqp_code read_column(mps_reader *r, int word, int *found, double *value)
+{
+    const span name = r->words[word], before = r->words[word - (word > 0)];
+    const name_set *columns = &r->model.columns;
+    double number;
+    *found = names_find(columns, name.at, span_length(name));
+    if (*found < 0 && (memchr(name.at, ' ', span_length(name)) ||
+                       (number_parse(name.at, name.end, &number) &&
+                        names_find(columns, before.at, span_length(before)) >= 0)))
+        return FAIL_INVALID(r->why, "\"%.*s\" is not in COLUMNS", SHOWN(name));
+    if (*found < 0) {
+        *found = model_add_column(&r->model, name);
+        r->first_late = r->late++ ? r->first_late : *found;
+    }
+    if (*found < 0)
+        return FAIL_MEMORY(r->why);
     return value ? read_value(r, word + 1, value) : NNQP_OK;
 }
 
 nnqp_code mps_sense_line(mps_reader *r)
 {
+    r->states_sense = true;
     r->model.maximise = span_is_any(r->words[0], "max|maximize|maximise");
     if (r->count > 1 || (!r->model.maximise && !span_is_any(r->words[0], "min|minimize|minimise")))
         return FAIL_INVALID(r->why, "expected MIN or MAX, but found \"%.*s\"", SHOWN(r->words[0]));
@@ -53,6 +73,8 @@ nnqp_code mps_objective_line(mps_reader *r)
 
 nnqp_code mps_row_line(mps_reader *r)
 {
+    if (r->count == 6 && span_is(r->words[0], "N")) /* a priority, a weight and two tolerances */
+        return FAIL_INVALID(r->why, "several objectives are not supported");
     if (r->count != 2)
         return refuse_count(r, "a type and the name of a row");
     const span name = r->words[1];
@@ -116,7 +138,7 @@ nnqp_code mps_column_line(mps_reader *r)
     double values[2];
     const int pairs = r->count > 3 ? 2 : 1;
     for (int k = 0; k < pairs; k++) {
-        if (read_pair(r, named + 2 * k, &r->row_names, &rows[k], &values[k]) != NNQP_OK)
+        if (read_pair(r, named + 2 * k, &rows[k], &values[k]) != NNQP_OK)
             return NNQP_INVALID;
         __builtin_prefetch(&r->rows[rows[k]]);
     }
@@ -151,7 +173,7 @@ static nnqp_code read_row_values(mps_reader *r, mps_set *set)
     for (int word = named; code == NNQP_OK && word < r->count; word += 2) {
         int i;
         double value;
-        if (read_pair(r, word, &r->row_names, &i, &value) != NNQP_OK)
+        if (read_pair(r, word, &i, &value) != NNQP_OK)
             return NNQP_INVALID;
         double *slot = set == &r->sides ? &r->rows[i].side : &r->rows[i].range;
         if (chosen && !isnan(*slot) && *slot != value)
@@ -185,14 +207,15 @@ enum { SETS_LOWER = 1 << LO | 1 << FX | 1 << FR | 1 << MI };
 
 static nnqp_code apply_bound(mps_reader *r, bound_type type, int j, double value)
 {
-    if (!r->bounds_given) {
-        r->bounded_columns = r->model.q.count;
-        r->bounds_given = calloc((size_t)r->bounded_columns, 1);
+    while (r->bounded_columns <= j) {
+        unsigned char *given = grow(r->bounds_given, r->bounded_columns, &r->bounds_capacity, 1);
+        if (!given)
+            return FAIL_MEMORY(r->why);
+        r->bounds_given = given;
+        given[r->bounded_columns++] = 0;
     }
-    if (!r->bounds_given)
-        return FAIL_MEMORY(r->why);
-    if (j >= r->bounded_columns)
-        return FAIL_INVALID(r->why, "BOUNDS must come after all the columns");
+    if (type == FR && r->bounds_given[j] & (1 << LO | 1 << UP | 1 << FX))
+        r->first_freed = r->freed++ ? r->first_freed : j;
     double *lower = &r->model.lb.items[j], *upper = &r->model.ub.items[j];
     if (type <= FX && r->bounds_given[j] & 1 << type && value != *(type == LO ? lower : upper))
         return FAIL_INVALID(r->why, "column \"%.60s\" is given two different %.*s bounds",
@@ -225,7 +248,7 @@ nnqp_code mps_bound_line(mps_reader *r)
     int j;
     double value = 0;
     bool chosen;
-    nnqp_code code = read_pair(r, 1 + named, &r->model.columns, &j, valued ? &value : NULL);
+    nnqp_code code = read_column(r, 1 + named, &j, valued ? &value : NULL);
     if (code == NNQP_OK)
         code = choose_set(r, &r->bounds, named ? &r->words[1] : NULL, &chosen);
     return code == NNQP_OK && chosen ? apply_bound(r, type, j, value) : code;
@@ -237,16 +260,14 @@ static nnqp_code read_quadratic(mps_reader *r, bool mirror)
         return refuse_count(r, "two columns and a number");
     int i, j;
     double value;
-    if (read_pair(r, 0, &r->model.columns, &i, NULL) != NNQP_OK)
-        return NNQP_INVALID;
-    for (int word = 1; word < r->count; word += 2) {
-        if (read_pair(r, word, &r->model.columns, &j, &value) != NNQP_OK)
-            return NNQP_INVALID;
-        if (!(mirror ? model_add_symmetric(&r->model, i, j, value)
-                     : triplets_add(&r->model.P, i, j, value)))
+    nnqp_code code = read_column(r, 0, &i, NULL);
+    for (int word = 1; code == NNQP_OK && word < r->count; word += 2) {
+        code = read_column(r, word, &j, &value);
+        if (code == NNQP_OK && !(mirror ? model_add_symmetric(&r->model, i, j, value)
+                                        : triplets_add(&r->model.P, i, j, value)))
             return FAIL_MEMORY(r->why);
     }
-    return NNQP_OK;
+    return code;
 }
 
 nnqp_code mps_triangle_line(mps_reader *r)
@@ -290,6 +311,18 @@ static bool free_below_negative_bounds(mps_reader *r)
                        r->model.columns.list.items[first], count > 1 ? " and others have" : " has");
 }
 
+static bool warn_of_doubts(const mps_reader *r)
+{
+    const bool glpk = r->from_glpk && !r->states_sense;
+    return model_warn_columns(&r->model, r->first_late, r->late, "not in COLUMNS, and so in no row",
+                              r->out) &&
+           model_warn_columns(&r->model, r->first_freed, r->freed,
+                              "made free by FR after a bound, which is dropped", r->out) &&
+           (!glpk ||
+            fields_warn(r->out, "GLPK writes no sense in MPS, so the cost is minimised%s",
+                        r->model.r != 0 ? ", and its constant may have the wrong sign" : ""));
+}
+
 static nnqp_code check_symmetry(const field_list *fields, failure *why)
 {
     const matrix *P = &fields_find(fields, "P")->numbers;
@@ -315,7 +348,7 @@ nnqp_code mps_finish(mps_reader *r)
             bound_row(&r->model, &r->rows[i]);
     if (r->objective >= 0 && !isnan(r->rows[r->objective].side))
         r->model.r = 0 - r->rows[r->objective].side;
-    if (!free_below_negative_bounds(r))
+    if (!free_below_negative_bounds(r) || !warn_of_doubts(r))
         return FAIL_MEMORY(r->why);
     const nnqp_code code = model_to_fields(&r->model, r->out, r->why);
     return code == NNQP_OK && r->has_whole_hessian ? check_symmetry(r->out, r->why) : code;

@@ -27,9 +27,11 @@ typedef struct {
     int objective; /* -1 until it is found */
     span objective_name;
     unsigned char *bounds_given; /* for each column, a bit for each type of bound */
-    int bounded_columns;
+    int bounded_columns, bounds_capacity;
+    int late, first_late;   /* columns that were not in COLUMNS: how many, and the first */
+    int freed, first_freed; /* those with FR after another bound */
     mps_set sides, ranges, bounds;
-    bool has_whole_hessian;
+    bool has_whole_hessian, states_sense, from_glpk;
 
     bool fixed;
     span words[MPS_MOST_WORDS];

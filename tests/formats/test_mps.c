@@ -82,6 +82,31 @@ Test(mps, costs)
     EXPECT_EXAMPLES("p.qps", examples);
 }
 
+Test(mps, dialects)
+{
+    static const example examples[] = {
+        {"*SENSE:Maximize\n" HEAD "ENDATA", "maximise:1," BOUNDED(",lb:[0]")},
+        {"*SENSE:Maximize\nOBJSENSE MIN\n" HEAD "ENDATA", BOUNDED(",lb:[0]")},
+        {"* Non-zeros:  2\n" HEAD "ENDATA", BOUNDED(",lb:[0]") " ~GLPK writes no sense"},
+        {"$ a note\nROWS\n N c $cost of x\n G r\nCOLUMNS\n x c 1 r 2 $a b c d e f\nBOUNDS\n FR B x "
+         "$free\nENDATA",
+         BOUNDED("")},
+        {"ROWS\n N c\n G $r\nCOLUMNS\n $x c 1 $r 2\nBOUNDS\n FR B $x\nENDATA",
+         "P:[[0]],q:[1],r:0,A:[[2]],l:[0],u:[null],variable_names:[$x],row_names:[$r]"},
+        {"ROWS\n N  c         $ the cost\n G  r\nCOLUMNS\n"
+         "    x 1       c                    1   $not r\n    x 1       r                    "
+         "2\nENDATA",
+         "P:[[0]],q:[1],r:0,A:[[2]],l:[0],u:[null],lb:[0],variable_names:[x 1],row_names:[r]"},
+        {"ROWS\n N c\nUSERCUTS\nLAZYCONS 3\n G r\nCOLUMNS\n x c 1 r 2\nENDATA", BOUNDED(",lb:[0]")},
+        {"ROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n LO B x 0\n PL B y\nENDATA",
+         PAIR_AS("[[0,0],[0,0]]") " ~\"y\" is not in COLUMNS"},
+        {"ROWS\n N c\nCOLUMNS\n x c 1\nQUADOBJ\n y y 2\nENDATA",
+         PAIR_AS("[[0,0],[0,2]]") " ~\"y\" is not in COLUMNS"},
+        {HEAD "BOUNDS\n UP B x 1\n FR B x\nENDATA", BOUNDED("") " ~made free by FR after a bound"},
+    };
+    EXPECT_EXAMPLES("p.mps", examples);
+}
+
 Test(mps, refusals)
 {
     static const example examples[] = {
@@ -102,7 +127,8 @@ Test(mps, refusals)
         {HEAD " y r\nENDATA", "!but found 2 words"},
         {HEAD "RHS\n B r 1 r 2\nENDATA", "!given two values"},
         {HEAD "BOUNDS\n UP B x 1\n UP B x 2\nENDATA", "!two different UP bounds"},
-        {HEAD "BOUNDS\n UP B y 1\nENDATA", "!\"y\" is not in COLUMNS"},
+        {HEAD "BOUNDS\n MI x 0\nENDATA", "!\"0\" is not in COLUMNS"},
+        {"ROWS\n N first 2 1 0 0\n N second 1 1 0 0\n", "!line 2: several objectives"},
         {HEAD "ENDATA\n" HEAD "ENDATA", "!a second model"},
         {"ROWS\n N c\n L c\n", "!line 3: two rows are called \"c\""},
         {"OBJSENSE\n BIG\n" HEAD "ENDATA", "!expected MIN or MAX"},
