@@ -1,11 +1,14 @@
 /* One libFuzzer target for each parser; the build names it in FUZZ_TARGET. */
 #include "formats/content.h"
+#include "formats/dialects/dialects.h"
 #include "formats/io/encoding.h"
 #include "formats/json/document.h"
 #include "formats/json/fields.h"
 #include "formats/mat/mat.h"
 #include "formats/mat/octave.h"
 #include "formats/mat/verify.h"
+#include "formats/mat/version4.h"
+#include "formats/model/constraints.h"
 #include "formats/model/model.h"
 #include "formats/numpy/numpy.h"
 #include "formats/settings.h"
@@ -16,7 +19,8 @@
 #endif
 
 typedef void target(span bytes);
-target fuzz_json, fuzz_lp, fuzz_market, fuzz_mat, fuzz_mps, fuzz_numpy, fuzz_octave, fuzz_table;
+target fuzz_constraints, fuzz_json, fuzz_lp, fuzz_market, fuzz_mat, fuzz_mps, fuzz_numpy,
+    fuzz_octave, fuzz_table;
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 typedef nnqp_code parser(span text, field_list *out, failure *why);
@@ -25,7 +29,8 @@ static void parse(parser *read, span bytes, const amendments *amend, const char 
 {
     field_list fields = {0};
     failure why;
-    if (read(bytes, &fields, &why) == NNQP_OK)
+    if (read(bytes, &fields, &why) == NNQP_OK &&
+        (line || workspace_set_aside(&fields, &why) == NNQP_OK))
         exercise_fields(&fields, amend, line);
     fields_free(&fields);
 }
@@ -101,13 +106,26 @@ void fuzz_table(span bytes)
     parse_text(read_vector, bytes, settings_amendments(NULL));
 }
 
-/* Checksums keep changes out of an archive's arrays, so bare arrays are tried as well. */
+static nnqp_code read_sparse_parts(span bytes, field_list *out, failure *why)
+{
+    text_buffer text = {0};
+    buffer_add_bytes(&text, bytes.at, span_length(bytes));
+    const nnqp_code code = decode_text(&text, why) == NNQP_OK
+                               ? json_read_fields(&text, false, out, why)
+                               : NNQP_INVALID;
+    buffer_free(&text);
+    return code;
+}
+
+/* Checksums keep changes out of an archive's arrays, so bare arrays are tried as well, and the
+ * parts of a sparse matrix as JSON. */
 static nnqp_code read_numpy(span bytes, field_list *out, failure *why)
 {
     if (span_starts(bytes, NPY_MAGIC))
         return npy_read(bytes, fields_add(out, "q"), why);
     field sparse = {.key = "C"};
-    const nnqp_code code = npz_read(bytes, out, why);
+    const nnqp_code code =
+        span_starts(bytes, "{") ? read_sparse_parts(bytes, out, why) : npz_read(bytes, out, why);
     scipy_sparse_read(out, &sparse, NULL);
     field_clear(&sparse);
     return code;
@@ -118,12 +136,41 @@ void fuzz_numpy(span bytes)
     parse(read_numpy, bytes, settings_amendments(NULL), NULL);
 }
 
-/* Our check of the framing. The parser behind it is matio's. */
+/* Our check of the framing, and version 4. The parsers of the later ones are matio and HDF5. */
 void fuzz_mat(span bytes)
 {
     int variables;
-    if (content_screen(bytes, NULL) == NNQP_OK && mat_recognise(bytes.at, span_length(bytes)))
-        mat_verify(bytes.at, span_length(bytes), &variables, NULL);
+    if (content_screen(bytes, NULL) == NNQP_OK && mat_recognise(bytes.at, span_length(bytes)) &&
+        mat_verify(bytes.at, span_length(bytes), &variables, NULL) == NNQP_OK &&
+        mat_is_version4(bytes))
+        parse(mat_read_version4, bytes, settings_amendments(NULL), NULL);
+}
+
+/* Each line is a constraint on a fit with awkward names. */
+static nnqp_code read_constraints(span text, field_list *out, failure *why)
+{
+    static char fit[] =
+        "{\"C\": [[1, 1, 2, 3, 4, 5]], \"d\": 1, \"intercept\": 1, \"A\": [[0, 1, 1, 0, 0, 0]], "
+        "\"u\": 1, \"soft\": 2, \"variable_names\": [\"c\", \"x\", \"x2\", \"a b\", \"2q=\u00e9\", "
+        "\"f(-1)\"]}";
+    amendments amend = *settings_amendments(NULL);
+    nnqp_code code =
+        json_read_fields(&(text_buffer){.data = fit, .length = sizeof fit - 1}, false, out, why);
+    while (code == NNQP_OK && text.at < text.end) {
+        const span line = span_next_line(&text);
+        char *option = strndup(line.at, span_length(line));
+        if (option && *option != '@')
+            code = constraints_load(&amend.constraints, (const char *[]){option}, 1, why);
+        free(option);
+    }
+    exercise_fields(out, &amend, NULL);
+    constraints_free(&amend.constraints);
+    return code;
+}
+
+void fuzz_constraints(span bytes)
+{
+    parse_text(read_constraints, bytes, settings_amendments(NULL));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
