@@ -1,5 +1,6 @@
 #include "formats/content.h"
 
+#include "formats/dialects/dialects.h"
 #include "formats/io/encoding.h"
 #include "formats/json/fields.h"
 #include "formats/mat/mat.h"
@@ -54,6 +55,35 @@ static text_format find_text_format(span text, span extension)
                                                        : AS_UNKNOWN;
 }
 
+/* QPLIB opens with a name, three letters for the kind of problem, and the sense. */
+static bool is_qplib(span text)
+{
+    span words[3];
+    for (int count = 0; count < 3;) {
+        if (text.at == text.end)
+            return false;
+        span line = span_next_line(&text);
+        words[count] = span_next_word(&line);
+        count += span_length(words[count]) > 0 && !strchr("!#%", *words[count].at);
+    }
+    return span_length(words[1]) == 3 && span_is_any(words[2], "minimize|maximize");
+}
+
+/* The name of a modelling format that we do not read, or NULL. */
+static const char *other_model_format(span text, span extension)
+{
+    static const struct {
+        const char *extensions, *name;
+    } formats[] = {
+        {"qplib", "QPLIB"}, {"nl", "AMPL's .nl"}, {"mod|gms|zpl", "a modelling language"},
+        {"cbf", "CBF"},     {"osil", "OSiL"},     {"ptf|opf", "MOSEK's text"},
+        {"dat-s", "SDPA"},  {"sif", "SIF"}};
+    for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
+        if (span_is_any(extension, formats[k].extensions))
+            return formats[k].name;
+    return is_qplib(text) ? "QPLIB" : NULL;
+}
+
 static nnqp_code refuse_unknown(span text, failure *why)
 {
     field probe = {.key = ""};
@@ -76,8 +106,10 @@ static nnqp_code read_text(const text_buffer *content, text_format format, const
     switch (format) {
     case AS_JSON:
         return json_read_fields(content, false, out, why);
-    case AS_OCTAVE:
-        return octave_read(text, out, why);
+    case AS_OCTAVE: {
+        const nnqp_code code = octave_read(text, out, why);
+        return code == NNQP_OK ? workspace_set_aside(out, why) : code;
+    }
     case AS_MPS:
         return mps_read(text, out, why);
     case AS_LP:
@@ -101,8 +133,10 @@ static nnqp_code read_binary(text_buffer *content, field_list *out, const char *
     *format = is_mat(bytes) ? "MAT" : zip_recognise(bytes) ? "NPZ" : NULL;
     if (is_mat(bytes))
         return mat_read_bytes(content->data, content->length, out, why);
-    if (*format)
-        return npz_read(bytes, out, why);
+    if (*format) {
+        const nnqp_code code = npz_read(bytes, out, why);
+        return code == NNQP_OK ? workspace_set_aside(out, why) : code;
+    }
     const nnqp_code code = decode_text(content, why);
     if (code == NNQP_OK && span_length(span_trim(span_of_buffer(content))) == 0)
         return FAIL_INVALID(why, "the input is empty");
@@ -116,7 +150,7 @@ nnqp_code content_read_problem(text_buffer *content, const char *path, const cha
     if (span_starts(span_of_buffer(content), NPY_MAGIC))
         return refuse_unknown(span_of_buffer(content), why);
     const nnqp_code code = read_binary(content, out, format, why);
-    if (code == NNQP_OK && fields_find(out, "indptr"))
+    if (code == NNQP_OK && scipy_sparse_recognise(out))
         return FAIL_INVALID(why, "this is one sparse matrix: give it as a part with --set C=FILE");
     if (code != NNQP_OK || *format)
         return code;
@@ -125,13 +159,16 @@ nnqp_code content_read_problem(text_buffer *content, const char *path, const cha
                                   ? AS_TABLE
                                   : find_text_format(text, path_extension(path));
     *format = names[found];
+    const char *other = found == AS_UNKNOWN ? other_model_format(text, path_extension(path)) : NULL;
+    if (other)
+        return FAIL_INVALID(why, "%s is not supported: use the problem's LP or MPS file", other);
     return read_text(content, found, response, out, why);
 }
 
 /* From a file of named arrays: its only one, or the one with the part's key. */
 static nnqp_code choose_array(field_list *arrays, field *out, failure *why)
 {
-    if (fields_find(arrays, "data") && fields_find(arrays, "shape"))
+    if (scipy_sparse_recognise(arrays))
         return scipy_sparse_read(arrays, out, why);
     field *chosen = arrays->count == 1 ? arrays->items : fields_find(arrays, out->key);
     if (!chosen)

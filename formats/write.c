@@ -120,7 +120,7 @@ static void add_constraints(entry_list *list, const nnqp_problem *p)
 
 static bool list_entries(entry_list *list, const nnqp_problem *p)
 {
-    add(list, entry_number("format", FORMAT_VERSION));
+    add(list, entry_number("format", p->lasso || p->smooth != 0 ? NEWEST_FORMAT : FORMAT_VERSION));
     if (p->name)
         add(list, entry_text("name", p->name));
     if (!add_cost(list, p))

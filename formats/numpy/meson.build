@@ -1,3 +1,3 @@
 formats_sources += files(
-  'npy.c', 'npz_read.c', 'npz_write.c', 'zip.c',
+  'npy.c', 'npz_read.c', 'npz_write.c', 'pickle.c', 'sparse.c', 'zip.c',
 )

@@ -3,6 +3,7 @@
 #include "formats/io/number.h"
 #include "formats/keys/triplets.h"
 #include "formats/numpy/numpy.h"
+#include "formats/numpy/pickle.h"
 #include "formats/size_limits.h"
 
 enum { VERSION_AT = 6, LENGTH_AT = 8 };
@@ -83,26 +84,6 @@ static bool parse_header(span file, npy_array *a)
            parse_shape(header_value(header, "shape"), a);
 }
 
-/* The pickle of an object array ends with the list of its items. Apart from the marks that
- * remember objects (q, r, \x94), that of one None ends: empty list, None, append, tuple, build. */
-static bool is_pickled_none(span pickle)
-{
-    enum { LONGEST = 256 }; /* a None takes about 150 bytes */
-    static const char ending[] = "]Natb.";
-    if (span_length(pickle) > LONGEST)
-        return false;
-    const char *at = pickle.end;
-    for (size_t k = sizeof ending - 1; k-- > 0; at--) {
-        if (at - pickle.at > 2 && at[-2] == 'q' && at[-1] != ending[k])
-            at -= 2;
-        else if (at - pickle.at > 1 && at[-1] == '\x94')
-            at--;
-        if (at == pickle.at || at[-1] != ending[k])
-            return false;
-    }
-    return true;
-}
-
 static nnqp_code read_texts(const npy_array *a, size_t unit, field *out, failure *why)
 {
     text_buffer text = {0};
@@ -129,13 +110,10 @@ nnqp_code npy_read(span file, field *out, failure *why)
     npy_array a = {0};
     if (!parse_header(file, &a))
         return field_refuse(out, why, "has a damaged .npy header");
-    if (a.rows == 0 || a.cols == 0 ||
-        (a.type.kind == 'O' && a.rank == 0 && is_pickled_none(a.data)))
+    if (a.rows == 0 || a.cols == 0)
         return NNQP_OK;
     if (a.type.kind == 'O')
-        return field_refuse(out, why,
-                            "is a pickled Python object, which is never run: save a plain "
-                            "array (for a sparse matrix, use toarray or scipy.io.savemat)");
+        return pickle_read(a.data, a.rank, a.rows, a.cols, out, why);
     if (a.type.kind == 'c')
         return field_refuse(out, why, "is complex, which is not supported");
     if (a.type.kind == 'b')
@@ -143,7 +121,8 @@ nnqp_code npy_read(span file, field *out, failure *why)
     const bool text = (a.type.kind == 'U' || a.type.kind == 'S') && a.type.width > 0;
     if (!text && !is_number_type(a.type))
         return field_refuse(out, why, "has a NumPy type that is not supported: save it as float64");
-    if (a.rank > 2)
+    /* The blocks of a bsr matrix are kept as one row each. */
+    if (a.rank > 2 && !(a.rank == 3 && !a.by_columns && strcmp(out->key, "data") == 0))
         return field_refuse(out, why, "has %d dimensions, not two", a.rank);
     if (!shape_within_limits(a.rows, a.cols, true))
         return field_refuse(out, why, BEYOND_LIMITS);

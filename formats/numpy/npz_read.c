@@ -1,4 +1,3 @@
-#include "formats/keys/triplets.h"
 #include "formats/numpy/numpy.h"
 #include "formats/numpy/zip.h"
 #include "formats/size_limits.h"
@@ -71,45 +70,4 @@ nnqp_code npz_read(span file, field_list *out, failure *why)
             code = read_member(&member, out, why);
     }
     return code;
-}
-
-/* The vector under `key` if it has this length, or any length for -1; else NULL. */
-static const field *find_vector(const field_list *parts, const char *key, int length)
-{
-    const field *f = fields_find(parts, key);
-    const bool vector = f && f->kind <= FIELD_NUMBERS && field_length(f) >= 0;
-    return vector && (length < 0 || field_length(f) == length) ? f : NULL;
-}
-
-nnqp_code scipy_sparse_read(const field_list *parts, field *out, failure *why)
-{
-    const field *format = fields_find(parts, "format"), *shape = find_vector(parts, "shape", 2);
-    const field *data = find_vector(parts, "data", -1);
-    const span layout =
-        span_of(format && format->kind == FIELD_TEXTS ? format->texts.items[0] : "");
-    if (!shape || !data || !span_is_any(layout, "csr|csc|coo") ||
-        !is_index(field_entry(shape, 0), MAX_DIMENSION + 1) ||
-        !is_index(field_entry(shape, 1), MAX_DIMENSION + 1))
-        return FAIL_INVALID(why, "expected one array, or one SciPy matrix in csr, csc or coo form");
-    const bool coo = span_is(layout, "coo"), csc = span_is(layout, "csc");
-    const int count = field_length(data),
-              sizes[] = {(int)field_entry(shape, 0), (int)field_entry(shape, 1)};
-    const field *major = find_vector(parts, coo ? "row" : "indptr", coo ? count : sizes[csc] + 1);
-    const field *minor = find_vector(parts, coo ? "col" : "indices", count);
-    triplet_list entries = {0};
-    nnqp_code code = major && minor ? NNQP_OK : NNQP_INVALID;
-    for (int k = 0, line = 0; code == NNQP_OK && k < count; k++) {
-        while (!coo && line < sizes[csc] && field_entry(major, line + 1) <= k)
-            line++;
-        const double i = coo ? field_entry(major, k) : line, j = field_entry(minor, k);
-        if (!is_index(i, sizes[csc]) || !is_index(j, sizes[!csc]))
-            code = NNQP_INVALID;
-        else if (!triplets_add(&entries, (int)(csc ? j : i), (int)(csc ? i : j),
-                               field_entry(data, k)))
-            code = FAIL_MEMORY(why);
-    }
-    if (code == NNQP_OK)
-        code = triplets_to_field(&entries, sizes[0], sizes[1], out, why);
-    triplets_free(&entries);
-    return code == NNQP_INVALID ? FAIL_INVALID(why, "the SciPy sparse matrix is damaged") : code;
 }

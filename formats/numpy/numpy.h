@@ -9,7 +9,7 @@
 
 #define NPY_MAGIC "\x93NUMPY"
 
-/* A pickled None is an empty field, and any other pickle an unusable one: none is ever run. */
+/* A pickle is never run. One that holds more than numbers, None or texts is an unusable field. */
 nnqp_code npy_read(span file, field *out, failure *why);
 nnqp_code npz_read(span file, field_list *out, failure *why);
 
@@ -17,6 +17,7 @@ nnqp_code npz_read(span file, field_list *out, failure *why);
 nnqp_code npy_take(text_buffer *file, field *out, failure *why);
 
 /* The matrix that scipy.sparse.save_npz spread over these fields. */
+bool scipy_sparse_recognise(const field_list *parts);
 nnqp_code scipy_sparse_read(const field_list *parts, field *out, failure *why);
 
 /* Replace the content of `out` by a whole .npy file. */

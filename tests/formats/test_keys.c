@@ -77,7 +77,7 @@ Test(keys, incomplete_or_mismatched)
         {"{`q`:[1,2], `lb`:[[1,2],[3,4]]}", "!lb must be a vector"},
         {"{`q`:[1,2], `variable_names`:[`a`]}", "!variable_names has 1 names"},
         {"{`f`:1, `intcon`:1}", "!integer variables"},
-        {"{`format`:2, `q`:1}", "!in format 2"},
+        {"{`format`:3, `q`:1}", "!in format 3"},
         {"{`P`:2, `q`:1, `lbb`:0, `n`:1}",
          "P:[[2]],q:[1],r:0 ~\"lbb\" is ignored; the nearest known key is \"lb\""},
         {"{`A`:1, `u`:2}", "P:[[0]],q:[0],r:0,A:[[1]],l:[null],u:[2] ~no cost"},

@@ -50,6 +50,35 @@ CONVENTIONS = {
     "quadprog": {"H": P, "f": Q, "A": G, "b": H, "Aeq": A, "beq": B, **BOX},
     "lsqlin": {"C": C, "d": D, "Aineq": G, "bineq": H, "Aeq": A, "beq": B, **BOX},
     "scipy": {"A": C, "b": D, **ROWS, **BOX},
+    "linprog": {
+        "Q": P,
+        "c": Q,
+        "A_ub": G,
+        "b_ub": H,
+        "A_eq": A,
+        "b_eq": B,
+        "bounds": np.c_[LB, UB],
+    },
+    "lsq_linear": {"A": C, "b": D, **ROWS, "bounds": np.array([LB, UB])},
+    "capitals": {"H": P, "f": Q, "A_ineq": G, "b_ineq": H, "Aeq": A, "Beq": B, "LB": LB, "UB": UB},
+    "qpth": {"Q": P, "p": Q, "G": G, "h": H, "A": A, "b": B, **BOX},
+    "qpoases": {
+        "H": P,
+        "g": Q,
+        "A": np.r_[G, A],
+        "lbA": np.r_[NO_LOWER, B],
+        "ubA": np.r_[H, B],
+        **BOX,
+    },
+    "cvxpy": {"P": P, "q": Q, "F": G, "G": H, "A": A, "b": B, **BOX},
+    "solve.QP": {
+        "Dmat": P,
+        "dvec": -Q,
+        "Amat": np.r_[A, -G].T,
+        "bvec": np.r_[B, -H],
+        "meq": np.array(1),
+        **BOX,
+    },
     "papers": {
         "Q": P,
         "c": Q,
@@ -93,32 +122,59 @@ def save_json(path, fields):
         json.dump({key: np.asarray(value).tolist() for key, value in fields.items()}, file)
 
 
-def save_v73(path, fields):
+def put_v73(group, key, value):
+    """The class is padded with nulls, as hdf5storage leaves it."""
+    if isinstance(value, dict):
+        item, kind = group.create_group(key), "struct"
+        for name, member in value.items():
+            put_v73(item, name, member)
+    elif sp.issparse(value):
+        item, kind = group.create_group(key), "double"
+        item.attrs["MATLAB_sparse"] = np.uint64(value.shape[0])
+        item["jc"] = value.indptr.astype("u8")
+        if value.nnz:
+            item["ir"], item["data"] = value.indices.astype("u8"), value.data
+    elif isinstance(value, str):
+        units = np.frombuffer(value.encode("utf-16-le"), "<u2")
+        item, kind = group.create_dataset(key, data=units[:, None]), "char"
+    elif isinstance(value, list):
+        cells = group.file.require_group("#refs#")
+        references = [[put_v73(cells, str(len(cells)), cell).ref for cell in value]]
+        item, kind = group.create_dataset(key, data=references, dtype=h5py.ref_dtype), "cell"
+    elif np.size(value) == 0:
+        item, kind = group.create_dataset(key, data=np.zeros(2, "u8")), "double"
+        item.attrs["MATLAB_empty"] = np.uint8(1)
+    else:
+        item = group.create_dataset(key, data=np.atleast_2d(value).T, compression="gzip")
+        kind = "double"
+    item.attrs["MATLAB_class"] = np.bytes_(kind)
+    return item
+
+
+def save_v73(path, fields, then=lambda file: None):
     with h5py.File(path, "w", userblock_size=512) as file:
         for key, value in fields.items():
-            array = file.create_dataset(key, data=np.atleast_2d(value).T)
-            text = h5py.h5t.C_S1.copy()  # null-terminated, as MATLAB writes it
-            text.set_size(len("double"))
-            mark = h5py.h5a.create(array.id, b"MATLAB_class", text, h5py.h5s.create(0))
-            mark.write(np.array(b"double"), mtype=text)
+            put_v73(file, key, value)
+        then(file)
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
 
-def sparsely(fields):
-    return {
-        key: sp.csc_matrix(value) if value.ndim == 2 else value for key, value in fields.items()
-    }
+def sparsely(fields, layout=sp.csc_matrix):
+    return {key: layout(value) if value.ndim == 2 else value for key, value in fields.items()}
 
 
 CONTAINERS = {
     "json": save_json,
-    "v4.mat": lambda path, fields: scipy.io.savemat(path, sparsely(fields), format="4"),
+    "v4.mat": lambda path, fields: scipy.io.savemat(
+        path, sparsely(fields, sp.csr_matrix), format="4"
+    ),
     "v5.mat": scipy.io.savemat,
     "v7.mat": lambda path, fields: scipy.io.savemat(
         path, {"s": sparsely(fields)}, do_compression=True
     ),
     "v73.mat": save_v73,
+    "struct73.mat": lambda path, fields: save_v73(path, {"s": sparsely(fields)}),
     "npz": lambda path, fields: np.savez(path, **fields),
     "packed.npz": lambda path, fields: np.savez_compressed(path, **fields),
 }
@@ -178,7 +234,12 @@ def test_highs_reads_every_bit(extension):
     save_json("in.json", fields | names)
     nnqp("convert", "in.json", f"out.{extension}")
     os.replace(f"out.{extension}", path := "out.lp" if extension == "lp" else "out.mps")
-    model = highs_on(path).getModel()
+    highs = highs_on(path)
+    if extension == "lp":  # the constant is the cost of a last variable, fixed at 1
+        assert highs.getCol(3)[1:4] == (0.1, 1, 1)
+        highs.deleteCols(1, [3])
+        highs.changeObjectiveOffset(0.1)
+    model = highs.getModel()
     lp, matrix, hessian = model.lp_, model.lp_.a_matrix_, model.hessian_
     triangle = sp.csc_matrix((hessian.value_, hessian.index_, hessian.start_), (3, 3))
     assert np.array_equal(np.tril(triangle.toarray()), np.tril(-P))
@@ -240,18 +301,83 @@ def test_parts():
     np.savetxt("C.txt", sparse.toarray(), header="a few words")
     scipy.io.mmwrite("C.mtx", sparse, precision=17)
     scipy.io.savemat("C.mat", {"anything": sparse})
-    for layout in ["csr", "csc", "coo"]:
-        sp.save_npz(layout, sparse.asformat(layout))
-    for path in ["C.txt", "C.mtx", "C.mat", "C.npy", "csr.npz", "csc.npz", "coo.npz"]:
+    for path in ["C.txt", "C.mtx", "C.mat", "C.npy"]:
         np.savez("rest.npz", lb=0)
         back = read_back("rest.npz", "--set", f"C={path}", "--set", "d=d.npy")
         assert (back["C"], back["d"]) == (sparse.toarray().tolist(), D.tolist()), path
 
 
-def test_only_a_pickled_none_is_absent():
+@pytest.mark.parametrize("values", [np.triu(RANDOM.integers(-2, 3, (4, 6)), -1), np.zeros((4, 6))])
+def test_every_sparse_layout(values):
+    layouts = [sp.csr_array, sp.csc_matrix, sp.coo_array, sp.dia_array, sp.bsr_array]
+    for sparse in [make(values) for make in layouts] + [sp.bsr_array(values, blocksize=(2, 3))]:
+        sp.save_npz("C.npz", sparse)
+        assert read_back("--set", "C=C.npz", "--set", "d=1")["C"] == values.tolist(), sparse.format
+    for vector in [sp.coo_array(values[1]), sp.csr_array(values[1])]:
+        sp.save_npz("q.npz", vector)
+        assert read_back("--set", "q=q.npz")["q"] == values[1].tolist()
+
+
+def test_plain_items_are_picked_out_of_a_pickle():
+    bounds, names = [(0, None), (-70000, 2.5), (None, 300)], np.array(["a", "é", "c"], object)
+    np.savez("p.npz", c=Q, A_ub=G, b_ub=H, bounds=bounds, variable_names=names)
+    back = read_back("p.npz")
+    assert (back["lb"], back["ub"]) == ([0, -70000, None], [None, 2.5, 300])
+    assert back["variable_names"] == ["a", "é", "c"]
+
+
+@pytest.mark.parametrize("container", ["v4.mat", "v5.mat", "v73.mat", "npz"])
+def test_unrelated_arrays_in_a_workspace(container):
+    others = {"smooth": D, "lasso": -abs(Q), "knots": np.arange(7), "intercept": np.array(3.2)}
+    others |= {"p": D, "K": G, "bounds": C, "LB": C, "obj": np.array(1), "xmin": Q}
+    CONTAINERS[container](f"p.{container}", {"C": C, "d": D, "big": np.ones((90, 90)), **others})
+    (result,) = solve(f"p.{container}")
+    assert result["x"] == pytest.approx(np.linalg.lstsq(C, D)[0])
+
+
+def test_v73_texts_and_empty_arrays():
+    names = ["a", "é", "x 𝛂"]
+    model = {"obj": Q, "A": sp.csc_matrix((2, 3)), "rhs": H, "sense": "<>", "ub": np.empty(0)}
+    save_v73("p.mat", {"model": model | {"varnames": names, "modelsense": "max"}})
+    back = read_back("p.mat")
+    assert (back["variable_names"], back["maximise"]) == (names, 1)
+    assert (back["l"], back["u"], back["lb"]) == ([None, H[1]], [H[0], None], [0, 0, 0])
+
+
+def test_v73_reads_only_what_it_needs():
+    def add_traps(file):
+        for k in range(20):
+            file.create_dataset(f"huge{k}", (16000, 16000), "f8", chunks=True)
+        loop = put_v73(file, "loop", {})
+        loop["again"] = loop["and_again"] = loop
+        cell = put_v73(file, "cell", ["text"])
+        cell[0, 0] = cell.ref
+
+    save_v73("p.mat", {"C": C, "d": D}, add_traps)
+    assert solve("p.mat")[0]["x"] == pytest.approx(np.linalg.lstsq(C, D)[0])
+
+
+@pytest.mark.parametrize("way", ["storage", "link", "virtual"])
+def test_v73_opens_no_other_file(way):
+    def add_q(file):
+        if way == "link":
+            file["q"] = h5py.ExternalLink("other.mat", "q")
+        elif way == "storage":
+            file.create_dataset("q", (3,), "f8", external=[("other.mat", 0, 24)])
+        else:
+            layout = h5py.VirtualLayout((3, 1), "f8")
+            layout[:] = h5py.VirtualSource("other.mat", "q", (3, 1))
+            file.create_virtual_dataset("q", layout)
+
+    save_v73("other.mat", {"q": Q})
+    save_v73("p.mat", {"P": P}, add_q)
+    assert "external" in refusal("p.mat")
+
+
+def test_any_other_pickle_is_refused_but_none():
     np.savez("p.npz", P=P, q=Q, G=None, h=None)
     assert "C_ineq" not in read_back("p.npz")
-    for pickled in [sp.csc_matrix(G), np.array(0, object), np.array([None]), {"N": None}]:
+    for pickled in [sp.csc_matrix(G), np.array([1, "a", None], object), {"N": None}]:
         np.savez("p.npz", P=P, q=Q, G=pickled, h=H)
         assert "G is a pickled Python object" in refusal("p.npz")
 
@@ -265,9 +391,8 @@ def test_refusals(extension):
     assert "P has 3 dimensions" in refusal(path)
     os.truncate(path, os.path.getsize(path) - 9)
     assert "cut short" in refusal(path)
-    if extension != "v73.mat":
-        CONTAINERS[extension](path, {"P": P, "q": Q * 1j})
-        assert "q is complex" in refusal(path)
+    CONTAINERS[extension](path, {"P": P, "q": Q * 1j})
+    assert "q is complex" in refusal(path)
 
 
 @pytest.mark.parametrize("extension", ["v7.mat", "npz", "packed.npz"])
