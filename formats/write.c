@@ -7,7 +7,7 @@
 #include "formats/model/model.h"
 #include "formats/numpy/numpy.h"
 #include "formats/size_limits.h"
-#include "src/form/soft.h"
+#include "src/form/penalties.h"
 #include "src/form/stacked.h"
 
 #include <math.h>
@@ -181,18 +181,22 @@ static nnqp_code encode_model(const nnqp_problem *p, bool lp, text_buffer *out, 
     if (p->d_columns > 1)
         return FAIL_INVALID(why, "d has %d columns, and this format holds one problem",
                             p->d_columns);
-    if (p->lasso || p->smooth != 0)
-        return FAIL_INVALID(why,
-                            "this format cannot hold lasso or smooth: choose JSON, MAT or NPZ");
-    if (!p->least_squares && soft_row_count(p) == 0)
+    if (p->least_squares)
+        buffer_add(notes, "the least-squares cost became a QP, with P = C'C, which rounds\n");
+    if (p->smooth > 0)
+        buffer_add(notes, "the smoothing became a part of P\n");
+    if (p->lasso)
+        buffer_add(notes,
+                   "the lasso became a linear cost, with a further variable for the negative "
+                   "part of each one that may have either sign\n");
+    if (soft_row_count(p) > 0)
+        buffer_add(notes, "each soft row became a hard one with a variable for its violation\n");
+    if (!p->least_squares && p->smooth == 0 && !p->lasso && soft_row_count(p) == 0)
         return lp ? lp_write(p, out, notes, why) : mps_write(p, out, notes, why);
-    buffer_add(notes, p->least_squares
-                          ? "the least-squares cost became a QP, with P = C'C, which rounds\n"
-                          : "each soft row became a hard one with a variable for its violation\n");
     nnqp_problem *plain = NULL;
-    nnqp_code code = p->least_squares ? direct_qp(p, &plain, why) : soft_harden(p, &plain, why);
+    nnqp_code code = plain_qp(p, &plain, why);
     if (code == NNQP_OK)
-        code = encode_model(plain, lp, out, notes, why);
+        code = lp ? lp_write(plain, out, notes, why) : mps_write(plain, out, notes, why);
     nnqp_problem_free(plain);
     return code;
 }

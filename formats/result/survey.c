@@ -3,7 +3,7 @@
 #include "formats/result/layout.h"
 #include "formats/result/members.h"
 #include "formats/result/outcome.h"
-#include "src/form/soft.h"
+#include "src/form/penalties.h"
 
 #include <math.h>
 

@@ -1,8 +1,10 @@
 /* The solver of nnqp.h: options and updates around the driver. */
 #include "src/api/solver.h"
 
+#include "src/check/penalties.h"
 #include "src/plan/driver.h"
 #include "src/problem/side.h"
+#include "src/problem/symmetry.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,10 +15,13 @@ enum { MOST_THREADS = 1024 };
 struct nnqp_solver {
     nnqp_problem view; /* shares the problem's arrays, except those in `updated` */
     double *updated[VECTOR_COUNT];
+    matrix updated_matrices[NNQP_A + 1];
+    result given; /* the start of nnqp_warm_start, made on need */
     result result;
     settings settings;
     driver driver;
     start_kind start;
+    bool has_given;
     double unbilled_seconds; /* of creation, which the first result's time includes */
     double residual_list[3];
     failure why; /* from here on, cleared only at its head */
@@ -52,6 +57,9 @@ void nnqp_solver_free(nnqp_solver *solver)
     driver_release(&solver->driver);
     for (int i = 0; i < VECTOR_COUNT; i++)
         free(solver->updated[i]);
+    for (int i = 0; i <= NNQP_A; i++)
+        matrix_free(&solver->updated_matrices[i]);
+    result_free(&solver->given);
     result_free(&solver->result);
     free(solver);
 }
@@ -96,6 +104,12 @@ nnqp_code nnqp_set_option(nnqp_solver *solver, nnqp_option option, double value)
     return NNQP_OK;
 }
 
+static void note_change(nnqp_solver *solver, matrix_change change)
+{
+    if (change > solver->driver.change)
+        solver->driver.change = change;
+}
+
 nnqp_code nnqp_update(nnqp_solver *solver, nnqp_vector which, const double *values, int length)
 {
     if (problem_accepts(&solver->view, which, values, length, &solver->why) != NNQP_OK)
@@ -114,8 +128,31 @@ nnqp_code nnqp_update(nnqp_solver *solver, nnqp_vector which, const double *valu
     vector_normalise(which, to, (size_t)length);
     if (which == NNQP_D)
         solver->view.d_columns = 1;
-    if (which >= NNQP_WEIGHTS && solver->driver.change == CHANGE_NONE)
-        solver->driver.change = CHANGE_VALUES;
+    if (which >= NNQP_WEIGHTS && which != NNQP_LASSO)
+        note_change(solver, CHANGE_VALUES);
+    return NNQP_OK;
+}
+
+nnqp_code solver_update_matrix(nnqp_solver *solver, nnqp_matrix which, const matrix *whole)
+{
+    nnqp_problem *p = &solver->view;
+    if ((unsigned)which > NNQP_A || which == (p->least_squares ? NNQP_P : NNQP_C))
+        return FAIL_INVALID(&solver->why, "the problem has no such matrix");
+    const char *name = which == NNQP_P ? "P" : which == NNQP_C ? "C" : "A", *warning;
+    matrix *old = which == NNQP_P ? &p->P : which == NNQP_C ? &p->C : &p->A, copy;
+    if (whole->rows != old->rows || whole->cols != p->n)
+        return FAIL_INVALID(&solver->why, "%s must be %d by %d, not %d by %d", name, old->rows,
+                            p->n, whole->rows, whole->cols);
+    if (matrix_validate(whole, name, &solver->why) != NNQP_OK)
+        return NNQP_INVALID;
+    if (!matrix_copy(&copy, whole) || !matrix_choose_storage(&copy) ||
+        (which == NNQP_P && !make_symmetric(&copy, &warning))) {
+        matrix_free(&copy);
+        return FAIL_MEMORY(&solver->why);
+    }
+    note_change(solver, same_pattern(old, &copy) ? CHANGE_VALUES : CHANGE_PATTERN);
+    matrix_free(&solver->updated_matrices[which]);
+    *old = solver->updated_matrices[which] = copy;
     return NNQP_OK;
 }
 
@@ -127,11 +164,14 @@ static void take_start(double *to, const double *from, int count)
 
 nnqp_code nnqp_warm_start(nnqp_solver *solver, const double *x, const double *y, const double *z)
 {
-    result *r = &solver->result;
-    solver->start = x || y || z ? START_GIVEN : START_COLD;
-    if (solver->start == START_COLD)
+    result *r = &solver->given;
+    const bool given = x || y || z;
+    if (given && !r->x && !result_create(r, solver->result.n, solver->result.m))
+        return FAIL_MEMORY(&solver->why);
+    solver->has_given = given;
+    solver->start = given ? START_GIVEN : START_COLD;
+    if (!given)
         return NNQP_OK;
-    r->status = NNQP_UNSOLVED;
     take_start(r->x, x, r->n);
     take_start(r->y, y, r->m);
     take_start(r->z, z, r->n);
@@ -143,6 +183,9 @@ nnqp_code nnqp_solve(nnqp_solver *solver)
     run now = run_begin(&solver->settings);
     now.phases = solver->phases;
     result *r = &solver->result;
+    if (solver->has_given)
+        result_copy(r, &solver->given);
+    solver->has_given = false;
     const solve_job job = {&solver->view, NULL, &now, r, &solver->why};
     const nnqp_code code = driver_solve(&solver->driver, &job, solver->start);
     if (code != NNQP_OK)
@@ -172,7 +215,7 @@ void solver_working_set(const nnqp_solver *solver, signed char *sides)
     const nnqp_problem *p = &solver->view;
     const result *r = &solver->result;
     for (int c = 0; c < constraint_count(p); c++) {
-        const double force = c < r->m ? r->y[c] : r->z[c - r->m];
+        const double force = c < r->m ? r->y[c] : bound_force(p, r, c - r->m);
         const bool equality = constraint_bound(p, c, false) == constraint_bound(p, c, true);
         sides[c] = (signed char)(force < 0 ? -1 : force > 0 || equality);
     }
@@ -226,15 +269,24 @@ const nnqp_problem *solver_problem(const nnqp_solver *solver)
     return &solver->view;
 }
 
-/* Residuals alone would pass a saddle point. A solve of no iterations settles convexity. */
-static nnqp_code test_convexity(const nnqp_problem *problem, bool *convex)
+/* Residuals alone would pass a saddle point, which a solve of no iterations rules out; and they may
+ * leave the objective in doubt, which takes a whole solve from that point. */
+static nnqp_code verify_optimum(const nnqp_problem *problem, bool in_doubt, result *r)
 {
     nnqp_solver *s = nnqp_solver_create(problem);
-    if (!s)
-        return NNQP_NO_MEMORY;
-    s->settings.max_iterations = 0;
-    const nnqp_code code = nnqp_solve(s);
-    *convex = s->result.status != NNQP_NONCONVEX;
+    nnqp_code code = s ? nnqp_warm_start(s, r->x, r->y, r->z) : NNQP_NO_MEMORY;
+    if (code == NNQP_OK) {
+        s->settings.max_iterations = in_doubt ? INFINITY : 0;
+        code = nnqp_solve(s);
+        const result *own = &s->result;
+        if (own->status == NNQP_NONCONVEX)
+            r->message = "the problem is not convex";
+        else if (own->status == NNQP_OPTIMAL &&
+                 fabs(own->objective - r->objective) <= objective_tolerance(own->objective))
+            r->message = NULL;
+        else if (in_doubt)
+            r->message = OBJECTIVE_NOT_SHOWN;
+    }
     nnqp_solver_free(s);
     return code;
 }
@@ -243,11 +295,17 @@ nnqp_code verify_result(const nnqp_problem *problem, tolerances eps, result *r, 
 {
     checker *check = checker_create(problem);
     const nnqp_status claim = r->status <= NNQP_NONCONVEX ? r->status : NNQP_OPTIMAL;
+    r->confirmed = false;
     *holds = check && certify_claim(check, problem, eps, claim, r);
     nnqp_code code = check ? NNQP_OK : NNQP_NO_MEMORY;
     checker_free(check);
-    if (*holds && claim == NNQP_OPTIMAL && !problem->least_squares)
-        code = test_convexity(problem, holds);
+    if (code == NNQP_OK && claim == NNQP_OPTIMAL) {
+        const bool in_doubt =
+            *holds ? !objective_is_shown(eps, r) : r->message == OBJECTIVE_NOT_SHOWN;
+        if (in_doubt || (*holds && !problem->least_squares))
+            code = verify_optimum(problem, in_doubt, r);
+        *holds = code == NNQP_OK && !r->message;
+    }
     r->status = *holds ? claim : NNQP_INACCURATE;
     return code;
 }

@@ -4,6 +4,8 @@
 #include "lib/arrays.h"
 #include "lib/sizes.h"
 #include "lib/wide.h"
+#include "src/check/penalties.h"
+#include "src/problem/smooth.h"
 
 /* The margin of a certificate must exceed what rounding its data could change. */
 #define MARGIN_ROUNDING (4 * DBL_EPSILON)
@@ -47,22 +49,26 @@ static bool bounds_cross(const nnqp_problem *p, const result *r)
     return i >= 0 && i < p->n && p->lb[i] > p->ub[i];
 }
 
-/* What may be left of each entry of A'y where A holds rounding in place of zeros, as sin(pi) is.
- * Such an entry is tiny beside the rest of its row, and beside the rest of its column. */
-static void find_stray_forces(const matrix *A, const double *y, double *stray)
+/* What is left of each entry of A'y where A holds rounding in place of zeros, as sin(pi) is. Such
+ * an entry is tiny beside the rest of its row, and beside the rest of its column. */
+static void find_stray_forces(const matrix *A, const double *y, double *share, double *stray)
 {
-    double total = 0;
+    clear_values(share, A->cols);
     clear_values(stray, A->cols);
-    for (int i = 0; i < A->rows; i++) {
-        const matrix_row row = matrix_get_row(A, i);
-        const double largest = larger(largest_size(row.count, row.values), DBL_MIN);
-        for (int k = 0; k < row.count; k++)
-            stray[row_column(row, k)] =
-                larger(stray[row_column(row, k)], fabs(row.values[k]) / largest);
-        total += fabs(y[i]) * largest;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < A->rows; i++) {
+            const matrix_row row = matrix_get_row(A, i);
+            const double largest = larger(largest_size(row.count, row.values), DBL_MIN);
+            for (int k = 0; k < row.count; k++) {
+                const int j = row_column(row, k);
+                const double size = fabs(row.values[k]);
+                if (pass == 0)
+                    share[j] = larger(share[j], size / largest);
+                else if (size / largest <= CERTIFICATE_ZERO * share[j])
+                    stray[j] += fabs(y[i]) * size;
+            }
+        }
     }
-    for (int j = 0; j < A->cols; j++)
-        stray[j] *= DBL_EPSILON * total;
 }
 
 static bool multipliers_contradict(checker *c, const nnqp_problem *p, const result *r)
@@ -74,15 +80,15 @@ static bool multipliers_contradict(checker *c, const nnqp_problem *p, const resu
     bool holds = is_clearly_negative(&support, MARGIN_ROUNDING);
     for (int i = 0; p->soft && i < p->A.rows; i++)
         holds = holds && !(row_is_soft(p, i) && r->certificate_y[i] != 0);
-    const double *stray = NULL, far = -(support.high + support.low) * CERTIFICATE_ZERO;
+    const double *stray = NULL, far = -(support.high + support.low) * ROUNDING_NOISE;
     for (int j = 0; j < p->n && holds; j++) {
         const double force = fabs(c->at.dual.high[j]);
         if (vanishes(force, c->at.dual_size[j], &support))
             continue;
         if (!stray)
-            find_stray_forces(&p->A, r->certificate_y, c->at.scratch);
+            find_stray_forces(&p->A, r->certificate_y, c->scratch, c->at.scratch);
         stray = c->at.scratch;
-        holds = force <= stray[j] && force <= far;
+        holds = force <= stray[j] + CERTIFICATE_ZERO * c->at.dual_size[j] && force <= far;
     }
     return holds;
 }
@@ -101,43 +107,73 @@ static double escape(double rate, double low, double high)
     return (rate > 0 ? isfinite(high) : isfinite(low)) ? fabs(rate) : 0;
 }
 
+/* Whether the squares in the cost stay as they are along v. */
+static bool squares_are_flat(const nnqp_problem *p, const double *v, const margin_sum *slope)
+{
+    bool holds = p->ridge == 0;
+    double size;
+    for (int i = 0; holds && i < p->C.rows; i++) {
+        const double rate = fabs(sized_product(matrix_get_row(&p->C, i), v, &size));
+        holds = problem_weight(p, i) == 0 || vanishes(rate, size, slope);
+    }
+    for (int j = first_smoothed(p); holds && j + 2 < p->n; j++) {
+        double coefficients[3];
+        second_difference(p, j, coefficients);
+        const double rate = fabs(sized_product((matrix_row){3, NULL, coefficients}, v + j, &size));
+        holds = vanishes(rate, size, slope);
+    }
+    return holds;
+}
+
 bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v)
 {
     margin_sum slope = {0};
-    for (int j = 0; j < p->n; j++)
+    for (int j = 0; j < p->n; j++) {
         add_to_margin(&slope, p->q[j], v[j]);
-    if (!is_clearly_negative(&slope, CERTIFICATE_ZERO))
-        return false;
+        add_to_margin(&slope, problem_lasso(p, j), fabs(v[j]));
+    }
+    bool holds = is_clearly_negative(&slope, ROUNDING_NOISE);
+    for (int j = 0; holds && j < p->n; j++)
+        holds = escape(v[j], p->lb[j], p->ub[j]) == 0;
     const evaluation *e = &c->at;
-    evaluate_direction(&c->at, p, v);
-    bool holds = true;
-    for (int j = 0; j < p->n; j++)
-        holds = holds && escape(v[j], p->lb[j], p->ub[j]) == 0 &&
-                vanishes(fabs(e->dual.high[j]), e->dual_size[j], &slope);
-    for (int i = 0; i < p->A.rows; i++)
-        holds = holds && vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], &slope);
-    return holds;
+    if (holds)
+        evaluate_direction(&c->at, p, v);
+    for (int j = 0; holds && j < p->P.rows; j++)
+        holds = vanishes(fabs(e->dual.high[j]), e->dual_size[j], &slope);
+    for (int i = 0; holds && i < p->A.rows; i++)
+        holds = vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], &slope);
+    return holds && squares_are_flat(p, v, &slope);
 }
 
 bool certify_unbounded(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
 {
-    const bool holds = !problem->least_squares && is_descent_ray(c, problem, r->direction) &&
-                       is_feasible(c, problem, eps, r);
+    const bool holds = is_descent_ray(c, problem, r->direction) && is_feasible(c, problem, eps, r);
     r->status = holds ? NNQP_UNBOUNDED : NNQP_INACCURATE;
     return holds;
 }
 
-bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r)
+static bool curves_down(checker *c, const nnqp_problem *problem, double share, result *r)
 {
     double curvature = 0, size = 0;
     if (!problem->least_squares) {
         evaluate_direction(&c->at, problem, r->direction);
+        add_smoothing(&c->at, problem, r->direction);
         for (int j = 0; j < problem->n; j++) {
             curvature += r->direction[j] * c->at.dual.high[j];
             size += fabs(r->direction[j]) * c->at.dual_size[j];
         }
     }
-    const bool holds = curvature < -DATA_ROUNDING * size;
+    const bool holds = curvature < -share * size;
     r->status = holds ? NNQP_NONCONVEX : NNQP_INACCURATE;
     return holds;
+}
+
+bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r)
+{
+    return curves_down(c, problem, DATA_ROUNDING, r);
+}
+
+bool certify_indefinite(checker *c, const nnqp_problem *problem, result *r)
+{
+    return curves_down(c, problem, ROUNDING_NOISE, r);
 }

@@ -3,26 +3,32 @@
 
 #include "lib/sizes.h"
 #include "lib/wide.h"
+#include "src/check/penalties.h"
 
 #include <stdlib.h>
 
 /* The objective is summed in extended precision too if doubles leave it less certain than this. */
-#define OBJECTIVE_ACCURACY 1e-10
+#define OBJECTIVE_DIGITS 1e-10
 
 /* Of the cost's terms: the most that a gap can be at a point that is anywhere near an optimum. */
 #define RUNAWAY_SHARE 1e-3
+
+const char OBJECTIVE_NOT_SHOWN[] =
+    "the residuals pass, but the objective could not be shown to be within 1e-6 of the optimum";
 
 checker *checker_create(const nnqp_problem *problem)
 {
     evaluation sizing;
     arena memory = {0};
     evaluation_lay_out(&sizing, &memory, problem);
+    arena_take(&memory, (size_t)problem->n, sizeof(double));
     checker *c = malloc(sizeof *c + ARENA_ALIGNMENT + memory.used);
     if (!c)
         return NULL;
     *c = (checker){.at.la.k = kernels_for(problem->n)};
     memory = arena_on(c + 1);
     evaluation_lay_out(&c->at, &memory, problem);
+    c->scratch = arena_take(&memory, (size_t)problem->n, sizeof(double));
     return c;
 }
 
@@ -86,12 +92,12 @@ static void hold_constraints(tally *total, gap_sum *gap, const constraint_block 
 }
 
 static void hold_feasibility(tally *t, gap_sum *gap, const evaluation *e, const nnqp_problem *p,
-                             const result *r)
+                             const result *r, const double *z)
 {
     hold_constraints(
         t, gap,
         &(constraint_block){p->A.rows, e->row.high, e->row.low, e->row_size, p->l, p->u, r->y});
-    hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, r->z});
+    hold_constraints(t, gap, &(constraint_block){p->n, r->x, NULL, r->x, p->lb, p->ub, z});
 }
 
 static inline void hold_stationarity(tally *dual, gap_sum *gap, double x, double residual,
@@ -128,8 +134,8 @@ static void hold_soft_rows(tally *dual, gap_sum *gap, evaluation *e, const nnqp_
 }
 
 /* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
- * a point is known by a gap, or a rounding of x'Px, that rivals the terms of the cost itself, while
- * no constraint holds it back. */
+ * a point is known by terms of the gap that rival those of the cost itself, while no constraint
+ * holds it back. */
 static bool has_run_away(const evaluation *e, const nnqp_problem *p, const result *r,
                          double support_size, tolerances eps)
 {
@@ -142,26 +148,45 @@ static bool has_run_away(const evaluation *e, const nnqp_problem *p, const resul
     const double allowed = eps.absolute + larger(RUNAWAY_SHARE, 2 * eps.relative) *
                                               (linear_size + quadratic + support_size);
     return fabs(linear) > allowed && support_size < RUNAWAY_SHARE * fabs(linear) &&
-           r->residuals.gap + DBL_EPSILON * e->objective_size > allowed;
+           r->doubt > allowed;
 }
 
 /* Likewise, the sizes of a long, close fit can excuse a gap as large as its whole misfit. */
-static bool is_loose_fit(const result *r, double gap_size, tolerances eps)
+static bool gap_rivals_misfit(const result *r, double gap_size, tolerances eps)
 {
-    return r->residuals.gap > eps.absolute + CERTIFICATE_ZERO * gap_size +
-                                  larger(RUNAWAY_SHARE, 2 * eps.relative) * r->objective;
+    return r->residuals.gap > eps.absolute + ROUNDING_NOISE * gap_size +
+                                  larger(RUNAWAY_SHARE, 2 * eps.relative) * fabs(r->objective);
 }
 
-/* Returns whether the claim surely holds. */
-static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r, bool extended)
+/* For an optimum x*, convexity gives f(x) - f(x*) <= (g + A'y + z)'(x - x*) plus each multiplier
+ * times its slack. With x* unknown, |x - x*| is taken to be at most `span`, and no term to cancel.
+ */
+static double bound_objective_error(const evaluation *e, const nnqp_problem *p,
+                                    const gap_sum *constraints, const double *span, bool pure_fit)
+{
+    double descent = 0;
+    for (int j = 0; j < p->n; j++)
+        descent += fabs(span[j]) * (fabs(e->dual.high[j]) + e->rounding * e->dual_size[j]);
+    return constraints->terms + constraints->doubt +
+           (pure_fit ? lesser(e->objective - p->r, descent) : descent);
+}
+
+/* Returns the test that may have failed, or NULL if the claim surely holds. */
+static const char *assess(checker *c, const nnqp_problem *p, tolerances eps, result *r,
+                          const double *span, bool extended)
 {
     evaluation *e = &c->at;
     evaluate(e, p, &(point){r->x, NULL, r->y, r->z}, extended);
-    tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
     gap_sum gap = {0};
+    add_smoothing(e, p, r->x);
+    const double *z = p->lasso ? c->scratch : r->z;
+    const double lasso = p->lasso ? add_lasso(e, p, r, c->scratch) : 0;
+    tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
     hold_soft_rows(&dual, &gap, e, p, r->y);
-    hold_feasibility(&primal, &gap, e, p, r);
-    const double support_size = gap.size;
+    hold_feasibility(&primal, &gap, e, p, r, z);
+    const bool pure_fit = problem_is_pure_fit(p);
+    const double support_size = gap.size += lasso;
+    r->doubt = bound_objective_error(e, p, &gap, span, pure_fit);
     for (int j = 0; j < p->n; j++)
         hold_stationarity(&dual, &gap, r->x[j], e->dual.high[j], e->dual_size[j], e->cost_size[j]);
     gap.doubt += (2.0 * p->n + p->A.rows + 4) * DBL_EPSILON * gap.terms;
@@ -174,25 +199,47 @@ static bool assess(checker *c, const nnqp_problem *p, tolerances eps, result *r,
                     : INFINITY;
     c->backward_error =
         larger(larger(primal.backward_error, dual.backward_error), whole.backward_error);
-    if (p->least_squares ? is_loose_fit(r, gap.size, eps)
-                         : has_run_away(e, p, r, support_size, eps)) {
-        r->excess = larger(r->excess, 1 / RUNAWAY_SHARE);
-        return false;
-    }
-    return !primal.doubtful && !dual.doubtful && !whole.doubtful && isfinite(e->objective);
+    if (primal.doubtful || dual.doubtful)
+        return primal.doubtful ? "the primal residual is beyond its tolerance"
+                               : "the dual residual is beyond its tolerance";
+    if (whole.doubtful || !isfinite(e->objective))
+        return "the duality gap is beyond its tolerance";
+    if (pure_fit ? !gap_rivals_misfit(r, gap.size, eps)
+                 : r->confirmed || !has_run_away(e, p, r, support_size, eps))
+        return NULL;
+    r->excess = 1 / RUNAWAY_SHARE;
+    return pure_fit ? "the duality gap rivals the misfit" : OBJECTIVE_NOT_SHOWN;
+}
+
+double objective_tolerance(double objective)
+{
+    return larger(OBJECTIVE_ACCURACY * fabs(objective), DEFAULT_EPS_ABS);
+}
+
+bool objective_is_shown(tolerances eps, const result *r)
+{
+    return r->confirmed || eps.absolute > DEFAULT_EPS_ABS || eps.relative > DEFAULT_EPS_REL ||
+           r->doubt <= objective_tolerance(r->objective);
+}
+
+double objective_doubt(checker *c, const nnqp_problem *problem, result *r, const double *span)
+{
+    assess(c, problem, (tolerances){DEFAULT_EPS_ABS, DEFAULT_EPS_REL}, r, span, true);
+    return r->doubt;
 }
 
 bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
 {
-    bool holds = assess(c, problem, eps, r, false);
-    const double objective_doubt = DBL_EPSILON * c->at.objective_size;
+    r->message = assess(c, problem, eps, r, r->x, false);
+    const double objective_rounding = DBL_EPSILON * c->at.objective_size;
     /* A residual beyond the absolute tolerance may be mostly the rounding of its own sum. */
     const residuals found = r->residuals;
-    if (!holds || larger(larger(found.primal, found.dual), found.gap) > eps.absolute ||
-        objective_doubt > OBJECTIVE_ACCURACY * fabs(r->objective) + eps.absolute / 1e4)
-        holds = assess(c, problem, eps, r, true);
-    r->status = holds ? NNQP_OPTIMAL : NNQP_INACCURATE;
-    return holds;
+    if (r->message || !objective_is_shown(eps, r) ||
+        larger(larger(found.primal, found.dual), found.gap) > eps.absolute ||
+        objective_rounding > OBJECTIVE_DIGITS * fabs(r->objective) + eps.absolute / 1e4)
+        r->message = assess(c, problem, eps, r, r->x, true);
+    r->status = r->message ? NNQP_INACCURATE : NNQP_OPTIMAL;
+    return !r->message;
 }
 
 bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r)
@@ -200,7 +247,7 @@ bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const 
     evaluate(&c->at, problem, &(point){r->x, NULL, r->y, r->z}, true);
     tally primal = {.eps = eps, .rounding = c->at.rounding};
     hold_soft_rows(&(tally){.eps = eps}, &(gap_sum){0}, &c->at, problem, NULL);
-    hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r);
+    hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r, r->z);
     return !primal.doubtful;
 }
 
@@ -213,5 +260,5 @@ bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp
         return certify_infeasible(c, problem, r);
     if (claim == NNQP_UNBOUNDED)
         return certify_unbounded(c, problem, eps, r);
-    return certify_nonconvex(c, problem, r);
+    return certify_indefinite(c, problem, r);
 }

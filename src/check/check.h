@@ -1,4 +1,4 @@
-/* The final check, on the user's own data. These four functions are the only code that gives a
+/* The final check, on the user's own data. The certify functions are the only code that gives a
  * result the status optimal, infeasible, unbounded or nonconvex. Each returns whether its claim
  * holds, and otherwise leaves the status inaccurate. None allocates. */
 #ifndef SRC_CHECK_CHECK_H
@@ -14,6 +14,7 @@ typedef struct checker {
     /* The largest residual as a share of its own size, with no absolute tolerance: what is left
      * when units are taken out. */
     double backward_error;
+    double *scratch; /* n */
 } checker;
 
 checker *checker_create(const nnqp_problem *problem); /* NULL when memory is short */
@@ -23,6 +24,22 @@ void checker_free(checker *c);
  * objective, the residuals and the excess. A multiplier may not push on an infinite bound.
  * Convexity is the caller's to establish. */
 bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r);
+
+/* The residuals' tolerances grow with the sizes of their terms, which on ill-posed data excuses a
+ * wrong objective. So at the default tolerances, or tighter ones, a result that has passed
+ * certify_optimal must pass this too before it reaches the user; src/plan/confirm.h sees to that.
+ */
+bool objective_is_shown(tolerances eps, const result *r);
+double objective_tolerance(double objective);
+
+/* A result's doubt, in extended precision, if each x_j is within span_j of an optimum. */
+double objective_doubt(checker *c, const nnqp_problem *problem, result *r, const double *span);
+
+/* The message of a result whose residuals pass, while its objective is in doubt. */
+extern const char OBJECTIVE_NOT_SHOWN[];
+
+/* Of the optimal objective. */
+#define OBJECTIVE_ACCURACY 1e-6
 
 /* Test `crossed`, or else certificate_y and certificate_z. With s the sum of each multiplier times
  * the bound it pushes on, s must be negative beyond the data's rounding, and each entry of A'y + z
@@ -36,6 +53,9 @@ bool certify_unbounded(checker *c, const nnqp_problem *problem, tolerances eps, 
 
 /* Test that v'Pv < -DATA_ROUNDING |v|'|P||v| for v = `direction`. */
 bool certify_nonconvex(checker *c, const nnqp_problem *problem, result *r);
+
+/* The same with ROUNDING_NOISE: for a problem that cannot be solved as if it were convex. */
+bool certify_indefinite(checker *c, const nnqp_problem *problem, result *r);
 
 /* Whichever of the four tests that claim. */
 bool certify_claim(checker *c, const nnqp_problem *problem, tolerances eps, nnqp_status claim,

@@ -8,6 +8,9 @@ typedef struct {
     double absolute, relative;
 } tolerances;
 
+#define DEFAULT_EPS_ABS 1e-8
+#define DEFAULT_EPS_REL 1e-9
+
 /* What a long computation in doubles leaves in place of a zero, as a share of its terms: some
  * hundreds of roundings. */
 #define ROUNDING_NOISE 1e-13
@@ -20,8 +23,8 @@ typedef struct {
 #define DATA_ROUNDING 5e-6
 
 /* A sum in a certificate counts as zero below this share of its terms. The certificate is then
- * exact for data that differs from the user's in the fourteenth digit. */
-#define CERTIFICATE_ZERO ROUNDING_NOISE
+ * exact for data that differs from the user's in the last four bits. */
+#define CERTIFICATE_ZERO 0x1p-48
 
 /* Computed bounds, such as 1e-16 for zero, can contradict each other by their rounding alone. That
  * is provable, but no user means it, so no engine calls it infeasibility. `size` is that of the

@@ -3,4 +3,5 @@ src_sources += files(
 )
 
 subdir('dual')
+subdir('isotonic')
 subdir('sparse')

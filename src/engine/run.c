@@ -6,7 +6,9 @@
 
 settings settings_default(void)
 {
-    return (settings){.eps = {1e-8, 1e-9}, .time_limit = INFINITY, .max_iterations = INFINITY};
+    return (settings){.eps = {DEFAULT_EPS_ABS, DEFAULT_EPS_REL},
+                      .time_limit = INFINITY,
+                      .max_iterations = INFINITY};
 }
 
 double clock_seconds(void)

@@ -63,7 +63,7 @@ settings settings_default(void);
  * the first point that passes the check will do. */
 static inline bool is_thorough(const settings *s)
 {
-    return s->eps.absolute <= settings_default().eps.absolute;
+    return s->eps.absolute <= DEFAULT_EPS_ABS;
 }
 
 /* Seconds on a monotonic clock. */

@@ -29,6 +29,6 @@ typedef struct {
     void (*map_back)(const reformulation *f, const result *inner, result *outer);
 } form_interface;
 
-extern const form_interface form_slack, form_nullspace, form_soft;
+extern const form_interface form_slack, form_nullspace, form_smooth, form_lasso, form_soft;
 
 #endif

@@ -1,3 +1,4 @@
 src_sources += files(
-  'direct.c', 'nullspace.c', 'qr.c', 'slack.c', 'soft.c', 'stacked.c',
+  'direct.c', 'lasso.c', 'nullspace.c', 'penalties.c', 'qr.c', 'slack.c',
+  'smooth.c', 'soft.c', 'stacked.c',
 )

@@ -1,6 +1,6 @@
 #include "src/form/stacked.h"
 
-#include "src/form/form.h"
+#include "src/form/penalties.h"
 #include "src/problem/derive.h"
 
 #include <math.h>
@@ -43,6 +43,28 @@ static bool stack(nnqp_problem *stacked, const nnqp_problem *qp, int own, int n)
            (!qp->row_names || name_rows(stacked, qp, own, n));
 }
 
+static nnqp_code create_direct(reformulation *f, failure *why)
+{
+    return direct_qp(f->outer, &f->inner, why);
+}
+
+static const form_interface form_direct = {.create = create_direct};
+
+/* Move `problem` on to its inner problem under the form, if any. That takes the place of `made`. */
+static nnqp_code restate(const nnqp_problem **problem, nnqp_problem **made,
+                         const form_interface *form, failure *why)
+{
+    if (!form)
+        return NNQP_OK;
+    reformulation f = {.outer = *problem};
+    const nnqp_code code = form->create(&f, why);
+    free(f.state);
+    problem_destroy(code == NNQP_OK ? *made : f.inner);
+    if (code == NNQP_OK)
+        *problem = *made = f.inner;
+    return code;
+}
+
 nnqp_code stacked_qp(const nnqp_problem *problem, nnqp_form form, nnqp_problem **out, failure *why)
 {
     *out = NULL;
@@ -51,14 +73,34 @@ nnqp_code stacked_qp(const nnqp_problem *problem, nnqp_form form, nnqp_problem *
     if (problem->least_squares && problem->d_columns > 1)
         return FAIL_INVALID(why, "d has %d columns, and a QP can hold only one of them",
                             problem->d_columns);
-    reformulation f = {.outer = problem};
-    nnqp_code code = problem->least_squares && form == NNQP_FORM_SLACK
-                         ? form_slack.create(&f, why)
-                         : direct_qp(problem, &f.inner, why);
+    const int own = problem->A.rows;
+    nnqp_problem *made = NULL;
+    nnqp_code code = restate(&problem, &made, penalty_form(problem, 0), why);
+    if (code == NNQP_OK)
+        code = restate(&problem, &made, penalty_form(problem, 1), why);
+    const int n = problem->n;
+    const bool slack = problem->least_squares && form == NNQP_FORM_SLACK;
+    if (code == NNQP_OK)
+        code = restate(&problem, &made, slack ? &form_slack : &form_direct, why);
     if (code == NNQP_OK) {
-        nnqp_problem *qp = derived_extend(f.inner, 0, (size_t)problem->n, (size_t)problem->n);
-        code = derived_finish(qp, qp && stack(qp, f.inner, problem->A.rows, problem->n), out, why);
+        nnqp_problem *qp = derived_extend(problem, 0, (size_t)n, (size_t)n);
+        code = derived_finish(qp, qp && stack(qp, problem, own, n), out, why);
     }
-    problem_destroy(f.inner);
+    problem_destroy(made);
+    return code;
+}
+
+nnqp_code plain_qp(const nnqp_problem *problem, nnqp_problem **out, failure *why)
+{
+    *out = NULL;
+    nnqp_code code = restate(&problem, out, penalty_form(problem, 0), why);
+    if (code == NNQP_OK)
+        code = restate(&problem, out, &form_direct, why);
+    for (int step = 1; step < PENALTY_FORMS && code == NNQP_OK; step++)
+        code = restate(&problem, out, penalty_form(problem, step), why);
+    if (code != NNQP_OK) {
+        problem_destroy(*out);
+        *out = NULL;
+    }
     return code;
 }

@@ -1,7 +1,8 @@
 #include "src/plan/driver.h"
 
 #include "lib/sizes.h"
-#include "src/form/soft.h"
+#include "src/plan/confirm.h"
+#include "src/plan/salvage.h"
 
 #include <stdlib.h>
 
@@ -43,13 +44,12 @@ static nnqp_code prepare_check(driver *d, const solve_job *job)
 /* jobs[0] is the user's, and each next one has a penalty fewer. Says whether any was rebuilt. */
 static nnqp_code remove_penalties(driver *d, solve_job jobs[PENALTY_FORMS + 1], bool *rebuilt)
 {
-    const nnqp_problem *p = jobs[0].problem;
-    const form_interface *const forms[PENALTY_FORMS] = {soft_row_count(p) > 0 ? &form_soft : NULL};
     nnqp_code code = prepare_check(d, &jobs[0]);
     jobs[0].check = d->check;
     for (int i = 0; i < PENALTY_FORMS && code == NNQP_OK; i++) {
         jobs[i + 1] = jobs[i];
-        code = stage_prepare(&d->penalties[i], forms[i], &jobs[i + 1], &d->change);
+        code = stage_prepare(&d->penalties[i], penalty_form(jobs[i].problem, i), &jobs[i + 1],
+                             &d->change);
     }
     *rebuilt = d->change != CHANGE_NONE;
     if (d->change == CHANGE_PATTERN)
@@ -101,7 +101,7 @@ static nnqp_code solve_first(driver *d, const solve_job *job, const situation *n
             return code;
         route *way = d->routes[rule];
         way->resumable &= way == d->last;
-        code = route_solve(way, job, &inner, start);
+        code = solve_and_confirm(way, job, &inner, start);
         d->first_rule = rule;
         d->last = way;
         if (code != NNQP_OK || r->status != NNQP_UNSOLVED)
@@ -123,8 +123,8 @@ static nnqp_code fall_back(driver *d, const solve_job *job, situation *now)
             return FAIL_MEMORY(job->why);
         result_copy(&d->best, r);
         now->answered[now->answers++] = d->routes[rule];
-        if (route_solve(d->routes[rule], job, &inner, START_COLD) == NNQP_OK &&
-            is_better(r, &d->best))
+        if (solve_and_confirm(d->routes[rule], job, &inner, START_COLD) == NNQP_OK &&
+            is_better(job->problem, r, &d->best))
             d->last = d->routes[rule];
         else
             result_copy(r, &d->best);
@@ -187,18 +187,6 @@ static bool settle_crossed_bounds(driver *d, const solve_job *jobs, nnqp_code *c
     return index >= 0;
 }
 
-static void replace_overflowed_point(const solve_job *job)
-{
-    result *r = job->result;
-    const nnqp_status status = r->status;
-    if (status < NNQP_LIMIT ||
-        isfinite(r->objective + r->residuals.primal + r->residuals.dual + r->residuals.gap))
-        return;
-    result_clear_point(r);
-    certify_optimal(job->check, job->problem, job->run->settings->eps, r);
-    r->status = status;
-}
-
 nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
 {
     solve_job jobs[PENALTY_FORMS + 1] = {*job};
@@ -218,6 +206,5 @@ nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
         return code;
     for (int i = PENALTY_FORMS - 1; i >= 0; i--)
         stage_conclude(&d->penalties[i], &jobs[i]);
-    replace_overflowed_point(&jobs[0]);
-    return NNQP_OK;
+    return salvage(&jobs[0]);
 }

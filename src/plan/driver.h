@@ -2,9 +2,8 @@
 #ifndef SRC_PLAN_DRIVER_H
 #define SRC_PLAN_DRIVER_H
 
+#include "src/form/penalties.h"
 #include "src/plan/table.h"
-
-enum { PENALTY_FORMS = 1 };
 
 /* A zeroed driver is ready for use. */
 typedef struct {

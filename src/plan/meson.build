@@ -1,3 +1,3 @@
 src_sources += files(
-  'driver.c', 'route.c', 'stage.c', 'table.c',
+  'confirm.c', 'driver.c', 'route.c', 'salvage.c', 'stage.c', 'table.c',
 )

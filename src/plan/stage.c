@@ -81,8 +81,14 @@ void stage_conclude(stage *s, const solve_job *outer)
     if (claim == NNQP_UNSOLVED ||
         (claim <= NNQP_NONCONVEX && certify_claim(outer->check, outer->problem, eps, claim, r)))
         return;
-    /* A sum of squares is bounded and convex, so whatever point passes the check is its optimum. */
-    if (!certify_optimal(outer->check, outer->problem, eps, r) ||
-        !problem_is_pure_fit(outer->problem))
-        r->status = claim == NNQP_LIMIT ? NNQP_LIMIT : NNQP_INACCURATE;
+    /* A sum of squares is bounded and convex, so a point that passes is its optimum; unless the
+     * engine met a conflict, which the tolerances may be too coarse to see. */
+    const char *message = r->message;
+    if (certify_optimal(outer->check, outer->problem, eps, r)) {
+        if (problem_is_pure_fit(outer->problem) && claim != NNQP_INFEASIBLE &&
+            objective_is_shown(eps, r))
+            return;
+        r->message = claim == NNQP_INACCURATE ? message : NULL;
+    }
+    r->status = claim == NNQP_LIMIT ? NNQP_LIMIT : NNQP_INACCURATE;
 }

@@ -1,6 +1,8 @@
 #include "src/plan/table.h"
 
 #include "lib/arrays.h"
+#include "src/engine/isotonic/isotonic.h"
+#include "src/plan/salvage.h"
 
 #include <math.h>
 
@@ -59,6 +61,17 @@ static bool suits_sparse(const situation *now)
     return needs_sparse(s) || (!needs_dense(s) && sparse_is_cheaper(now->problem, s->form));
 }
 
+static bool is_all_auto(const settings *s)
+{
+    return s->engine == NNQP_ENGINE_AUTO && s->form == NNQP_FORM_AUTO &&
+           s->guess == NNQP_GUESS_AUTO;
+}
+
+static bool suits_isotonic(const situation *now)
+{
+    return is_all_auto(now->settings) && isotonic_takes(now->problem);
+}
+
 static bool allows_dense(const situation *now)
 {
     return !needs_sparse(now->settings);
@@ -105,6 +118,8 @@ typedef struct {
 #define NOT_ACCURATE "the first choice was not accurate enough"
 
 static const rule RULES[] = {
+    {TENTATIVE, suits_isotonic, &engine_isotonic, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
+     "the rows only give a curve its shape"},
     {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
      "the problem is sparse or wide, and a dense factor would cost more"},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
@@ -165,14 +180,14 @@ bool wants_fallback(const nnqp_problem *problem, const result *r)
 
 /* A point that met the constraints to the default tolerance outweighs a later proof that in exact
  * arithmetic none does: it is a witness, where conflict_is_rounding is an estimate. */
-bool is_better(const result *later, const result *earlier)
+bool is_better(const nnqp_problem *problem, const result *later, const result *earlier)
 {
     if (earlier->status == NNQP_OPTIMAL)
         return later->status == NNQP_OPTIMAL &&
                (!later->unsettled || later->objective <= earlier->objective);
     if (later->status == NNQP_INFEASIBLE)
         return !(earlier->residuals.primal <= settings_default().eps.absolute);
-    return later->status <= NNQP_NONCONVEX || later->excess < earlier->excess;
+    return later->status <= NNQP_NONCONVEX || is_better_point(problem, later, earlier);
 }
 
 int choose_threads(const situation *now, const route *way)
@@ -182,5 +197,5 @@ int choose_threads(const situation *now, const route *way)
     const int asked = now->settings->threads;
     if (way->asked.engine == NNQP_ENGINE_SPARSE || operations < THREADS_FROM / (asked ? 20 : 1))
         return 1;
-    return asked > 0 ? asked : fewer(processor_count(), MOST_AUTOMATIC_THREADS);
+    return asked > 0 ? asked : fewer(usable_processors(), MOST_AUTOMATIC_THREADS);
 }

@@ -26,7 +26,7 @@ bool is_superseded(const situation *now, const route *way);
 
 /* Whether a result is reason to try the next rule, and whether that one's is to replace it. */
 bool wants_fallback(const nnqp_problem *problem, const result *r);
-bool is_better(const result *later, const result *earlier);
+bool is_better(const nnqp_problem *problem, const result *later, const result *earlier);
 
 /* Whether the optimum of a fit that is meant to fix x leaves it undetermined. */
 bool is_undetermined(const nnqp_problem *problem, const result *r);

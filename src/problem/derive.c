@@ -145,7 +145,7 @@ void derived_load(nnqp_problem *derived, const nnqp_problem *problem)
     copy_values(derived->l, problem->l, problem->A.rows);
     copy_values(derived->u, problem->u, problem->A.rows);
     derived_copy_bounds(derived, problem);
-    if (derived->lasso)
+    if (derived->lasso && problem->lasso)
         copy_values(derived->lasso, problem->lasso, problem->n);
 }
 

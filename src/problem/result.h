@@ -34,7 +34,9 @@ typedef struct {
     double objective; /* with the constant, in the file's own sense */
     double *x, *y, *z;
     residuals residuals;
-    double excess; /* the largest ratio of a residual to its tolerance: at most 1 when optimal */
+    double excess;  /* the largest ratio of a residual to its tolerance: at most 1 when optimal */
+    double doubt;   /* how far the residuals allow the objective to be from the optimal one */
+    bool confirmed; /* a solve for the correction to x has shown the objective to be right */
 
     double *certificate_y, *certificate_z, *direction;
     crossed_kind crossed;

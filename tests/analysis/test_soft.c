@@ -1,4 +1,4 @@
-#include "src/form/soft.h"
+#include "src/form/stacked.h"
 #include "tests/analysis/fixtures.h"
 
 static nnqp_problem *problem;
@@ -117,7 +117,7 @@ Test(soft, a_certificate_rests_on_hard_rows_only)
 static nnqp_code harden(const nnqp_problem *source, failure *why)
 {
     nnqp_problem *hard;
-    const nnqp_code code = soft_harden(source, &hard, why);
+    const nnqp_code code = plain_qp(source, &hard, why);
     nnqp_problem_free(hard);
     return code;
 }

@@ -111,3 +111,46 @@ Test(warm, thousands_of_updates_leave_no_drift)
     }
     planted_free(&p);
 }
+
+static void change_matrix(rng *r, nnqp_solver *solver, nnqp_matrix which, const matrix *old)
+{
+    matrix changed;
+    cr_assert(matrix_copy(&changed, old));
+    for (size_t k = 0; k < matrix_stored(&changed); k++)
+        changed.values[k] *= which == NNQP_P ? 1.01 : 1 + 0.001 * random_normal(r);
+    cr_assert_eq(solver_update_matrix(solver, which, &changed), NNQP_OK);
+    changed.rows--;
+    cr_assert_eq(solver_update_matrix(solver, which, &changed), NNQP_INVALID);
+    matrix_free(&changed);
+}
+
+Test(warm, changed_matrices_give_what_a_new_solver_gives)
+{
+    rng r = {21};
+    for (int trial = 0; trial < 4 * METHODS; trial++) {
+        const method how = methods[trial % METHODS];
+        planted p = plant(
+            &r,
+            (recipe){.n = 12, .m = 6, .samples = trial % 2 * 20, .condition = 10, .active = 0.2});
+        nnqp_solver *solver = solved(p.problem, how.form, how.engine);
+        const nnqp_problem *now = solver_problem(solver);
+        for (int step = 0; step < 3; step++) {
+            change_matrix(&r, solver, now->least_squares ? NNQP_C : NNQP_P,
+                          now->least_squares ? &now->C : &now->P);
+            change_matrix(&r, solver, NNQP_A, &now->A);
+            const double penalty = step;
+            cr_assert_eq(
+                nnqp_update(solver, now->least_squares ? NNQP_RIDGE : NNQP_SMOOTH, &penalty, 1),
+                NNQP_OK);
+            cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+            nnqp_solver *fresh = solved(now, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+            cr_assert_eq(nnqp_get_status(solver), nnqp_get_status(fresh));
+            if (nnqp_get_status(fresh) == NNQP_OPTIMAL)
+                cr_expect_leq(
+                    relative_distance(12, solver_result(solver)->x, solver_result(fresh)->x), 1e-9);
+            nnqp_solver_free(fresh);
+        }
+        nnqp_solver_free(solver);
+        planted_free(&p);
+    }
+}
