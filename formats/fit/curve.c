@@ -1,6 +1,7 @@
 /* A curve through a table has a variable for its value at each knot, which is a distinct value of
  * the abscissa. Each row of C picks one, and the shape is rows of differences. */
 #include "formats/fit/model.h"
+#include "lib/pages.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,7 +10,7 @@ enum {
     DIGIT_BITS = 11,
     DIGITS_A_ROUND = 3,
     SHORT_RUN = 64,
-    MOST_NAMED_ROWS = 100000 /* beyond that, making the names takes longer than the fit */
+    MOST_NAMED_KNOTS = 100000 /* beyond that, making the names takes longer than the fit */
 };
 
 nnqp_code shape_parse(const char *text, curve_shape *out, failure *why)
@@ -90,7 +91,8 @@ static void sort_points(point *points, point *scratch, int count, int shift)
 static int *sorted_order(const frame *f, int column)
 {
     const int rows = f->values.rows;
-    point *points = calloc(2 * (size_t)rows, sizeof *points);
+    const size_t bytes = 2 * (size_t)rows * sizeof(point);
+    point *points = prefer_huge_pages(malloc(bytes), bytes);
     int *order = points ? calloc((size_t)rows, sizeof *order) : NULL;
     if (order) {
         for (int i = 0; i < rows; i++)
@@ -132,7 +134,7 @@ static nnqp_code add_picks(fit_model *m, double *knots)
     text_buffer name = {0};
     buffer_printf(&name, "%s=", m->table->against);
     bool ok = true;
-    for (int k = 0; ok && k < m->n; k++)
+    for (int k = 0; ok && m->n <= MOST_NAMED_KNOTS && k < m->n; k++)
         ok = add_name(m, &name, knots[k], &fit->texts);
     buffer_free(&name);
     return ok ? NNQP_OK : FAIL_MEMORY(m->why);
@@ -163,7 +165,7 @@ static bool name_shape_rows(const fit_model *m, curve_shape shape, const double 
     const matrix *a = &rows->numbers;
     text_buffer name = {0};
     bool ok = true;
-    for (int i = 0; ok && a->rows <= MOST_NAMED_ROWS && i < a->rows; i++) {
+    for (int i = 0; ok && m->n <= MOST_NAMED_KNOTS && i < a->rows; i++) {
         const matrix_row row = matrix_get_row(a, i);
         buffer_clear(&name);
         buffer_add(&name, row.count == 2 ? (shape.slope > 0 ? "increasing to " : "decreasing to ")

@@ -13,9 +13,8 @@ typedef struct {
     double values[BEND];
 } stencil;
 
-static stencil stencil_of(const matrix *a, int i)
+static stencil scan_row(matrix_row row)
 {
-    const matrix_row row = matrix_get_row(a, i);
     stencil s = {0};
     for (int k = 0; k < row.count; k++) {
         if (row.values[k] == 0)
@@ -28,7 +27,20 @@ static stencil stencil_of(const matrix *a, int i)
     return s;
 }
 
-static bool is_difference(stencil s)
+/* A long curve has millions of rows, nearly all of them stored as the two plainest kinds. */
+static inline stencil stencil_of(const matrix *a, int i)
+{
+    const matrix_row row = matrix_get_row(a, i);
+    const double *v = row.values;
+    if (row.index && row.count == 1 && v[0] != 0)
+        return (stencil){1, row.index[0], {v[0]}};
+    if (row.index && row.count == LINK && row.index[1] == row.index[0] + 1 && v[0] != 0 &&
+        v[1] != 0)
+        return (stencil){LINK, row.index[0], {v[0], v[1]}};
+    return scan_row(row);
+}
+
+static inline bool is_difference(stencil s)
 {
     const double *a = s.values;
     return (s.count == LINK && a[0] == -a[1]) ||
@@ -68,6 +80,8 @@ static bool load_cost(chain *c)
     }
     for (int i = 0; p->least_squares && i < p->C.rows; i++) {
         const stencil s = stencil_of(&p->C, i);
+        if (s.count < 0 || s.count > 1)
+            return false;
         const double weighted = problem_weight(p, i) * s.values[0];
         c->h[chain_variable(c, s.first)] += weighted * s.values[0];
         c->g[chain_variable(c, s.first)] += weighted * c->sign * p->d[i];
@@ -79,10 +93,10 @@ static bool load_cost(chain *c)
 }
 
 /* 1 if the row says that its difference of x is at least 0, -1 if at most, and else 0. */
-static int sense_of(const nnqp_problem *p, int i, stencil s)
+static inline int sense_of(const nnqp_problem *p, int i, stencil s)
 {
     const int side = (p->l[i] == 0 && p->u[i] == INFINITY) - (p->u[i] == 0 && p->l[i] == -INFINITY);
-    return s.values[s.count - 1] > 0 ? side : -side;
+    return (s.count == LINK ? s.values[1] : s.values[2]) > 0 ? side : -side;
 }
 
 /* A convex v is monotone if it is so at one end, which becomes its start. */
@@ -130,7 +144,7 @@ bool chain_load(chain *c, const nnqp_problem *problem)
 {
     *c = (chain){problem, problem->n, .h = c->h, .g = c->g, .rows = c->rows};
     memset(c->rows, 0, (size_t)c->n * sizeof *c->rows);
-    return is_separable(problem) && load_rows(c) && load_cost(c);
+    return (problem->least_squares || is_separable(problem)) && load_rows(c) && load_cost(c);
 }
 
 double chain_coefficient(const chain *c, int k, int j)

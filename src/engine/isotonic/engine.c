@@ -1,5 +1,7 @@
 #include "src/engine/isotonic/chain.h"
 
+#include "lib/pages.h"
+
 #include <stdlib.h>
 
 static void destroy(void *state)
@@ -13,15 +15,20 @@ static void destroy(void *state)
     free(c);
 }
 
+static void *long_array(size_t count, size_t size)
+{
+    return prefer_huge_pages(calloc(count, size), count * size);
+}
+
 static nnqp_code create(const solve_job *job, const plan *how, void **state)
 {
     (void)how;
     const size_t n = (size_t)job->problem->n;
     chain *c = calloc(1, sizeof *c);
     if (c)
-        *c = (chain){.h = calloc(n, sizeof *c->h),
-                     .g = calloc(n, sizeof *c->g),
-                     .rows = calloc(n, sizeof *c->rows)};
+        *c = (chain){.h = long_array(n, sizeof *c->h),
+                     .g = long_array(n, sizeof *c->g),
+                     .rows = long_array(n, sizeof *c->rows)};
     if (!c || !c->h || !c->g || !c->rows) {
         destroy(c);
         return FAIL_MEMORY(job->why);
