@@ -129,8 +129,15 @@ static void expect_update(updater *u, const char *line, const char *wanted)
         cr_expect(wanted[0] == '!' && strstr(why.message, wanted + 1), "%s", why.message);
         return;
     }
-    static const char *const keys[] = {"q", "d", "l", "u", "lb", "ub", "r"};
+    static const char *const keys[] = {"q", "d",       "l",     "u",    "lb",    "ub",
+                                       "r", "weights", "ridge", "soft", "lasso", "smooth"};
     buffer_add(&got, changes.name ? changes.name : "");
+    for (nnqp_matrix which = NNQP_P; which <= NNQP_A; which++) {
+        const matrix *a = &changes.matrices[which];
+        for (int k = 0; k < a->rows * a->cols; k++)
+            buffer_printf(&got, " %.*s%g", k == 0, &"PCA"[which],
+                          matrix_entry(a, k / a->cols, k % a->cols));
+    }
     for (const vector_update *v = changes.vectors; v < changes.vectors + changes.count; v++) {
         buffer_printf(&got, " %s", keys[v->which]);
         for (int i = 0; i < v->length; i++)
@@ -153,7 +160,16 @@ Test(source, updates_use_the_keys_of_the_file)
     expect_update(u, "{\"f\": {\"b\": 7}, \"lb\": 0}", " q -1 -7 lb 0 0");
     expect_update(u, "{\"lb\": null}", " lb -inf -inf");
     expect_update(u, "{}", "");
-    expect_update(u, "{\"H\": 1}", "!H cannot change");
+    expect_update(u, "{\"H\": 1}", "!H is 1 by 1, but must stay 2 by 2");
+    expect_update(u, "{\"H\": [[-1, 0], [0, -2]]}", " P1 0 0 2");
+    expect_update(u, "{\"A\": [7, 8]}", " A7 8 1 0");
+    expect_update(u, "{\"A\": [9, 9], \"Aeq\": [1, NaN]}", "!Aeq is not a number");
+    expect_update(u, "{\"Aeq\": [[2, 3]], \"soft\": 4}", " A7 8 2 3 soft 4 4");
+    expect_update(u, "{\"lasso\": {\"b\": 2}, \"smooth\": 3}", " lasso 0 2 smooth 3");
+    expect_update(u, "{\"lasso\": -1}", "!is negative");
+    expect_update(u, "{\"ridge\": 1}", "!has no ridge");
+    expect_update(u, "{\"C\": 1}", "!has no C");
+    expect_update(u, "{\"knots\": [1, 2]}", "!knots cannot change");
     expect_update(u, "{\"d\": 1}", "!has no d");
     expect_update(u, "{\"lbb\": 1}", "!nearest known key is \"lb\"");
     expect_update(u, "{\"f\": [1, 2], \"q\": [1, 2]}", "!the same vector");
