@@ -5,6 +5,7 @@
 #include "formats/io/encoding.h"
 #include "formats/io/input.h"
 #include "formats/io/number.h"
+#include "formats/numpy/zip.h"
 #include "formats/table/xlsx.h"
 
 #include <stdio.h>
@@ -92,7 +93,7 @@ static nnqp_code read_names(text_buffer *content, field *f, failure *why)
 
 nnqp_code decode_table(text_buffer *content, const char *sheet, failure *why)
 {
-    if (xlsx_recognise(span_of_buffer(content)))
+    if (zip_recognise(span_of_buffer(content)))
         return xlsx_to_table(content, sheet, why);
     if (sheet)
         return FAIL_INVALID(why, "--sheet is for an .xlsx workbook, which this is not");

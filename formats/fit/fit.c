@@ -45,21 +45,26 @@ nnqp_code add_column_key(fit_model *m, const char *key, int column, const int *o
 
 static nnqp_code report_gaps(const fit_model *m)
 {
+    enum { COLUMNS_LISTED = 6 };
     const frame *f = &m->frame;
-    int worst = 0;
-    for (int j = 0; j < f->count; j++)
-        worst = f->columns[j].gaps > f->columns[worst].gaps ? j : worst;
-    char title[COLUMN_TITLE_LENGTH];
-    frame_column_title(f, worst, title);
-    if (f->values.rows == 0)
-        return FAIL_INVALID(m->why, "every row has a gap, %d of them in %s", f->columns[worst].gaps,
-                            title);
-    if (f->gapped_rows > 0 &&
-        !fields_warn(m->fields, "%d %s dropped for a gap (%d in %s), which leaves %d",
-                     f->gapped_rows, f->gapped_rows == 1 ? "row is" : "rows are",
-                     f->columns[worst].gaps, title, f->values.rows))
-        return FAIL_MEMORY(m->why);
-    return NNQP_OK;
+    if (f->gapped_rows == 0)
+        return f->values.rows > 0 ? NNQP_OK : FAIL_INVALID(m->why, "the table has no rows");
+    text_buffer list = {0};
+    for (int j = 0, listed = 0; j < f->count && listed <= COLUMNS_LISTED; j++)
+        if (f->columns[j].gaps > 0 && ++listed > COLUMNS_LISTED)
+            buffer_add(&list, ", ...");
+        else if (f->columns[j].gaps > 0)
+            buffer_printf(&list, "%s%d in %.40s", listed > 1 ? ", " : "", f->columns[j].gaps,
+                          f->columns[j].name);
+    nnqp_code code = list.failed ? FAIL_MEMORY(m->why) : NNQP_OK;
+    if (code == NNQP_OK && f->values.rows == 0)
+        code = FAIL_INVALID(m->why, "every row has a gap (%s)", list.data);
+    if (code == NNQP_OK &&
+        !fields_warn(m->fields, "dropped %d row%s with a gap (%s), which leaves %d", f->gapped_rows,
+                     f->gapped_rows == 1 ? "" : "s", list.data, f->values.rows))
+        code = FAIL_MEMORY(m->why);
+    buffer_free(&list);
+    return code;
 }
 
 static nnqp_code check_weights(const fit_model *m)

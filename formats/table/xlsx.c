@@ -103,7 +103,10 @@ static nnqp_code refuse_sheet(const workbook *w)
 
 static nnqp_code find_parts(workbook *w)
 {
+    zip_reader zip;
     zip_member unused;
+    if (zip_open(&zip, w->file, w->why) != NNQP_OK)
+        return NNQP_INVALID;
     if (!find_member(w->file, "xl/workbook.xml", &unused))
         return FAIL_INVALID(w->why,
                             "this kind of document is not supported: save it as .xlsx or CSV");

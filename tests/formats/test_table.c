@@ -26,7 +26,8 @@ Test(table, as_spreadsheets_save_it)
         {"a,y\n`1,234`,2.5\n", "C:[[1234]],d:[2.5],variable_names:[a] ~thousands", FIT},
         {"a;y\n1.234;2,5\n", "C:[[1234]],d:[2.5],variable_names:[a] ~thousands", FIT},
         {"2019,`x ``1```,y\n1,2,3\n", "C:[[1,2]],d:[3],variable_names:[2019,x \\1\\]", FIT},
-        {"a,y\n2,3\n4,5\n", "C:[[1,2],[1,4]],d:[3,5],intercept:1,lb:[null,0],variable_names:[intercept,a]",
+        {"a,y\n2,3\n4,5\n",
+         "C:[[1,2],[1,4]],d:[3,5],intercept:1,lb:[null,0],variable_names:[intercept,a]",
          FIT " --intercept --set lb.a=0"},
         {"1.5 2\n3 4\n", BARE, PART},
         {"1,5 2\n3 4\n", "!t.csv: line", PART},
@@ -74,6 +75,58 @@ Test(table, nothing_is_guessed_or_skipped)
     EXPECT_EXAMPLES("t.csv", examples);
 }
 
+#define AB(values) "C:" values ",d:[5,6],variable_names:[a,b]"
+
+Test(table, what_data_frames_write)
+{
+    static const example examples[] = {
+        {"Unnamed: 0,a,b,y\n0,1.5,2,5\n1,3,1234.5,6\n", CLEAN " ~labels", FIT},
+        {",Unnamed: 0,a,b,y\n0,7,1.5,2,5\n1,9,3,1234.5,6\n", CLEAN " ~labels~labels", FIT},
+        {"index,a,b,y\n0,1.5,2,5\n1,3,1234.5,6\n", CLEAN " ~labels", FIT},
+        {"index,y\n0,5\n0.5,6\n", "C:[[0],[0.5]],d:[5,6],variable_names:[index]", FIT},
+        {"a,,b,y\n1.5,,2,5\n3,,1234.5,6\n", CLEAN, FIT},
+        {"a,b,y\nTrue,FALSE,5\nfalse,TRUE,6\n", AB("[[1,0],[0,1]]"), FIT},
+        {"a;b;y\nWAHR;1,5;5\nFALSCH;2;6\n", AB("[[1,1.5],[0,2]]"), FIT},
+        {"a,b,y\nT,no,5\nF,Yes,6\n", AB("[[1,0],[0,1]]") " ~(a) is read as 1~(b)", FIT},
+        {"a,sex,b,y\n1.5,F,2,5\n3,F,1234.5,6\n", CLEAN " ~(sex) holds labels", FIT},
+        {"True,False\nFalse,True\n", "C:[[1,0],[0,1]],d:[0,0]", PART},
+        {"true,pred\n1.5,2\n3,4\n", BARE ",variable_names:[true,pred]", PART},
+        {"0,1\n1.5,2.0\n3.0,4.0\n", BARE " ~taken for pandas' header", PART},
+        {"0,1\n1.5,2.5\n", "C:[[0,1],[1.5,2.5]],d:[0,0] ~read as data", PART},
+        {"a,b,y\n7%,-0.5 %,5\n1e1%,110%,6\n", AB("[[0.07,-0.005],[0.1,1.1]]"), FIT},
+        {"a;b;y\n7,5\u00A0%;1;5\n1%;2;6\n", AB("[[0.075,1],[0.01,2]]"), FIT},
+        {"5%,95%\n1,2\n", "C:[[0.05,0.95],[1,2]],d:[0,0] ~header", PART},
+    };
+    EXPECT_EXAMPLES("t.csv", examples);
+}
+
+#define LABELLED(first, second) "id,a,b,y\n" first ",1.5,2,5\n" second ",3,1234.5,6\n"
+
+Test(table, labels_of_every_kind)
+{
+    static const example examples[] = {
+        {LABELLED("2020Q1", "2020Q2"), CLEAN " ~labels", FIT},
+        {LABELLED("2020-01", "2020-W05"), CLEAN " ~labels", FIT},
+        {LABELLED("2019/20", "5 Jan 2020"), CLEAN " ~labels", FIT},
+        {LABELLED("18-24", "65+"), CLEAN " ~labels", FIT},
+        {LABELLED("1st", "2nd"), CLEAN " ~labels", FIT},
+        {LABELLED("3M", "IBM"), CLEAN " ~labels", FIT},
+        {LABELLED("NO", "NA"), CLEAN " ~labels", FIT},
+        {LABELLED("x;z", "u;v"), CLEAN " ~labels", FIT},
+        {LABELLED("A1", "#2"), CLEAN " ~labels", FIT},
+        {LABELLED("#f00", "#0f0"), CLEAN " ~labels", FIT},
+        {LABELLED("A1", "#B,0,0,0\nC"), CLEAN " ~line 3 is skipped as a comment~labels", FIT},
+        {LABELLED("A1", "Total"), CLEAN " ~line 3 (Total)~labels", FIT},
+        {LABELLED("5 kg", "6 kg"), "!line 2: column 1 (id) holds \"5 kg\"", FIT},
+        {"a,b,y\n1.5,2,5\n# 0,0,0\n3,1234.5,6\n", CLEAN, FIT},
+        {"a,b,y\n1.5,2,5\n#2,0,0\n3,1234.5,6\n", CLEAN " ~skipped as a comment", FIT},
+        {"a,k,b,y\n1.5,oak,2,5\n3,NA,1234.5,6\n", CLEAN " ~(k) holds labels", FIT},
+        {"a,k,y\n1,oak,2\n1,elm,2\n1,7,2\n", "!line 4: column 2 (k) holds the number 7 among", FIT},
+        {"id,a,y\nu,NA,NA\nv,1,2\n", "!line 2: column 2 (a) holds \"NA\"", FIT},
+    };
+    EXPECT_EXAMPLES("t.csv", examples);
+}
+
 #define BOUND "--set C=c.csv --set d=0 --set lb=t.csv"
 #define BOUND_AS(lb) "C:[[1,2],[3,4]],d:[0,0],lb:" lb ",variable_names:[a,b]"
 
@@ -97,6 +150,60 @@ Test(table, vectors_in_order_or_by_name)
     EXPECT_EXAMPLES("t.csv", examples);
 }
 
+#define ROWS "--set C=c.csv --set d=0 --set A=t.csv --set u=1"
+#define ROWS_AS(a) "C:[[1,2,3]],d:[0],A:" a ",variable_names:[a,b,c]"
+
+Test(table, names_decide_the_columns)
+{
+    static const example examples[] = {
+        {"c,a,b\n7,8,9\n", ROWS_AS("[[8,9,7]],l:[null],u:[1]"), ROWS},
+        {"c,a\n7,8\n", ROWS_AS("[[8,0,7]],l:[null],u:[1]"), ROWS},
+        {"p,q,r\n7,8,9\n", ROWS_AS("[[7,8,9]],l:[null],u:[1]") " ~by position", ROWS},
+        {"a,B,x\n7,8,9\n", "!that the variables lack: \"B\", \"x\"", ROWS},
+        {"p,q\n7,8\n", "!lack: \"p\", \"q\"", ROWS},
+        {"b,b\n7,8\n", "!two of the columns of A are called \"b\"", ROWS},
+        {",c\nlow,7\nhigh,8\n",
+         ROWS_AS("[[0,0,7],[0,0,8]],l:[-1,-2],u:[1,1]") ",row_names:[low,high]",
+         ROWS " --set l=l.csv"},
+        {",a,b\nb,1,5\na,4,1\n", "P:[[4,1],[1,5]],q:[0,0],r:0,variable_names:[a,b]",
+         "--set P=t.csv"},
+        {"b,a\n5,1\n1,4\n", "P:[[4,1],[1,5]],q:[0,0],r:0,variable_names:[a,b]",
+         "--set P=t.csv --set variable_names=names"},
+        {"high,low\n7,8\n",
+         "P:[[0,0],[0,0]],q:[-2,-1],r:0,A:[[7,8]],l:[null],u:[1],variable_names:[high,low]",
+         "--set q=l.csv --set A=t.csv --set u=1"},
+    };
+    put_file("c.csv", "a,b,c\n1,2,3\n");
+    put_file("l.csv", "row,least\nhigh,-2\nlow,-1\n");
+    put_file("names", "a\nb\n");
+    EXPECT_EXAMPLES("t.csv", examples);
+}
+
+#define TARGET(c) "--set C=" c " --set d=t.csv"
+#define TARGET_AS(d) "C:[[1],[2],[3]],d:" d ",variable_names:[a]"
+
+Test(table, names_decide_the_rows)
+{
+    static const example examples[] = {
+        {"day,y\nwed,9\nmon,7\ntue,8\n", TARGET_AS("[7,8,9]"), TARGET("days.csv")},
+        {"day,y\nMo,9\nTu,7\nWe,8\n", TARGET_AS("[9,7,8]") " ~by position", TARGET("days.csv")},
+        {",y\n0,9\n1,7\n2,8\n", TARGET_AS("[9,7,8]"), TARGET("days.csv")},
+        {"day,y\nwed,9\nmon,7\nfri,8\n", "!the rows of C lack: \"fri\"", TARGET("days.csv")},
+        {"day,y\nwed,9\nmon,7\n", "!the rows of d lack: \"tue\"", TARGET("days.csv")},
+        {"day,w\nwed,9\nmon,7\ntue,8\n", TARGET_AS("[0,0,0],weights:[7,8,9]"),
+         "--set C=days.csv --set d=0 --set weights=t.csv"},
+        {"nm,y\n600,9\n400,7\n500.0,8\n", TARGET_AS("[7,8,9]"), TARGET("axis.csv")},
+        {",nm,y\n0,600,9\n1,400,7\n2,500,8\n", TARGET_AS("[7,8,9]"), TARGET("axis.csv")},
+        {"nm,y\n400,7\n500,8\n700,9\n", "!lack: \"700\"", TARGET("axis.csv")},
+        {"0\n7.5\n8.5\n9.5\n", TARGET_AS("[7.5,8.5,9.5]") " ~pandas", TARGET("days.csv")},
+        {"0\n8.5\n9.5\n", TARGET_AS("[0,8.5,9.5]"), TARGET("days.csv")},
+        {"about 7\n8\n9\n", "!taken for a header", TARGET("days.csv")},
+    };
+    put_file("days.csv", "day,a\nmon,1\ntue,2\nwed,3\n");
+    put_file("axis.csv", "nm,a\n400,1\n500,2\n600,3\n");
+    EXPECT_EXAMPLES("t.csv", examples);
+}
+
 #define MARKET "%%MatrixMarket matrix "
 
 Test(table, matrix_market)
@@ -104,6 +211,7 @@ Test(table, matrix_market)
     static const example examples[] = {
         {MARKET "array real general\n% note\n2 2\n1.5\n3\n2\n4\n", BARE, PART},
         {MARKET "coordinate real general\n2 2 4\n2 2 4\n1 1 1.5\n1 2 2\n2 1 3\n", BARE, PART},
+        {"%MatrixMarket matrix array real general\n2 2\n1.5\n3\n2\n4\n", BARE, PART},
         {MARKET "array integer symmetric\n2 2\n1\n2\n3\n", "C:[[1,2],[2,3]],d:[0,0]", PART},
         {MARKET "array real skew-symmetric\n2 2\n5\n", "C:[[0,-5],[5,0]],d:[0,0]", PART},
         {MARKET "coordinate pattern symmetric\n2 2 1\n2 1\n", "C:[[0,1],[1,0]],d:[0,0]", PART},
