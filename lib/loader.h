@@ -1,5 +1,5 @@
-/* Heavy libraries (BLAS, matio, a multifrontal solver) take longer to load than a small problem
- * takes to solve, so they are loaded here, when first needed, and never linked. */
+/* Heavy libraries, such as matio, take longer to load than a small problem takes to solve, so
+ * they are loaded here, when first needed, and never linked. */
 #ifndef LIB_LOADER_H
 #define LIB_LOADER_H
 

@@ -2,6 +2,7 @@
 
 #include "lib/kernels/kernels.h"
 #include "lib/pages.h"
+#include "lib/wide.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -234,10 +235,10 @@ real matrix_entry(const matrix *a, int i, int j)
     return low < row.count && row.index[low] == j ? row.values[low] : 0;
 }
 
-long double row_product(matrix_row row, const real *x)
+real row_residual(matrix_row row, const real *x, real bound)
 {
-    long double sum = 0;
+    real high = 0, low = 0;
     for (int k = 0; k < row.count; k++)
-        sum += (long double)row.values[k] * x[row_column(row, k)];
-    return sum;
+        wide_add_product(row.values[k], x[row_column(row, k)], 0, &high, &low);
+    return high - bound + (isfinite(high) ? low : 0);
 }

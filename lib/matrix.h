@@ -64,8 +64,12 @@ bool matrix_choose_storage(matrix *a);
 size_t matrix_nonzeros(const matrix *a);
 real matrix_entry(const matrix *a, int i, int j);
 
-/* a'x, with the few spare digits that a difference from a bound needs. */
-long double row_product(matrix_row row, const real *x);
+/* a'x - bound and a'x, summed in extended precision. */
+real row_residual(matrix_row row, const real *x, real bound);
+static inline real row_product(matrix_row row, const real *x)
+{
+    return row_residual(row, x, 0);
+}
 
 /* Write row i to `out`, zeros included. */
 void matrix_scatter_row(const matrix *a, int i, real *out);

@@ -1,9 +1,8 @@
-/* Cholesky, QR and triangular solves, blocked so that nearly all their work is matrix products. */
+/* Cholesky and triangular solves, blocked so that nearly all their work is matrix products. */
 #include "lib/dense/linalg.h"
 
 #include "lib/arrays.h"
 
-#include <math.h>
 #include <string.h>
 
 /* Blocks are taken in order. The one that ends at `row` completes a group of LEAF_ROWS 2^j rows,
@@ -130,45 +129,4 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
     if (factored)
         flip(n, t, ld);
     return n;
-}
-
-/* One Householder reflection, I - tau (1; v)(1; v)', clears column j of B into R. */
-static void reflect(const kernels *k, int n, int j, double *r, int rows, double *b, size_t ld,
-                    double *work)
-{
-    double v[QR_WORK_ROWS], squares = 0;
-    for (int i = 0; i < rows; i++) {
-        v[i] = b[(size_t)i * ld + (size_t)j];
-        squares += v[i] * v[i];
-    }
-    if (squares == 0)
-        return;
-    double *top = r + (size_t)j * (ld + 1);
-    const double diagonal = -copysign(sqrt(*top * *top + squares), *top);
-    const double tau = (diagonal - *top) / diagonal;
-    k->scale(rows, 1 / (*top - diagonal), v, v);
-    *top = diagonal;
-
-    const panel rest = {rows, n - j - 1, b + j + 1, ld, false};
-    memcpy(work, top + 1, (size_t)rest.cols * sizeof *work);
-    k->combine(&rest, 1, v, work);
-    k->axpy(rest.cols, -tau, work, top + 1);
-    for (int i = 0; i < rows; i++)
-        k->axpy(rest.cols, -tau * v[i], work, b + (size_t)i * ld + j + 1);
-}
-
-void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
-                      double *work)
-{
-    if (la->lapack.tuned) {
-        const int block = fewer(QR_WORK_ROWS / 2, n), stride = (int)ld, trapezoid = 0;
-        int info;
-        la->lapack.dtplqt(&n, &rows, &trapezoid, &block, r, &stride, b, &stride, work, &block,
-                          work + (size_t)block * ld, &info);
-        return;
-    }
-    for (int top = 0; top < rows; top += QR_WORK_ROWS)
-        for (int j = 0; j < n; j++)
-            reflect(la->k, n, j, r, fewer(QR_WORK_ROWS, rows - top), b + (size_t)top * ld, ld,
-                    work);
 }

@@ -2,31 +2,11 @@
 
 #include "lib/arrays.h"
 
-/* Our own product keeps up with OpenBLAS until the matrices outgrow the caches, at about this many
- * operations in all; even then it is the faster on products below BLAS_PRODUCT. */
-#define BLAS_REPAYS 3e10
-#define BLAS_PRODUCT 2e8
-
-/* LAPACK's blocked QR is several times as fast as ours, which repays its loading much sooner. */
-#define LAPACK_QR_REPAYS 1e8
-
 /* Less work than this (multiply-adds; entries streamed) is done before a second thread starts. */
 #define SHARED_PRODUCT 4e5
 #define SHARED_ENTRIES 5e4
 
-enum { ROW_STEP = 8, COLUMN_STEP = 24, PIECES_A_THREAD = 4, BLAS_PIECE = 480 };
-
-void linalg_prepare(linalg *la, double operations)
-{
-    if (operations >= BLAS_REPAYS && !la->lapack.dgemm)
-        lapack_load(&la->lapack);
-}
-
-void linalg_prepare_qr(linalg *la, double operations)
-{
-    if (operations >= LAPACK_QR_REPAYS && !la->lapack.dgemm)
-        lapack_load(&la->lapack);
-}
+enum { ROW_STEP = 8, COLUMN_STEP = 24, PIECES_A_THREAD = 4 };
 
 static int clamp(int value, int low, int high)
 {
@@ -59,24 +39,10 @@ static product row_piece(const product *whole, int top, int height)
     return p;
 }
 
-/* c' = b'a', on the rectangle that holds what the shape needs. */
-static void blas_gemm(const lapack *blas, const product *p)
-{
-    const int reach = p->n - p->offset;
-    const int m = p->shape == PRODUCT_C_UPPER ? clamp(reach, 0, p->m) : p->m;
-    const int first = p->shape == PRODUCT_B_LOWER ? clamp(-p->offset, 0, p->k) : 0;
-    const int k = (p->shape == PRODUCT_B_UPPER ? clamp(reach, 0, p->k) : p->k) - first;
-    const bool by_rows = p->a_col == 1;
-    const int lda = (int)(by_rows ? p->a_row : p->a_col), ldb = (int)p->ldb, ldc = (int)p->ldc;
-    const double beta = p->accumulate;
-    blas->dgemm("N", by_rows ? "N" : "T", &p->n, &m, &k, &p->alpha, p->b + (size_t)first * p->ldb,
-                &ldb, p->a + (size_t)first * p->a_col, &lda, &beta, p->c, &ldc, 1, 1);
-}
-
 typedef struct {
     const linalg *la;
     const product *whole;
-    bool by_columns, blas;
+    bool by_columns;
     int size, count;
 } product_job;
 
@@ -87,27 +53,20 @@ static void product_task(void *context, int index)
     const product p =
         job->by_columns ? column_piece(job->whole, (job->count - 1 - index) * job->size, job->size)
                         : row_piece(job->whole, index * job->size, job->size);
-    if (job->blas)
-        blas_gemm(&job->la->lapack, &p);
-    else
-        job->la->k->gemm(&p);
+    job->la->k->gemm(&p);
 }
 
 void linalg_gemm(const linalg *la, const product *p)
 {
-    const double work = (double)p->m * p->n * p->k;
-    const bool blas = la->lapack.tuned && work >= BLAS_PRODUCT;
-    if (!blas && (!la->pool || work < SHARED_PRODUCT)) {
+    if (!la->pool || (double)p->m * p->n * p->k < SHARED_PRODUCT) {
         la->k->gemm(p);
         return;
     }
-    product_job job = {la, p, p->n > p->m || (blas && p->n > BLAS_PIECE), blas, 0, 0};
+    product_job job = {la, p, p->n > p->m, 0, 0};
     const int total = job.by_columns ? p->n : p->m;
     const int shares = p->shape == PRODUCT_FULL ? 1 : PIECES_A_THREAD;
-    job.size = piece_size(total, la->pool ? shares * pool_threads(la->pool) : 1,
-                          job.by_columns ? COLUMN_STEP : ROW_STEP);
-    if (blas && job.by_columns && p->shape != PRODUCT_FULL && job.size > BLAS_PIECE)
-        job.size = BLAS_PIECE;
+    job.size =
+        piece_size(total, shares * pool_threads(la->pool), job.by_columns ? COLUMN_STEP : ROW_STEP);
     job.count = (total + job.size - 1) / job.size;
     pool_run(la->pool, job.count, product_task, &job);
 }

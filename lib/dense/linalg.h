@@ -1,26 +1,20 @@
-/* Dense linear algebra on the best kernels, a pool of threads, and BLAS where it pays. */
+/* Dense linear algebra on the best kernels and a pool of threads. */
 #ifndef LIB_DENSE_LINALG_H
 #define LIB_DENSE_LINALG_H
 
-#include "lib/dense/lapack.h"
 #include "lib/dense/pool.h"
 #include "lib/kernels/kernels.h"
 
 typedef struct {
     const kernels *k;
     pool *pool;
-    lapack lapack; /* all NULL unless linalg_prepare loaded it */
 } linalg;
 
 /* For use inside a task, which must not wait for the pool. */
 static inline linalg linalg_alone(const linalg *la)
 {
-    return (linalg){la->k, NULL, la->lapack};
+    return (linalg){la->k, NULL};
 }
-
-/* Load BLAS if work of this many floating-point operations repays the loading. */
-void linalg_prepare(linalg *la, double operations);
-void linalg_prepare_qr(linalg *la, double operations);
 
 void linalg_gemm(const linalg *la, const product *p);
 
@@ -44,8 +38,15 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
 
 /* Replace the upper triangular R by that of the QR factorisation of (R; B), destroying B.
  * Both have n columns; `work` has QR_WORK_ROWS rows like theirs. */
-enum { QR_WORK_ROWS = 64 };
+enum { QR_WORK_ROWS = 16 };
 void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
                       double *work);
+
+/* E = L Q for the `rows` rows of E, of length n, by Householder reflections. The row farthest from
+ * the span of those before comes next, until none is farther than `zero`; returns how many came.
+ * `order` is permuted with the rows. Those of E get L up to their diagonal, and q (n by n) all of
+ * the orthogonal Q. Rows lie n entries apart, and `work` has room for `rows` entries. */
+int linalg_pivoted_lq(const kernels *k, int rows, int n, double *e, double zero, int *order,
+                      double *q, double *work);
 
 #endif

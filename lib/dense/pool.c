@@ -19,6 +19,7 @@ struct pool {
     int count;
     atomic_int waiting, unfinished;
     atomic_bool closing;
+    pid_t owner; /* a child of fork has neither the workers nor a usable lock */
     int worker_count;
     pthread_t workers[MOST_THREADS];
 };
@@ -69,6 +70,7 @@ pool *pool_create(int threads)
     pool *p = threads > 1 ? calloc(1, sizeof *p) : NULL;
     if (!p)
         return NULL;
+    p->owner = getpid();
     pthread_mutex_init(&p->lock, NULL);
     pthread_cond_init(&p->wake, NULL);
     while (p->worker_count + 1 < threads && p->worker_count < MOST_THREADS &&
@@ -79,14 +81,14 @@ pool *pool_create(int threads)
 
 void pool_free(pool *p)
 {
-    if (!p)
-        return;
-    atomic_store(&p->closing, true);
-    wake_workers(p);
-    for (int i = 0; i < p->worker_count; i++)
-        pthread_join(p->workers[i], NULL);
-    pthread_cond_destroy(&p->wake);
-    pthread_mutex_destroy(&p->lock);
+    if (p && p->owner == getpid()) {
+        atomic_store(&p->closing, true);
+        wake_workers(p);
+        for (int i = 0; i < p->worker_count; i++)
+            pthread_join(p->workers[i], NULL);
+        pthread_cond_destroy(&p->wake);
+        pthread_mutex_destroy(&p->lock);
+    }
     free(p);
 }
 
@@ -97,7 +99,7 @@ int pool_threads(const pool *p)
 
 void pool_run(pool *p, int count, pool_task task, void *context)
 {
-    if (!p || count < 2) {
+    if (!p || count < 2 || p->owner != getpid()) {
         for (int i = 0; i < count; i++)
             task(context, i);
         return;

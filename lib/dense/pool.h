@@ -1,4 +1,5 @@
-/* A few threads that share out numbered tasks. A NULL pool runs them on the calling thread. */
+/* A few threads that share out numbered tasks. A NULL pool runs them on the calling thread, and so
+ * does one that a child process has inherited. */
 #ifndef LIB_DENSE_POOL_H
 #define LIB_DENSE_POOL_H
 

@@ -1,5 +1,4 @@
-/* The matrix product, for sizes at which loading BLAS would cost more than it saves, and the
- * transpose. See table_body.h. */
+/* The matrix product and the transpose. See table_body.h. */
 
 /* A tile of c stays in registers, a packed strip of b in the first cache, a block of a in the
  * second. Products too small to repay packing run on the operands where they lie. */
@@ -138,6 +137,7 @@ __attribute__((noinline)) static void gemm_strips_packed(const product *p, gemm_
 
 static void gemm(const product *p)
 {
+    assert(p->m >= 0 && p->n >= 0 && p->k >= 0 && (p->m < 2 || p->ldc >= (size_t)p->n));
     for (int first = 0; first == 0 || first < p->k; first += BLOCK_DEPTH) {
         for (int top = 0; top < p->m; top += BLOCK_ROWS) {
             const gemm_block block = {top,
@@ -177,6 +177,7 @@ SPECIALISED void multiply_columns(entry_map map, const panel *a, const real *x, 
 
 static void multiply_transposed(const panel *a, bool squares, const real *x, real *y)
 {
+    assert(a->ld % PADDED_COLUMNS == 0 && a->ld >= (size_t)a->cols);
     if (squares)
         multiply_columns(SQUARES, a, x, y);
     else
@@ -202,6 +203,7 @@ static void transpose(const panel *from, real *out, size_t ld)
 {
     enum { BAND = 32 };
     const panel a = *from;
+    assert(a.cols < 2 || ld >= (size_t)a.rows);
     for (int top = 0; top < a.rows; top += BAND)
         for (int j = 0; j < a.cols; j += LANES)
             for (int i = top; i < fewer(top + BAND, a.rows); i += LANES)

@@ -1,4 +1,4 @@
-/* The kernels in plain C: a vector of one lane. The tests hold the other sets to this one. */
+/* The kernels in plain C: a vector of one lane. */
 #include "lib/kernels/kernels.h"
 
 #include <math.h>

@@ -3,6 +3,8 @@
 
 #include "lib/arrays.h"
 
+#include <assert.h>
+
 /* For helpers whose constant arguments must fold away. */
 #define SPECIALISED static inline __attribute__((always_inline))
 

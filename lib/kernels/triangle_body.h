@@ -48,6 +48,7 @@ typedef struct {
 
 static void load_leaf(int rows, const real *from, size_t ld, leaf *t)
 {
+    assert(rows > 0 && rows <= LEAF_ROWS);
     UNROLLED
     for (int i = 0; i < LEAF_ROWS; i++) {
         const real *row = from + (size_t)fewer(i, rows - 1) * ld;

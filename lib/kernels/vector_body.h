@@ -96,6 +96,7 @@ SPECIALISED void multiply_mapped(entry_map map, const panel *a, const real *x, r
     const int rows = a->rows, cols = a->cols, skip = a->upper ? ~(LANES - 1) : 0;
     const size_t ld = a->ld;
     const real *const values = a->values;
+    assert(rows >= 0 && cols >= 0 && (x != y || rows == 0));
     if (rows >= 4) {
         for (int next = 0; next < rows; next += 4) {
             const int i = fewer(next, rows - 4); /* the last four overlap those before */
@@ -175,6 +176,7 @@ static void combine(const panel *a, real alpha, const real *x, real *y)
 static void move_back(const panel *a, real *to)
 {
     const panel p = *a;
+    assert(to <= p.values && p.cols >= 0);
     const int whole = more(p.cols - 1, 0) / LANES * LANES;
     const lane_mask some = first_lanes(p.cols - whole);
     for (size_t at = 0; at < (size_t)p.rows * p.ld; at += p.ld) {
@@ -195,6 +197,7 @@ SPECIALISED vec score_lanes(const price_list *p, int i, lane_mask some)
 static int price(const price_list *list)
 {
     const price_list p = *list;
+    assert(p.count > 0);
     const int whole = (p.count - 1) / LANES * LANES;
     const lane_mask some = first_lanes(p.count - whole);
     const vec last = score_lanes(&p, whole, some);

@@ -75,12 +75,12 @@ typedef struct {
     block *b;
     nnls *e;
     const candidate *chosen;
-} intake;
+} entering_rows;
 
 /* The rows of M for the candidates, after the members' own, and their excesses. */
 static void form_rows(void *context, int first, int last)
 {
-    const intake *in = context;
+    const entering_rows *in = context;
     nnls *e = in->e;
     const size_t ld = arena_round((size_t)e->n * sizeof(double)) / sizeof(double);
     double *gathered = in->b->gathered + (size_t)first * ld,
@@ -108,7 +108,7 @@ static void form_rows(void *context, int first, int last)
         const bool dense = is_dense_row(e, c.constraint);
         if (!dense)
             nnls_form_row(e, c.constraint, row);
-        nnls_enrol(e, position, c.constraint, c.upper, dense ? formed : row);
+        nnls_set_member(e, position, c.constraint, c.upper, dense ? formed : row);
         formed += dense ? ld : 0;
     }
     find_excess_at_origin(in->b, e, e->factor.count + first, e->factor.count + last);
@@ -182,9 +182,10 @@ static int factor_corner(gram *g, int count, int *refused)
 }
 
 /* Returns how many of the candidates became members. */
-static int take_in(block *b, nnls *e, const candidate *chosen, int count)
+static int add_block(block *b, nnls *e, const candidate *chosen, int count)
 {
-    linalg_for_rows(b->la, count, (double)e->n * e->n / 16, form_rows, &(intake){b, e, chosen});
+    linalg_for_rows(b->la, count, (double)e->n * e->n / 16, form_rows,
+                    &(entering_rows){b, e, chosen});
     border_factor(b, &e->factor, count);
     const int refusals = factor_corner(&e->factor, count, e->leaving);
     nnls_remove(e, e->leaving, refusals);
@@ -223,14 +224,14 @@ static int choose_leaving(nnls *e)
 }
 
 /* Solve M M' lambda = the excesses at the origin, dropping members until none is negative. */
-static void settle(block *b, nnls *e)
+static void minimise(block *b, nnls *e)
 {
     const size_t bytes = (size_t)e->factor.count * sizeof(double);
     memcpy(e->h, e->residual, bytes);
     gram_forward(&e->factor, 0, e->h);
     int leaving = 0;
     do {
-        gram_retire(&e->factor, e->leaving, leaving, e->h);
+        gram_mark_removed(&e->factor, e->leaving, leaving, e->h);
         memcpy(e->delta, e->h, bytes);
         gram_backward(&e->factor, e->delta);
         leaving = choose_leaving(e);
@@ -256,10 +257,10 @@ void block_seed(block *b, nnls *e, int count)
     const double before = dual_objective(e);
     for (int done = 0; done < count && room(b, e) > 0;) {
         const int batch = fewer(count - done, room(b, e));
-        take_in(b, e, b->candidates + done, batch);
+        add_block(b, e, b->candidates + done, batch);
         done += batch;
     }
-    settle(b, e);
+    minimise(b, e);
     e->gain += dual_objective(e) - before;
 }
 
@@ -314,8 +315,8 @@ nnls_outcome block_step(block *b, nnls *e)
         e->violation = nnls_violation(e, worst);
         anchor(b, e);
         const double before = dual_objective(e);
-        if (take_in(b, e, b->candidates, count) > 0) {
-            settle(b, e);
+        if (add_block(b, e, b->candidates, count) > 0) {
+            minimise(b, e);
             const double gain = dual_objective(e) - before;
             e->gain += gain;
             b->failures += !(gain > 0);

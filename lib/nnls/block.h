@@ -32,7 +32,7 @@ void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m);
 /* Call after nnls_begin. */
 void block_begin(block *b);
 
-/* Take in the first `count` of b->candidates, then settle. */
+/* Take in the first `count` of b->candidates, then minimise. */
 void block_seed(block *b, nnls *e, int count);
 
 /* Like nnls_step. */

@@ -104,7 +104,7 @@ void nnls_form_row(const nnls *e, int constraint, real *out)
     }
 }
 
-void nnls_enrol(nnls *e, int position, int constraint, bool upper, const real *row)
+void nnls_set_member(nnls *e, int position, int constraint, bool upper, const real *row)
 {
     const real length = real_sqrt(e->k->dot(e->n, row, row));
     const real scale = (upper ? (real)1 : (real)-1) / (length > 0 ? length : 1);
@@ -121,7 +121,7 @@ static real append(nnls *e, int constraint, bool upper)
 {
     real *row = gram_row(&e->factor, e->factor.count);
     nnls_form_row(e, constraint, row);
-    nnls_enrol(e, e->factor.count, constraint, upper, row);
+    nnls_set_member(e, e->factor.count, constraint, upper, row);
     return gram_append(&e->factor);
 }
 
@@ -211,7 +211,7 @@ static void advance(nnls *e, real length, int first, int blocker)
         nnls_remove(e, &blocker, 1);
 }
 
-void nnls_aim(nnls *e)
+void nnls_find_direction(nnls *e)
 {
     const gram *g = &e->factor;
     gram_forward(g, 0, e->residual);
@@ -221,14 +221,14 @@ void nnls_aim(nnls *e)
     gram_backward(g, e->delta);
 }
 
-void nnls_settle(nnls *e)
+void nnls_minimise(nnls *e)
 {
     const gram *g = &e->factor;
     int blocker = 0;
     while (blocker >= 0 && g->count > 0) {
         for (int i = 0; i < g->count; i++)
             e->residual[i] = nnls_bound(e, &e->members[i]);
-        nnls_aim(e); /* step 7 */
+        nnls_find_direction(e); /* step 7 */
         real curvature = 0;
         for (int i = 0; i < g->count; i++)
             curvature += e->h[i] * e->h[i] * g->pivot[i];
@@ -337,14 +337,14 @@ nnls_outcome nnls_step(nnls *e)
     }
 }
 
-nnls_outcome nnls_insist(nnls *e)
+nnls_outcome nnls_accept_pivot(nnls *e)
 {
     e->dependence = 64 * ROUNDING * ROUNDING;
     find_entering_direction(e);
     return enter(e);
 }
 
-void nnls_waive(nnls *e)
+void nnls_relax_last(nnls *e)
 {
     const int last = e->factor.count - 1;
     const nnls_member member = e->members[last];
@@ -353,9 +353,9 @@ void nnls_waive(nnls *e)
     e->list.tolerance[member.constraint] += 2 * violation;
     remove_last(e);
     if (lambda > 0) {
-        nnls_form_row(e, member.constraint, e->h);
-        e->k->axpy(e->n, lambda * member.scale, e->h, e->w);
-        nnls_settle(e);
+        nnls_form_row(e, member.constraint, e->factor.scratch);
+        e->k->axpy(e->n, lambda * member.scale, e->factor.scratch, e->w);
+        nnls_minimise(e);
     }
 }
 

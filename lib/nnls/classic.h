@@ -1,4 +1,5 @@
-/* The classic engine: Algorithm 1 of Bemporad (2016), one constraint a step.
+/* The classic engine: Algorithm 1 of Bemporad (2016), one constraint a step. It is a dual
+ * active-set method, kin to Goldfarb and Idnani's; a member is a constraint in the working set.
  *
  * It minimises 1/2 s'Hs + g's over low <= (As, s) <= high, given T with T'HT = I. In w = T^-1 s
  * this is a least-distance problem whose rows are those of M = (A; I) T. The paper's NNLS
@@ -65,12 +66,12 @@ void nnls_weigh(nnls *e, const real *inverse_diagonal);
  * needs their multipliers to be zero. */
 void nnls_begin(nnls *e, const real *gradient);
 
-/* Offer a constraint, at its upper or lower bound, between nnls_begin and nnls_settle. It is
+/* Offer a constraint, at its upper or lower bound, between nnls_begin and nnls_minimise. It is
  * passed over if it is a member, lacks that bound, or is close to dependent on the members. */
 void nnls_seed(nnls *e, int constraint, bool upper);
 
 /* Move to the best point on the working set, dropping members as their multipliers reach zero. */
-void nnls_settle(nnls *e);
+void nnls_minimise(nnls *e);
 
 /* s = T w, and then rows first to last - 1 of As, into list.value. */
 void nnls_find_step(nnls *e);
@@ -83,17 +84,17 @@ static inline void nnls_find_values(nnls *e)
 }
 
 /* The delta, and h = L'delta, for which M (w - M'delta) is what `residual` holds on entry. */
-void nnls_aim(nnls *e);
+void nnls_find_direction(nnls *e);
 
-/* With the values found: bring in the most violated constraint, if there is one, and settle. */
+/* With the values found: bring in the most violated constraint, if there is one, and minimise. */
 nnls_outcome nnls_step(nnls *e);
 
 /* After a conflict that proved nothing: take the small pivot of an orthogonal factor at its word,
  * unless it is rounding. */
-nnls_outcome nnls_insist(nnls *e);
+nnls_outcome nnls_accept_pivot(nnls *e);
 
 /* Or else: let the last member go, and excuse its violation for the rest of this solve. */
-void nnls_waive(nnls *e);
+void nnls_relax_last(nnls *e);
 
 /* Remove the members at increasing positions, without moving w. */
 void nnls_remove(nnls *e, const int *positions, int count);
@@ -107,10 +108,10 @@ void nnls_transform(const nnls *e, const real *x, real *out);
 void nnls_form_row(const nnls *e, int constraint, real *out);
 
 /* Record the constraint as the member at `position`, and scale `row`, its a'T, into the factor. */
-void nnls_enrol(nnls *e, int position, int constraint, bool upper, const real *row);
+void nnls_set_member(nnls *e, int position, int constraint, bool upper, const real *row);
 
 /* Each removal leaves a rounding error in the factor. After this many it is built anew. */
-static inline bool nnls_is_worn(const nnls *e)
+static inline bool nnls_needs_refactoring(const nnls *e)
 {
     return e->removals > 1000 + 10L * e->n;
 }
@@ -126,5 +127,8 @@ static inline real nnls_bound(const nnls *e, const nnls_member *member)
 {
     return member->scale * (member->scale > 0 ? e->list.high : e->list.low)[member->constraint];
 }
+
+#define nnls_settle nnls_minimise
+#define nnls_is_worn nnls_needs_refactoring
 
 #endif

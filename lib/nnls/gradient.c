@@ -12,15 +12,18 @@ void gradient_lay_out(gradient_guess *g, arena *memory, int n, int m)
 {
     g->multiplier = arena_take(memory, (size_t)m + (size_t)n, sizeof(double));
     g->previous = arena_take(memory, (size_t)m + (size_t)n, sizeof(double));
+    g->ahead = arena_take(memory, (size_t)m + (size_t)n, sizeof(double));
     g->origin = arena_take(memory, (size_t)n, sizeof(double));
     g->force = arena_take(memory, (size_t)n, sizeof(double));
+    g->size = arena_take(memory, (size_t)n, sizeof(double));
 }
 
 /* The constraints' values at w = share origin - M'y, for y over all of them. */
 static void find_values_at(gradient_guess *g, nnls *e, double share, const double *y)
 {
     copy_values(g->force, y + e->m, e->n);
-    e->k->combine_sized(&e->A, 0, e->m, y, y, g->force, e->h);
+    clear_values(g->size, e->n);
+    e->k->combine_sized(&e->A, 0, e->m, y, y, g->force, g->size);
     nnls_transform(e, g->force, e->w);
     e->k->rotate(e->n, (double[]){-1, share, 0, 1}, e->w, g->origin);
     nnls_find_values(e);
@@ -59,7 +62,7 @@ void gradient_iterate(gradient_guess *g, nnls *e)
 {
     const price_list *list = &e->list;
     const double next = (1 + sqrt(1 + 4 * g->momentum * g->momentum)) / 2;
-    double *ahead = list->score;
+    double *ahead = g->ahead;
     for (int i = 0; i < list->count; i++)
         ahead[i] =
             g->multiplier[i] + (g->momentum - 1) / next * (g->multiplier[i] - g->previous[i]);

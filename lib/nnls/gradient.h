@@ -5,8 +5,8 @@
 #include "lib/nnls/classic.h"
 
 typedef struct {
-    double *multiplier, *previous; /* m + n, signed by side */
-    double *origin, *force;        /* n */
+    double *multiplier, *previous, *ahead; /* m + n, signed by side */
+    double *origin, *force, *size;         /* n */
     double step, momentum;
 } gradient_guess;
 
@@ -15,7 +15,7 @@ void gradient_lay_out(gradient_guess *g, arena *memory, int n, int m);
 /* Start from zero, just after nnls_begin on an empty working set. */
 void gradient_begin(gradient_guess *g, nnls *e);
 
-/* One iteration. Uses the engine's w, values and scores as scratch. */
+/* One iteration. It moves the engine's w and values. */
 void gradient_iterate(gradient_guess *g, nnls *e);
 
 /* Give the engine its w back. The guess is the constraints whose multiplier is not zero. */

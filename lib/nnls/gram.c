@@ -1,5 +1,7 @@
 #include "lib/nnls/gram.h"
 
+#include <assert.h>
+
 /* A projection that leaves less than this share of a row's squared length has cancelled digits,
  * and is repeated. */
 #define REPEAT_BELOW ((real)0.01)
@@ -49,6 +51,7 @@ static real orthogonalise(const gram *g, real *row, real *h)
 real gram_append(gram *g)
 {
     const int count = g->count;
+    assert(count <= g->n);
     real *row = gram_row(g, count), *column = g->column;
     const real length = g->k->dot(g->n, row, row);
     real pivot = length;
@@ -71,8 +74,9 @@ real gram_append(gram *g)
 
 /* Lemma 2: the rows after j take over its share, d_j l_j l_j', by square-root-free rotations.
  * Row j stays in place, marked by a negative pivot. `h`, if given, turns like a column of L'. */
-static void hand_over(gram *g, int j, real *h)
+static void rank_one_update(gram *g, int j, real *h)
 {
+    assert(j >= 0 && j < g->count);
     real *share = g->upper + (size_t)j * g->ld, weight = g->pivot[j];
     g->pivot[j] = -1;
     for (int i = j + 1; i < g->count && weight > 0; i++) {
@@ -94,11 +98,11 @@ static void hand_over(gram *g, int j, real *h)
     }
 }
 
-void gram_retire(gram *g, const int *positions, int count, real *h)
+void gram_mark_removed(gram *g, const int *positions, int count, real *h)
 {
     for (int p = count - 1; p >= 0; p--) {
         const int j = positions[p];
-        hand_over(g, j, h);
+        rank_one_update(g, j, h);
         h[j] = 0;
         real *share = g->upper + (size_t)j * (g->ld + 1) + 1;
         g->k->scale(g->count - j - 1, 0, share, share);
@@ -108,7 +112,7 @@ void gram_retire(gram *g, const int *positions, int count, real *h)
 void gram_remove(gram *g, const int *positions, int count)
 {
     for (int p = count - 1; p >= 0; p--)
-        hand_over(g, positions[p], NULL);
+        rank_one_update(g, positions[p], NULL);
     /* Close up the runs between the positions: their columns of L' first, then their rows. */
     for (int pass = 0; pass < 2; pass++) {
         for (int p = 0; p < count; p++) {

@@ -38,7 +38,7 @@ void gram_remove(gram *g, const int *positions, int count);
 /* Take rows out of the factor but leave their places, with a negative pivot, until gram_remove
  * closes them up all at once. Meanwhile the two solves below give zero there. `h`, a result of
  * gram_forward, is kept up to date. */
-void gram_retire(gram *g, const int *positions, int count, real *h);
+void gram_mark_removed(gram *g, const int *positions, int count, real *h);
 
 /* x = D^-1 L^-1 x, where x is zero before `first`; a zero pivot gives zero. */
 void gram_forward(const gram *g, int first, real *x);

@@ -4,21 +4,6 @@
 #include "lib/sizes.h"
 #include "lib/wide.h"
 
-enum { NARROW_COLUMNS = 8, NARROW_FROM_ROWS = 32, NARROW_TO_ROWS = 16384 };
-
-static void lay_out_narrow(evaluation *e, arena *memory, const matrix *C)
-{
-    if (C->start || C->cols > NARROW_COLUMNS || C->rows < NARROW_FROM_ROWS ||
-        C->rows > NARROW_TO_ROWS)
-        return;
-    double *values = arena_take(memory, matrix_stored(C), sizeof(double));
-    e->narrow = (matrix){C->cols, C->rows, NULL, NULL, values};
-    e->narrow_of = C->values;
-    if (values)
-        e->la.k->transpose(&(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, values,
-                           (size_t)C->rows);
-}
-
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem)
 {
     const size_t n = (size_t)problem->n, m = (size_t)problem->A.rows;
@@ -34,7 +19,6 @@ void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *proble
     e->dual.low = arena_take(memory, n, sizeof(double));
     e->scratch = arena_take(memory, n, sizeof(double));
     e->misfit.low = arena_take(memory, samples, sizeof(double));
-    lay_out_narrow(e, memory, &problem->C);
 }
 
 static void clear_dual(evaluation *e, int n)
@@ -71,16 +55,16 @@ static void multiply(const evaluation *e, const matrix *a, const point *at, bool
                         &(product_job){e->la.k, a, at, extended, out, size});
 }
 
-/* dual += A'x, and its size with it. */
-static void add_transposed(evaluation *e, const matrix *a, const double *x, const double *x_low,
-                           const double *x_size, bool extended)
+/* dual += A'x on rows first to last - 1, and its size with it. */
+static void add_transposed(evaluation *e, const matrix *a, int first, int last, const double *x,
+                           const double *x_low, const double *x_size, bool extended)
 {
     double *plain = extended ? e->scratch : e->dual.high;
     if (extended)
         clear_values(plain, a->cols);
-    e->la.k->combine_sized(a, 0, a->rows, x, x_size, plain, e->dual_size);
+    e->la.k->combine_sized(a, first, last, x, x_size, plain, e->dual_size);
     if (extended)
-        e->la.k->combine_wide(a, 0, a->rows, x, x_low, e->dual);
+        e->la.k->combine_wide(a, first, last, x, x_low, e->dual);
 }
 
 static void quadratic_gradient(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
@@ -104,85 +88,57 @@ static void quadratic_gradient(evaluation *e, const nnqp_problem *p, const point
     e->objective_size = size;
 }
 
-/* misfit = W (Cx - d). */
-static void weigh_misfit(evaluation *e, const nnqp_problem *p, bool extended)
+/* Turn Cx into W (Cx - d) on rows first to last - 1, where a NULL d is zero. The objective and its
+ * size gain the weighted squares of the misfits and of their sizes. */
+static void weigh_misfit(evaluation *e, const nnqp_problem *p, const double *d, int first, int last,
+                         bool extended)
 {
-    const int rows = p->C.rows;
     double *restrict high = e->misfit.high, *restrict low = e->misfit.low;
     double *restrict size = e->misfit_size;
-    const double *restrict d = p->d;
-    for (int i = 0; i < rows; i++) {
-        double sum = high[i], error = low[i];
-        if (extended) {
-            wide_add(-d[i], &sum, &error);
-            wide_normalise(&sum, &error);
-        } else {
-            sum -= d[i];
-        }
-        high[i] = sum;
-        low[i] = error;
+    for (int i = first; d && i < last; i++) {
+        high[i] -= extended ? 0 : d[i];
         size[i] += fabs(d[i]);
     }
-    double twice = p->weights ? 0 : e->la.k->dot(rows, high, high);
-    double twice_size = p->weights ? 0 : e->la.k->dot(rows, size, size);
-    for (int i = 0; p->weights && i < rows; i++) {
+    for (int i = first; extended && i < last; i++) {
+        wide_add(d ? -d[i] : 0, &high[i], &low[i]);
+        wide_normalise(&high[i], &low[i]);
+    }
+    if (!p->weights) {
+        e->objective += e->la.k->dot(last - first, high + first, high + first);
+        e->objective_size += e->la.k->dot(last - first, size + first, size + first);
+    }
+    for (int i = first; p->weights && i < last; i++) {
         const double misfit = high[i], misfit_low = low[i];
-        high[i] = low[i] = 0;
-        wide_add_product(p->weights[i], misfit, misfit_low, &high[i], &low[i]);
-        twice_size += p->weights[i] * size[i] * size[i];
+        high[i] = extended ? 0 : p->weights[i] * misfit;
+        low[i] = 0;
+        if (extended)
+            wide_add_product(p->weights[i], misfit, misfit_low, &high[i], &low[i]);
+        e->objective_size += p->weights[i] * size[i] * size[i];
         size[i] *= p->weights[i];
-        twice += high[i] * misfit;
-    }
-    e->objective = twice / 2 + p->r;
-    e->objective_size = sqrt(twice) * sqrt(twice_size);
-}
-
-static bool has_narrow(const evaluation *e, const nnqp_problem *p)
-{
-    return e->narrow.rows > 0 && e->narrow_of == p->C.values;
-}
-
-/* Cx, as a combination of C's columns. */
-static void multiply_narrow(evaluation *e, const point *at, bool extended)
-{
-    const matrix *columns = &e->narrow;
-    clear_values(e->misfit.high, columns->cols);
-    clear_values(e->misfit.low, columns->cols);
-    clear_values(e->misfit_size, columns->cols);
-    e->la.k->combine_sized(columns, 0, columns->rows, at->x, at->x, e->misfit.high, e->misfit_size);
-    if (extended) {
-        clear_values(e->misfit.high, columns->cols);
-        e->la.k->combine_wide(columns, 0, columns->rows, at->x, at->x_low, e->misfit);
+        e->objective += high[i] * misfit;
     }
 }
 
-/* dual = C' misfit, as products with C's columns. */
-static void multiply_narrow_back(evaluation *e, bool extended)
+/* dual = C'W (Cx - d) + ridge x. C is read once, in bands that stay in the cache for both products.
+ */
+static void squares_gradient(evaluation *e, const nnqp_problem *p, const double *d, const point *at,
+                             bool extended)
 {
-    const matrix *columns = &e->narrow;
-    const kernels *k = e->la.k;
-    k->multiply_sized(columns, 0, columns->rows, e->misfit_size, e->scratch, e->dual_size);
-    if (extended)
-        k->multiply_wide(columns, 0, columns->rows, e->misfit.high, e->misfit.low, e->dual);
-    else
-        k->multiply(
-            &(panel){columns->rows, columns->cols, columns->values, (size_t)columns->cols, false},
-            e->misfit.high, e->dual.high);
-}
-
-static void least_squares_gradient(evaluation *e, const nnqp_problem *p, const point *at,
-                                   bool extended)
-{
-    if (has_narrow(e, p))
-        multiply_narrow(e, at, extended);
-    else
-        multiply(e, &p->C, at, extended, e->misfit, e->misfit_size);
-    weigh_misfit(e, p, extended);
+    enum { CACHED_ENTRIES = 2048, FEWEST_ROWS = 16 };
+    const int band =
+        p->C.start ? p->C.rows : (CACHED_ENTRIES / p->n / FEWEST_ROWS + 1) * FEWEST_ROWS;
+    product_job forward = {e->la.k, &p->C, at, extended, e->misfit, e->misfit_size};
     clear_dual(e, p->n);
-    if (has_narrow(e, p))
-        multiply_narrow_back(e, extended);
-    else
-        add_transposed(e, &p->C, e->misfit.high, e->misfit.low, e->misfit_size, extended);
+    e->objective = e->objective_size = 0;
+    for (int first = 0, last; first < p->C.rows; first = last) {
+        last = first + fewer(band, p->C.rows - first);
+        multiply_range(&forward, first, last);
+        weigh_misfit(e, p, d, first, last, extended);
+        add_transposed(e, &p->C, first, last, e->misfit.high, e->misfit.low, e->misfit_size,
+                       extended);
+    }
+    e->objective_size = sqrt(e->objective) * sqrt(e->objective_size);
+    e->objective /= 2;
     for (int j = 0; p->ridge > 0 && j < p->n; j++) {
         wide_add_product(p->ridge, at->x[j], at->x_low ? at->x_low[j] : 0, &e->dual.high[j],
                          &e->dual.low[j]);
@@ -191,29 +147,43 @@ static void least_squares_gradient(evaluation *e, const nnqp_problem *p, const p
     }
 }
 
-void evaluate_fit_at_origin(evaluation *e, const nnqp_problem *problem)
+static void fit_gradient(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
 {
+    squares_gradient(e, p, p->d, at, extended);
+    double low = p->r;
+    for (int j = 0; j < p->n; j++) {
+        if (p->q[j] == 0)
+            continue;
+        wide_add(p->q[j], &e->dual.high[j], &e->dual.low[j]);
+        wide_add_product(p->q[j], at->x[j], 0, &e->objective, &low);
+        e->dual_size[j] += fabs(p->q[j]);
+        e->objective_size += fabs(p->q[j] * at->x[j]);
+    }
+    e->objective += low;
+}
+
+const double *gradient_at_origin(evaluation *e, const nnqp_problem *problem, double *objective)
+{
+    if (!problem->least_squares)
+        return problem->q;
     const matrix *C = &problem->C;
-    const kernels *k = e->la.k;
     double *misfit = e->misfit.high;
-    k->scale(C->rows, -1, problem->d, misfit);
-    for (int i = 0; problem->weights && i < C->rows; i++)
-        misfit[i] *= problem->weights[i];
-    e->objective = problem->r - k->dot(C->rows, misfit, problem->d) / 2;
+    for (int i = 0; i < C->rows; i++)
+        misfit[i] = -problem_weight(problem, i) * problem->d[i];
+    *objective -= e->la.k->dot(C->rows, misfit, problem->d) / 2;
     clear_dual(e, C->cols);
-    if (has_narrow(e, problem))
-        k->multiply(&(panel){C->cols, C->rows, e->narrow.values, (size_t)C->rows, false}, misfit,
-                    e->dual.high);
-    else if (C->start)
-        k->combine_sized(C, 0, C->rows, misfit, misfit, e->dual.high, e->dual_size);
+    if (C->start)
+        e->la.k->combine_sized(C, 0, C->rows, misfit, misfit, e->dual.high, e->dual_size);
     else
         linalg_combine(&e->la, &(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, 1,
                        misfit, e->dual.high);
+    e->la.k->axpy(C->cols, 1, problem->q, e->dual.high);
+    return e->dual.high;
 }
 
 static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
 {
-    add_transposed(e, &p->A, at->y, NULL, at->y, extended);
+    add_transposed(e, &p->A, 0, p->A.rows, at->y, NULL, at->y, extended);
     for (int j = 0; j < p->n; j++) {
         double high = e->dual.high[j], low = e->dual.low[j];
         wide_add(at->z[j], &high, &low);
@@ -252,7 +222,7 @@ void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool 
 {
     multiply(e, &problem->A, at, extended, e->row, e->row_size);
     if (problem->least_squares)
-        least_squares_gradient(e, problem, at, extended);
+        fit_gradient(e, problem, at, extended);
     else
         quadratic_gradient(e, problem, at, extended);
     copy_values(e->cost_size, e->dual_size, problem->n);
@@ -264,7 +234,10 @@ void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double
 {
     const point at = {.x = v};
     multiply(e, &problem->A, &at, true, e->row, e->row_size);
-    multiply(e, &problem->P, &at, true, e->dual, e->dual_size);
+    if (problem->least_squares)
+        squares_gradient(e, problem, NULL, &at, true);
+    else
+        multiply(e, &problem->P, &at, true, e->dual, e->dual_size);
     for (int j = 0; j < problem->n; j++)
         wide_normalise(&e->dual.high[j], &e->dual.low[j]);
     for (int i = 0; i < problem->A.rows; i++)

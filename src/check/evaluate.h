@@ -14,12 +14,10 @@ typedef struct {
     double *row_size;
     wide_vector dual; /* g + A'y + z, rounded into `high` */
     double *dual_size;
-    double *cost_size; /* g's part of dual_size */
-    wide_vector misfit;
+    double *cost_size;  /* g's part of dual_size */
+    wide_vector misfit; /* W (Cx - d) */
     double *misfit_size;
     double *scratch;
-    matrix narrow; /* C', if C's rows are too short to fill a vector; else it has no rows */
-    const double *narrow_of; /* the entries of that C */
     double objective, objective_size;
     double rounding; /* each quantity's error is at most this share of its size */
 } evaluation;
@@ -31,14 +29,14 @@ typedef struct {
 
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem);
 
-/* The gradient of a fit at x = 0 into `dual`, and the objective there; nothing else. */
-void evaluate_fit_at_origin(evaluation *e, const nnqp_problem *problem);
+/* The gradient at x = 0, which is q or lies in `dual`. Adds a fit's d'Wd / 2 to `objective`. */
+const double *gradient_at_origin(evaluation *e, const nnqp_problem *problem, double *objective);
 
 /* Everything, in doubles or in extended precision. */
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended);
 
-/* For certificates, in extended precision. A direction of a QP: Av into `row` and Pv into `dual`.
- * Multipliers alone: A'y + z into `dual`. */
+/* For certificates, in extended precision. A direction: Av into `row`, Pv or (C'WC + ridge I) v
+ * into `dual`, and WCv into `misfit`. Multipliers alone: A'y + z into `dual`. */
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v);
 void evaluate_forces(evaluation *e, const nnqp_problem *problem, const double *y, const double *z);
 

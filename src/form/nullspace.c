@@ -9,12 +9,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A row that the equalities fix is taken to agree with them up to this share of its size. */
 #define AGREES 1e-10
 
-enum { LAPACK_BLOCK = 64, REFINEMENTS = 2 };
+enum { REFINEMENTS = 2 };
 
 /* Constraint c < m is a row, and c = m + j the bounds of x_j. With D the variables' units and S
  * the rows', the independent equalities E satisfy S E D = R'Y', and Q = (Y; Z) is orthogonal. */
@@ -22,7 +21,7 @@ typedef struct {
     int n, m, rank, kept_count;
     int *pivots; /* the constraints of E */
     int *kept;   /* the constraint of each inner row */
-    bool *was_equality;
+    bool *was_equality, *eliminated;
     double *unit, *row_unit; /* D, and S by constraint */
     double *basis;           /* the rows of Q, each times D */
     double *r;               /* R', rank by n */
@@ -57,12 +56,13 @@ static void lay_out(nullspace *f, arena *memory, int equalities)
     f->pivots = arena_take(memory, count, sizeof(int));
     f->kept = arena_take(memory, all, sizeof(int));
     f->was_equality = arena_take(memory, all, sizeof(bool));
+    f->eliminated = arena_take(memory, all, sizeof(bool));
     f->unit = arena_take(memory, n, sizeof(double));
     f->row_unit = arena_take(memory, all, sizeof(double));
     f->basis = arena_take(memory, n * n, sizeof(double));
     f->r = arena_take(memory, count * n, sizeof(double));
     f->origin = arena_take(memory, n, sizeof(double));
-    f->work = arena_take(memory, (LAPACK_BLOCK + 3) * (all + 1), sizeof(double));
+    f->work = arena_take(memory, n + all, sizeof(double));
     f->zeros = arena_take(memory, all, sizeof(double));
 }
 
@@ -105,10 +105,10 @@ static void find_units(nullspace *f, const nnqp_problem *p)
             exp2(-round((f->unit[j] > 0 ? log2(f->unit[j]) : logarithms / fmax(curved, 1)) / 2));
 }
 
-static void factor_equalities(nullspace *f, const nnqp_problem *p, const lapack *la)
+static void factor_equalities(nullspace *f, const nnqp_problem *p, const kernels *k)
 {
     const size_t n = (size_t)f->n;
-    int count = 0, info;
+    int count = 0;
     for (int c = 0; c < f->m + f->n; c++) {
         f->was_equality[c] = is_equality(p, c);
         if (!f->was_equality[c])
@@ -119,18 +119,9 @@ static void factor_equalities(nullspace *f, const nnqp_problem *p, const lapack 
         f->row_unit[c] = length > 0 ? 1 / length : 1;
         for (size_t j = 0; j < n; j++)
             row[j] *= f->unit[j] * f->row_unit[c];
-        f->kept[count++] = c;
+        f->pivots[count++] = c;
     }
-    double *tau = f->work, *work = f->work + n;
-    const int length = (LAPACK_BLOCK + 2) * (f->m + f->n + 1);
-    la->dgeqp3(&f->n, &count, f->r, &f->n, f->pivots, tau, work, &length, &info);
-    while (f->rank < count && f->rank < f->n &&
-           fabs(f->r[(size_t)f->rank * (n + 1)]) > ROUNDING_NOISE)
-        f->rank++;
-    for (int i = 0; i < f->rank; i++)
-        f->pivots[i] = f->kept[f->pivots[i] - 1];
-    memcpy(f->basis, f->r, (size_t)f->rank * n * sizeof *f->r);
-    la->dorgqr(&f->n, &f->n, &f->rank, f->basis, &f->n, tau, work, &length, &info);
+    f->rank = linalg_pivoted_lq(k, count, f->n, f->r, ROUNDING_NOISE, f->pivots, f->basis, f->work);
     for (size_t i = 0; i < n * n; i++)
         f->basis[i] = fabs(f->basis[i]) > DBL_EPSILON ? f->basis[i] * f->unit[i % n] : 0;
 }
@@ -164,12 +155,10 @@ static double *dense_row(const matrix *a, int i)
 static bool reduce_constraints(nullspace *f, const nnqp_problem *p, const kernels *k, matrix *out,
                                int cols)
 {
-    bool *eliminated = (bool *)f->work;
-    memset(eliminated, 0, ((size_t)f->m + (size_t)f->n) * sizeof *eliminated);
     for (int i = 0; i < f->rank; i++)
-        eliminated[f->pivots[i]] = true;
+        f->eliminated[f->pivots[i]] = true;
     for (int c = 0; c < f->m + f->n; c++)
-        if (!eliminated[c])
+        if (!f->eliminated[c])
             f->kept[f->kept_count++] = c;
     if (!matrix_create_dense(out, f->kept_count, cols))
         return false;
@@ -243,9 +232,6 @@ static nnqp_code create(reformulation *out, failure *why)
                     bytes / 1e9);
         return NNQP_NO_MEMORY;
     }
-    lapack routines;
-    if (!lapack_load(&routines))
-        return FAIL_INVALID(why, "the nullspace form needs LAPACK, which is not installed");
     const int equalities = count_equalities(problem);
     nullspace sizing = {.n = problem->n, .m = problem->A.rows};
     arena memory = {0};
@@ -258,7 +244,7 @@ static nnqp_code create(reformulation *out, failure *why)
     lay_out(f, &memory, equalities);
     out->state = f;
     find_units(f, problem);
-    factor_equalities(f, problem, &routines);
+    factor_equalities(f, problem, out->check->at.la.k);
     return reduce(f, problem, out->check->at.la.k, &out->inner, why);
 }
 

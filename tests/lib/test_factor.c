@@ -1,4 +1,4 @@
-/* The blocked factorisations: alone, on threads, and through BLAS and LAPACK. */
+/* The blocked factorisations: alone and on threads. */
 #include "lib/dense/linalg.h"
 #include "tests/support/random.h"
 
@@ -65,36 +65,36 @@ Test(factor, on_threads)
     pool_free(la.pool);
 }
 
-Test(factor, through_lapack)
+static double plain_dot(int n, const double *x, const double *y)
 {
-    linalg la = {.k = kernels_best()};
-    cr_assert(lapack_load(&la.lapack));
-    test_both_factorisations(&la, 70);
+    double sum = 0;
+    for (int j = 0; j < n; j++)
+        sum += x[j] * y[j];
+    return sum;
 }
 
-Test(factor, large_products_through_blas_keep_their_shapes)
+Test(factor, pivoted_lq_finds_the_rank_and_a_basis_of_the_null_space)
 {
-    enum { N = 600 };
-    linalg own = {.k = kernels_best()}, blas = own;
-    cr_assert(lapack_load(&blas.lapack));
-    for (product_shape shape = PRODUCT_C_UPPER; shape <= PRODUCT_B_LOWER; shape++) {
-        rng r = {3};
-        const size_t area = (size_t)N * N;
-        double *a = random_array(&r, area), *b = random_array(&r, area);
-        double *wanted = random_array(&r, area), *got = random_array(&r, area), worst = 0;
-        for (int i = 0; shape != PRODUCT_C_UPPER && i < N * N; i++)
-            b[i] *= shape == PRODUCT_B_UPPER ? i % N >= i / N : i % N <= i / N;
-        product p = transposed_product(N, N, a, b, wanted);
-        linalg_gemm(&own, &p);
-        p.shape = shape;
-        p.c = got;
-        linalg_gemm(&blas, &p);
-        for (int i = 0; i < N * N; i++)
-            if (shape != PRODUCT_C_UPPER || i % N >= i / N)
-                worst = fmax(worst, fabs(got[i] - wanted[i]));
-        cr_assert_lt(worst, 1e-11);
-        free(a), free(b), free(wanted), free(got);
+    enum { ROWS = 9, N = 13, RANK = 6 };
+    rng r = {4};
+    double given[ROWS][N], e[ROWS][N], q[N][N], work[ROWS];
+    int order[ROWS];
+    for (int i = ROWS - 1; i >= 0; i--) {
+        order[i] = i;
+        for (int j = 0; j < N; j++)
+            e[i][j] = given[i][j] =
+                i < ROWS - RANK ? i * given[i + 3][j] - i * given[i + 4][j] : random_normal(&r);
     }
+    cr_assert_eq(linalg_pivoted_lq(kernels_best(), ROWS, N, *e, 1e-12, order, *q, work), RANK);
+    for (int j = 0; j < N; j++) {
+        for (int i = 0; i < N; i++)
+            cr_assert_float_eq(plain_dot(N, q[i], q[j]), i == j, 1e-14);
+        for (int i = 0; i < ROWS; i++)
+            cr_assert_float_eq(plain_dot(N, given[order[i]], q[j]),
+                               j <= i && j < RANK ? e[i][j] : 0, 1e-13);
+    }
+    for (int i = 1; i < RANK; i++)
+        cr_assert_leq(fabs(e[i][i]), fabs(e[i - 1][i - 1]));
 }
 
 Test(factor, failure_leaves_a_direction_of_negative_curvature)

@@ -117,8 +117,8 @@ Test(gram, retired_rows_drop_out_of_a_solve_under_way)
         h[i] = i;
     }
     gram_forward(&f.g, 0, h);
-    gram_retire(&f.g, (int[]){5}, 1, h);
-    gram_retire(&f.g, (int[]){2, 7}, 2, h);
+    gram_mark_removed(&f.g, (int[]){5}, 1, h);
+    gram_mark_removed(&f.g, (int[]){2, 7}, 2, h);
     gram_backward(&f.g, h);
     cr_assert(h[2] == 0 && h[5] == 0 && h[7] == 0);
     remove_rows(&f, (int[]){2, 5, 7}, 3);

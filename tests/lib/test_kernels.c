@@ -1,4 +1,4 @@
-/* Every vector set against the portable one, at sizes around each vector and tile width. */
+/* Every set of kernels against plain loops, at sizes around each vector and tile width. */
 #include "lib/kernels/kernels.h"
 #include "tests/support/random.h"
 
@@ -7,47 +7,62 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LD = 205, AREA = LD * LD };
+enum { LD = 224, AREA = LD * LD };
 static const int sizes[] = {0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 23, 24, 25, 33, 67, 131, 200};
 enum { SIZES = sizeof sizes / sizeof *sizes };
 
-/* Reads a and b, and writes out, all LD by LD. */
-typedef void (*operation)(const kernels *k, int m, int n, double *a, const double *b, double *out);
+/* Random inputs, and two outputs that start equal: the kernels write one and plain loops the other.
+ * Both are compared whole, so a write outside the result shows. */
+typedef struct {
+    const kernels *k;
+    int m, n;
+    double a[LD][LD], b[LD][LD], got[LD][LD], wanted[LD][LD];
+} trial;
 
-static void compare(operation apply)
+static void compare(void (*apply)(trial *t))
 {
     rng r = {1};
-    double *a = random_array(&r, AREA), *b = random_array(&r, AREA),
-           *start = random_array(&r, AREA);
-    double *wanted = random_array(&r, AREA), *got = random_array(&r, AREA);
+    trial *t = malloc(sizeof *t);
+    double *start = random_array(&r, (size_t)3 * AREA);
+    cr_assert(t);
     for (int s = 0; s < 2 * SIZES; s++) {
-        const int m = sizes[s % SIZES], n = sizes[s < SIZES ? s : random_below(&r, SIZES)];
-        apply(&kernels_portable, m, n, a, b, memcpy(wanted, start, sizeof(double[AREA])));
-        for (int level = 1; kernels_at(level); level++) {
-            apply(kernels_at(level), m, n, a, b, memcpy(got, start, sizeof(double[AREA])));
+        t->m = sizes[s % SIZES];
+        t->n = sizes[s < SIZES ? s : random_below(&r, SIZES)];
+        for (int level = 0; (t->k = kernels_at(level)); level++) {
+            memcpy(t->a, start + AREA, sizeof t->a);
+            memcpy(t->b, start + AREA + AREA, sizeof t->b);
+            memcpy(t->got, start, sizeof t->got);
+            memcpy(t->wanted, start, sizeof t->wanted);
+            apply(t);
             int differences = 0;
-            for (int i = 0; i < AREA; i++)
-                differences += !(fabs(got[i] - wanted[i]) <= 1e-12 * (1 + fabs(wanted[i])));
-            cr_assert_eq(differences, 0, "%s at %d by %d", kernels_at(level)->name, m, n);
+            for (int i = 0; i < LD; i++)
+                for (int j = 0; j < LD; j++)
+                    differences += !(fabs(t->got[i][j] - t->wanted[i][j]) <=
+                                     1e-12 * (1 + fabs(t->wanted[i][j])));
+            cr_assert_eq(differences, 0, "%s at %d by %d", t->k->name, t->m, t->n);
         }
     }
-    free(a), free(b), free(start), free(wanted), free(got);
+    free(t), free(start);
 }
 
-static double *line(double *out, int i)
+static void vectors(trial *t)
 {
-    return out + (size_t)i * LD;
-}
-
-static void vectors(const kernels *k, int m, int n, double *a, const double *b, double *out)
-{
-    out[0] = k->dot(n, a, b);
-    k->scale(n, m, a, line(out, 1));
-    k->axpy(n, -0.5, a, line(out, 2));
-    k->rotate(n, b, line(out, 3), line(out, 4));
-    for (int j = 0; j < n; j++)
-        line(out, 5)[j] = j == 1 ? 0 : fabs(a[j]);
-    k->inverse_roots(n, line(out, 5));
+    const double *x = t->a[0], *g = t->b[0];
+    t->wanted[0][0] = 0;
+    for (int j = 0; j < t->n; j++) {
+        t->wanted[0][0] += x[j] * g[j];
+        t->wanted[1][j] = 3 * x[j];
+        t->wanted[2][j] -= x[j] / 2;
+        t->wanted[3][j] = g[0] * t->got[3][j] + g[1] * t->got[4][j];
+        t->wanted[4][j] = g[2] * t->got[3][j] + g[3] * t->got[4][j];
+        t->got[5][j] = j == 1 ? 0 : x[j] * x[j];
+        t->wanted[5][j] = j == 1 ? 1 / sqrt(DBL_MIN) : 1 / fabs(x[j]);
+    }
+    t->got[0][0] = t->k->dot(t->n, x, g);
+    t->k->scale(t->n, 3, x, t->got[1]);
+    t->k->axpy(t->n, -0.5, x, t->got[2]);
+    t->k->rotate(t->n, g, t->got[3], t->got[4]);
+    t->k->inverse_roots(t->n, t->got[5]);
 }
 
 Test(kernels, vectors)
@@ -55,15 +70,27 @@ Test(kernels, vectors)
     compare(vectors);
 }
 
-static void products(const kernels *k, int m, int n, double *a, const double *b, double *out)
+static void products(trial *t)
 {
-    const panel p = {m, n, a, LD, false};
-    k->multiply(&p, b, line(out, 0));
-    k->multiply_squares(&p, b, line(out, 1));
-    k->combine(&p, 0.25, b, line(out, 2));
-    k->transpose(&p, line(out, 3), LD);
-    k->multiply_transposed(&p, m % 2, b, line(out, LD - 1));
-    k->move_back(&(panel){m, n, line(out, 3) + 1, LD, false}, line(out, 3));
+    const double *x = t->b[0];
+    memset(t->wanted[3], 0, (size_t)t->n * sizeof(double));
+    for (int i = 0; i < t->m; i++) {
+        t->wanted[0][i] = t->wanted[1][i] = 0;
+        for (int j = 0; j < t->n; j++) {
+            const double entry = t->a[i][j];
+            t->wanted[0][i] += entry * x[j];
+            t->wanted[1][i] += entry * entry * x[j];
+            t->wanted[2][j] += entry * x[i] / 4;
+            t->wanted[3][j] += (t->m % 2 ? entry * entry : entry) * x[i];
+            t->wanted[4 + j][i] = entry;
+        }
+    }
+    const panel p = {t->m, t->n, *t->a, LD, false};
+    t->k->multiply(&p, x, t->got[0]);
+    t->k->multiply_squares(&p, x, t->got[1]);
+    t->k->combine(&p, 0.25, x, t->got[2]);
+    t->k->multiply_transposed(&p, t->m % 2, x, t->got[3]);
+    t->k->transpose(&p, t->got[4], LD);
 }
 
 Test(kernels, matrix_times_vector)
@@ -71,19 +98,43 @@ Test(kernels, matrix_times_vector)
     compare(products);
 }
 
-static void triangles(const kernels *k, int m, int n, double *a, const double *b, double *out)
+static void moves(trial *t)
 {
-    double *u = calloc(AREA, sizeof *u);
-    cr_assert(u);
-    for (int i = 0; i < m; i++)
-        for (int j = i; j < m; j++)
-            line(u, i)[j] = line(a, i)[j] / m;
-    k->multiply(&(panel){m, m, u, LD, true}, b, line(out, 0));
-    k->combine(&(panel){m, m, u, LD, true}, 1, b, line(out, 1));
-    k->solve_upper(m, u, LD, line(out, 2));
-    k->solve_upper_transposed(m, u, LD, line(out, 3));
-    k->substitute(m < 1 ? 1 : m < LEAF_ROWS ? m : LEAF_ROWS, u, n, line(out, 4), LD);
-    free(u);
+    for (int i = 0; i < t->m; i++)
+        memcpy(t->wanted[i], t->got[i] + 1, (size_t)t->n * sizeof(double));
+    t->k->move_back(&(panel){t->m, t->n, *t->got + 1, LD, false}, *t->got);
+}
+
+Test(kernels, overlapping_move)
+{
+    compare(moves);
+}
+
+static void triangles(trial *t)
+{
+    const int m = t->m, leaf = m < 1 ? 1 : m < LEAF_ROWS ? m : LEAF_ROWS;
+    const double *x = t->b[0];
+    for (int i = 0; i < m; i++) {
+        t->wanted[0][i] = 0;
+        for (int j = 0; j < m; j++) {
+            t->a[i][j] = j < i ? 0 : t->a[i][j] / m;
+            t->wanted[0][i] += t->a[i][j] * x[j];
+            t->wanted[1][j] += t->a[i][j] * x[i];
+        }
+    }
+    for (int i = 0; i < m; i++) {
+        for (int j = 0; j < i; j++) {
+            t->wanted[2][m - 1 - i] -= t->a[m - 1 - i][m - 1 - j] * t->wanted[2][m - 1 - j];
+            t->wanted[3][i] -= t->a[j][i] * t->wanted[3][j];
+            for (int c = 0; i < leaf && c < t->n; c++)
+                t->wanted[4 + i][c] -= t->a[j][i] * t->wanted[4 + j][c];
+        }
+    }
+    t->k->multiply(&(panel){m, m, *t->a, LD, true}, x, t->got[0]);
+    t->k->combine(&(panel){m, m, *t->a, LD, true}, 1, x, t->got[1]);
+    t->k->solve_upper(m, *t->a, LD, t->got[2]);
+    t->k->solve_upper_transposed(m, *t->a, LD, t->got[3]);
+    t->k->substitute(leaf, *t->a, t->n, t->got[4], LD);
 }
 
 Test(kernels, triangles)
@@ -91,28 +142,53 @@ Test(kernels, triangles)
     compare(triangles);
 }
 
-static void matrix_products(const kernels *k, int m, int n, double *a, const double *b, double *out)
+/* The sizes choose the shape, its offset, the layout of a, and whether to accumulate. */
+static void matrix_product(trial *t)
 {
-    product p = {m, n, (m + 2 * n) % LD, -2, a, LD, 1, b, LD, out, LD, false, PRODUCT_FULL, 0};
-    k->gemm(&p);
-    p.a_row = 1;
-    p.a_col = LD;
-    p.accumulate = true;
-    k->gemm(&p);
+    const int m = t->m, n = t->n, depth = (m + 2 * n) % LD, offset = n % 5 - 2;
+    const bool transposed = (m + n / 2) % 2, accumulate = m % 3 == 0;
+    const product_shape shape = (product_shape)((m / 2 + n) % 4);
+    for (int p = 0; p < depth; p++)
+        for (int j = 0; j < n; j++)
+            if (shape == PRODUCT_B_UPPER ? j < p + offset
+                                         : shape == PRODUCT_B_LOWER && j > p + offset)
+                t->b[p][j] = 0;
+    t->k->gemm(&(product){m, n, depth, -2, *t->a, transposed ? 1 : LD, transposed ? LD : 1, *t->b,
+                          LD, *t->got, LD, accumulate, shape, offset});
+    for (int i = 0; i < m; i++) {
+        for (int j = 0; j < n; j++) {
+            double sum = accumulate ? t->wanted[i][j] : 0;
+            for (int p = 0; p < depth; p++)
+                sum -= 2 * (transposed ? t->a[p][i] : t->a[i][p]) * t->b[p][j];
+            t->wanted[i][j] = shape == PRODUCT_C_UPPER && j < i + offset ? t->got[i][j] : sum;
+        }
+    }
 }
 
 Test(kernels, matrix_times_matrix)
 {
-    compare(matrix_products);
+    compare(matrix_product);
 }
 
-static void residuals(const kernels *k, int m, int n, double *a, const double *b, double *out)
+static void residuals(trial *t)
 {
-    const matrix dense = {m, n + 1, NULL, NULL, a};
-    k->multiply_sized(&dense, 0, m, b, line(out, 0), line(out, 1));
-    k->combine_sized(&dense, 0, m, b, b, line(out, 2), line(out, 3));
-    k->multiply_wide(&dense, 0, m, b, NULL, (wide_vector){line(out, 4), line(out, 5)});
-    k->combine_wide(&dense, 0, m, b, NULL, (wide_vector){line(out, 6), line(out, 7)});
+    const matrix dense = {t->m, t->n + 1, NULL, NULL, *t->a};
+    const double *x = t->b[0], *x_size = t->b[1];
+    for (int i = 0; i < t->m; i++) {
+        t->wanted[0][i] = t->wanted[1][i] = t->wanted[5][i] = 0;
+        for (int j = 0; j < dense.cols; j++) {
+            const double entry = matrix_entry(&dense, i, j);
+            t->wanted[4][i] = t->wanted[0][i] += entry * x[j];
+            t->wanted[1][i] += fabs(entry * x[j]);
+            t->wanted[2][j] += entry * x[i];
+            t->wanted[3][j] += fabs(entry * x_size[i]);
+            t->wanted[6][j] += entry * x[i];
+        }
+    }
+    t->k->multiply_sized(&dense, 0, t->m, x, t->got[0], t->got[1]);
+    t->k->combine_sized(&dense, 0, t->m, x, x_size, t->got[2], t->got[3]);
+    t->k->multiply_wide(&dense, 0, t->m, x, NULL, (wide_vector){t->got[4], t->got[5]});
+    t->k->combine_wide(&dense, 0, t->m, x, NULL, (wide_vector){t->got[6], t->got[7]});
 }
 
 Test(kernels, residuals)

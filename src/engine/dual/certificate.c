@@ -9,10 +9,7 @@
  * to agree, as when an equality is repeated with fewer digits. A solution is looked for first. */
 #define SLIGHT_CONFLICT 1e-10
 
-/* After refinement, entries below this share of the largest are rounding. */
-#define NOISE_ENTRY 1e-13
-
-enum { CERTIFICATE_REFINEMENTS = 2, RAY_REFINEMENTS = 4 };
+enum { REFINEMENTS = 4 };
 
 static void drop_noise(int count, double *v, const double *squared_scale)
 {
@@ -20,7 +17,7 @@ static void drop_noise(int count, double *v, const double *squared_scale)
     for (int i = 0; i < count; i++)
         largest = fmax(largest, fabs(v[i]) * (squared_scale ? sqrt(squared_scale[i]) : 1));
     for (int i = 0; i < count; i++)
-        if (fabs(v[i]) * (squared_scale ? sqrt(squared_scale[i]) : 1) <= NOISE_ENTRY * largest)
+        if (fabs(v[i]) * (squared_scale ? sqrt(squared_scale[i]) : 1) <= ROUNDING_NOISE * largest)
             v[i] = 0;
 }
 
@@ -30,8 +27,8 @@ static void write_certificate(dense_job *job)
     nnls *s = &job->engine->nnls;
     result *r = job->result;
     const int last = s->factor.count - 1;
-    double *force = s->factor.scratch, *correction = s->h;
-    for (int pass = 0; pass < CERTIFICATE_REFINEMENTS; pass++) {
+    double *force = job->engine->scratch[0], *correction = job->engine->scratch[1];
+    for (int pass = 0; pass < REFINEMENTS; pass++) {
         nnls_multipliers(s, s->delta, r->certificate_y, r->certificate_z);
         evaluate_forces(&job->check->at, job->problem, r->certificate_y, r->certificate_z);
         nnls_transform(s, job->check->at.dual.high, force);
@@ -62,7 +59,7 @@ static double extent_now(const dense_job *job)
     const double *step = e->nnls.list.value + e->nnls.m;
     double extent = 0;
     for (int j = 0; j < e->nnls.n; j++)
-        extent = fmax(extent, fabs(e->centre.high[j] + step[j]) * sqrt(e->hessian.metric[j]));
+        extent = fmax(extent, fabs(e->base.high[j] + step[j]) * sqrt(e->hessian.metric[j]));
     return extent;
 }
 
@@ -107,33 +104,33 @@ static conflict_size weigh_conflict(const dense_job *job)
     const double values = reach > 0 ? reach * extent_now(job) : largest_row_bound(job->problem);
     const double tolerance = job->run->settings->eps.absolute * fabs(s->members[last].scale);
     const double margin = s->residual[last];
-    if (margin <= NOISE_ENTRY * (bounds + values))
+    if (conflict_is_rounding(margin, bounds + values))
         return CONFLICT_ROUNDING;
     return margin <= SLIGHT_CONFLICT * bounds + fmin(tolerance, SLIGHT_CONFLICT * values)
                ? CONFLICT_SLIGHT
                : CONFLICT_CLEAR;
 }
 
-round_end resolve_conflict(dense_job *job)
+subproblem_end resolve_conflict(dense_job *job)
 {
     nnls *s = &job->engine->nnls;
     for (int attempt = 0; attempt < 2; attempt++) {
         write_certificate(job);
         const conflict_size size = weigh_conflict(job);
-        job->has_suspect = size == CONFLICT_SLIGHT;
+        job->has_slight_conflict = size == CONFLICT_SLIGHT;
         if (size != CONFLICT_CLEAR)
             break;
         if (certify_infeasible(job->check, job->problem, job->result))
-            return ROUND_INFEASIBLE;
+            return SUBPROBLEM_INFEASIBLE;
         if (attempt > 0)
             break;
         if (uses_blocks(job->engine))
-            return ROUND_STUCK;
-        if (nnls_insist(s) == NNLS_MOVED)
-            return ROUND_GOES_ON;
+            return SUBPROBLEM_STALLED;
+        if (nnls_accept_pivot(s) == NNLS_MOVED)
+            return SUBPROBLEM_CONTINUES;
     }
-    nnls_waive(s);
-    return ROUND_GOES_ON;
+    nnls_relax_last(s);
+    return SUBPROBLEM_CONTINUES;
 }
 
 /* One proximal step on v'Pv alone, with the members' rows held at zero. */
@@ -147,7 +144,7 @@ static void refine_ray(dense_job *job, double *v)
         const int c = s->members[i].constraint;
         s->residual[i] = s->members[i].scale * (c < s->m ? at->row.high[c] : v[c - s->m]);
     }
-    nnls_aim(s);
+    nnls_find_direction(s);
     gram_combine(&s->factor, -1, s->delta, s->h, 0, s->w);
     nnls_find_step(s);
     s->k->axpy(s->n, -1, s->list.value + s->m, v);
@@ -162,7 +159,7 @@ bool find_ray(dense_job *job)
     s->k->scale(p->n, 1 / largest_size(p->n, step), step, v);
     if (!(s->k->dot(p->n, p->q, v) < 0))
         return false;
-    for (int pass = 0; pass < RAY_REFINEMENTS; pass++)
+    for (int pass = 0; pass < REFINEMENTS; pass++)
         refine_ray(job, v);
     drop_noise(p->n, v, job->engine->hessian.metric);
     for (int j = 0; j < p->n; j++)

@@ -1,15 +1,15 @@
 /* The dense engine's memory, and the choice between classic and block. */
 #include "src/engine/dual/state.h"
 
+#include "lib/arrays.h"
 #include "lib/pages.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* The block engine is the faster from this many variables, while M M' can be trusted. */
+/* The block engine is the faster from this many variables. */
 enum { BLOCK_FROM = 40 };
-#define BLOCK_CONDITION 1e10
 
 /* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
  */
@@ -18,9 +18,11 @@ enum { SHORT_ROW = 48, TRANSPOSED_ENTRIES = 16384 };
 static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
 {
     const size_t n = (size_t)p->n, m = (size_t)p->A.rows;
-    e->centre.high = arena_take(memory, n, sizeof(double));
-    e->centre.low = arena_take(memory, n, sizeof(double));
+    e->base.high = arena_take(memory, n, sizeof(double));
+    e->base.low = arena_take(memory, n, sizeof(double));
     e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
+    for (int i = 0; i < 3; i++)
+        e->scratch[i] = arena_take(memory, n > m ? n : m, sizeof(double));
     const bool transposed = !p->A.start && m > n && n <= SHORT_ROW && m * n <= TRANSPOSED_ENTRIES;
     const size_t ld = (m + PADDED_COLUMNS - 1) / PADDED_COLUMNS * PADDED_COLUMNS;
     double *columns = arena_take(memory, transposed ? n * ld : 0, sizeof(double));
@@ -75,7 +77,7 @@ static const char *describe(const dense_engine *e, bool fit)
     const hessian *h = &e->hessian;
     if (h->nonconvex)
         return "P has negative curvature";
-    if (h->shift > 0)
+    if (h->regularisation > 0)
         return fit ? "the columns of C are dependent, so proximal iterations are needed"
                    : "P is singular, so proximal iterations are needed";
     if (h->form == NNQP_FORM_QR)
@@ -83,7 +85,7 @@ static const char *describe(const dense_engine *e, bool fit)
     if (e->nnls.n < BLOCK_FROM)
         return fit ? "C is well conditioned, and the problem is too small to gain from blocks"
                    : "P is definite, and the problem is too small to gain from blocks";
-    if (h->condition > BLOCK_CONDITION)
+    if (h->condition > WELL_CONDITIONED)
         return "the cost is too ill-conditioned for blocks";
     return fit ? "C is well conditioned, and the problem is dense and large enough for blocks"
                : "P is definite, and the problem is dense and large enough for blocks";
@@ -97,16 +99,14 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     arena memory = arena_on(e + 1);
     e->la = job->check->at.la;
     lay_out(e, &memory, p);
-    memset(e->zeros, 0, (size_t)(p->n > p->A.rows ? p->n : p->A.rows) * sizeof(double));
-    e->nnls.factor.count = 0;
-    linalg_prepare(&e->la, (double)p->n * p->n * (p->n + p->C.rows));
+    clear_values(e->zeros, more(p->n, p->A.rows));
     hessian_factor(e, p, how->form);
     const bool suits_blocks =
-        p->n >= BLOCK_FROM && h->shift == 0 && h->condition <= BLOCK_CONDITION;
+        p->n >= BLOCK_FROM && h->regularisation == 0 && h->condition <= WELL_CONDITIONED;
     e->prefers_blocks =
         how->engine == NNQP_ENGINE_AUTO ? suits_blocks : how->engine == NNQP_ENGINE_BLOCK;
     dense_use_blocks(e, e->prefers_blocks);
-    const double condition = h->shift > 0 || h->nonconvex ? INFINITY : h->condition;
+    const double condition = h->regularisation > 0 || h->nonconvex ? INFINITY : h->condition;
     how->form = h->form;
     how->engine = e->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     how->reason = describe(e, p->least_squares);

@@ -1,3 +1,3 @@
 src_sources += files(
-  'certificate.c', 'engine.c', 'hessian.c', 'metric.c', 'round.c', 'solve.c',
+  'certificate.c', 'engine.c', 'hessian.c', 'metric.c', 'solve.c', 'subproblem.c',
 )

@@ -73,16 +73,15 @@ static void borrow_curvature(const nnqp_problem *p, const double *metric, double
     }
 }
 
-void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem)
+void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p)
 {
-    const nnqp_problem *p = problem;
-    double *metric = e->hessian.metric, *row = e->nnls.list.score, *column = e->nnls.delta;
+    double *metric = e->hessian.metric, *row = e->scratch[0], *column = e->scratch[1];
     int flat = 0;
     for (int j = 0; j < p->n; j++)
         flat += metric[j] == 0;
     if (flat == 0)
         return;
-    equilibrate(p, row, column, e->nnls.h);
+    equilibrate(p, row, column, e->scratch[2]);
 
     geometric_mean extent = {0}, curvature = {0};
     for (int i = 0; i < p->A.rows; i++) {
@@ -97,7 +96,7 @@ void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem)
         slope = fmax(slope, fabs(p->q[j]) * sqrt(column[j]));
     }
     const double typical = slope > 0 ? slope / value_of(extent) : value_of(curvature);
-    double *borrowed = e->nnls.h;
+    double *borrowed = e->scratch[2];
     borrow_curvature(p, metric, borrowed);
     for (int j = 0; j < p->n; j++)
         if (metric[j] == 0)

@@ -1,59 +1,47 @@
-/* The outer iterations: rounds from ever better centres until the check holds and x has settled. */
+/* The outer iterations: subproblems from ever better base points, until the check holds and x has
+ * converged. For a definite cost that is iterative refinement, else the proximal-point method. */
 #include "src/engine/dual/state.h"
 
 #include "lib/arrays.h"
+#include "lib/sizes.h"
 #include "lib/wide.h"
 
-#include <math.h>
-
-/* A QP needs no refinement if its condition times its backward error is below this. */
+/* The relative error of x that needs no further iteration, if it is not to have every digit. */
 #define FORWARD_ERROR 1e-10
 
-/* Proximal rounds end when x changes by less than this share, thorough or not. */
-#define SETTLED 1e-15
-#define ROUGHLY_SETTLED 1e-10
+/* A step that changes x, or the cost, by less than this share changes nothing that matters. */
+#define NEGLIGIBLE 1e-6
 
-/* Refinement that stalls on steps above this share of x has not found it. */
-#define UNSETTLED 1e-6
-
-/* Of one step's length to the one before: the shift is too large; the rounds are going nowhere. */
+/* Rates of convergence: the regularisation is too strong; the iteration is going nowhere. */
 #define SLOW 0.03
 #define STALLED 0.5
 
-/* A point that stalls is an optimum only if the last round lowered the cost by less than this
- * share of q'x. On a ray the share is one over the number of rounds, and as x grows the relative
- * tolerances would come to excuse anything. */
-#define SPENT 1e-6
+enum { MOST_ITERATIONS = 60, MOST_FAILED_CHECKS = 3 };
 
-/* A refined point has a backward error of a few roundings; more shows that blocks fell short. */
-#define REFINED_ERROR 1e-13
-
-enum { MOST_ROUNDS = 60, MOST_FAILED_CHECKS = 3 };
-
-/* How the last round moved. */
+/* The last step. Entries are measured in the Hessian's metric. */
 typedef struct {
-    double length;       /* |w| */
-    double ratio;        /* to the length before; 0 if there is none to compare with */
-    double step, extent; /* the largest entries of the step and of x, in the metric */
-    double least;        /* the smallest such entry of x, but for zeros */
-    double longest;      /* the largest `step` of any round */
-} motion;
+    double length;  /* |w| */
+    double rate;    /* its ratio to the length before; 0 if there is none to compare with */
+    double step;    /* the largest entry of the step */
+    double longest; /* and of any step so far, which gives a scale to an x that tends to zero */
+    double extent, least; /* the largest entry of x, and the smallest but for zeros */
+} convergence;
 
-static void measure(const dense_job *job, motion *m, bool comparable)
+static void measure(const dense_job *job, convergence *c, bool comparable)
 {
     const dense_engine *e = job->engine;
     const nnls *s = &e->nnls;
     const double length = sqrt(s->k->dot(s->n, s->w, s->w));
-    *m = (motion){length,    comparable && length > 0 ? length / m->length : 0, 0, 0, INFINITY,
-                  m->longest};
+    *c = (convergence){length,  comparable && length > 0 ? length / c->length : 0, 0, c->longest, 0,
+                       INFINITY};
     for (int j = 0; j < s->n; j++) {
         const double unit = sqrt(e->hessian.metric[j]), size = fabs(job->result->x[j]) * unit;
-        const double step = fabs(s->list.value[s->m + j]) * unit;
-        m->step = step > m->step ? step : m->step;
-        m->extent = size > m->extent ? size : m->extent;
-        m->least = size > 0 && size < m->least ? size : m->least;
+        c->step = larger(fabs(s->list.value[s->m + j]) * unit, c->step);
+        c->extent = larger(size, c->extent);
+        c->least = lesser(size > 0 ? size : INFINITY, c->least);
     }
-    m->longest = fmax(m->longest, m->step);
+    c->longest = larger(c->step, c->longest);
+    c->extent = larger(DBL_EPSILON * c->longest, c->extent);
 }
 
 static bool certify(dense_job *job)
@@ -62,14 +50,14 @@ static bool certify(dense_job *job)
 }
 
 /* Fill in the point's residuals, and claim nothing for it. */
-static void concede(dense_job *job, nnqp_status status)
+static void end_unproven(dense_job *job)
 {
     certify(job);
-    job->result->status = status;
+    job->result->status = job->run->stopped ? NNQP_LIMIT : NNQP_INACCURATE;
 }
 
 /* Blocks find the working set, but their factor squares its condition, which can cost the last
- * digits. Then the orthogonal factor takes over. Returns whether it did, and needs seeding. */
+ * digits. Then the orthogonal factor takes over. Returns whether it did, and must be built. */
 static bool leave_blocks(dense_engine *e)
 {
     const bool blocked = uses_blocks(e);
@@ -79,19 +67,20 @@ static bool leave_blocks(dense_engine *e)
 }
 
 /* Returns whether the solve goes on. */
-static bool take_round(dense_job *job, round_kind kind, bool reseed)
+static bool take_step(dense_job *job, subproblem_kind kind, bool rebuild)
 {
     job->result->engine = uses_blocks(job->engine) ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     run_phase(job->run, engine_name(job->result->engine));
-    const round_end end = round_solve(job, kind, reseed);
-    if (end == ROUND_INFEASIBLE)
+    rebuild |= kind != TOWARDS_FEASIBILITY && nnls_needs_refactoring(&job->engine->nnls);
+    const subproblem_end end = subproblem_solve(job, kind, rebuild);
+    if (end == SUBPROBLEM_INFEASIBLE)
         return false;
-    /* An unfinished round is infeasible, so an earlier one's point is the better. */
-    if (end == ROUND_SOLVED || kind != FROM_CENTRE)
-        round_commit(job);
-    if (end != ROUND_SOLVED)
-        concede(job, end == ROUND_STOPPED ? NNQP_LIMIT : NNQP_INACCURATE);
-    return end == ROUND_SOLVED;
+    /* An unfinished subproblem's point is infeasible, so an earlier one's is the better. */
+    if (end == SUBPROBLEM_SOLVED || kind != FROM_BASE)
+        subproblem_commit(job);
+    if (end != SUBPROBLEM_SOLVED)
+        end_unproven(job);
+    return end == SUBPROBLEM_SOLVED;
 }
 
 static bool first_point_will_do(dense_job *job)
@@ -104,48 +93,50 @@ static bool first_point_will_do(dense_job *job)
 }
 
 /* Whether the error that is left is below each entry's last digit, or will not shrink. */
-static bool is_refined(const hessian *h, const motion *m)
+static bool is_refined(const hessian *h, const convergence *c)
 {
     const double root = sqrt(h->condition);
-    const double rate =
-        fmax(m->ratio, DBL_EPSILON * (h->form == NNQP_FORM_QR ? root : root * root));
-    return m->ratio > STALLED || rate * root * m->length <= DBL_EPSILON * m->least;
+    const double rate = fmax(c->rate, DBL_EPSILON * (h->form == NNQP_FORM_QR ? root : root * root));
+    return c->rate > STALLED || rate * root * c->length <= DBL_EPSILON * c->least;
 }
 
 static void refine(dense_job *job)
 {
     if (first_point_will_do(job))
         return;
-    motion m = {0};
-    measure(job, &m, false);
+    const double noise = ROUNDING_NOISE * job->reach;
+    convergence c = {0};
+    measure(job, &c, false);
     dense_engine *e = job->engine;
     const bool thorough = is_thorough(job->run->settings);
-    bool reseed = false;
-    for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
-        if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
+    bool rebuild = false;
+    for (int i = 1, failed = 0; i < MOST_ITERATIONS && failed < MOST_FAILED_CHECKS; i++) {
+        if (!take_step(job, FROM_BASE, rebuild))
             return;
-        measure(job, &m, !reseed);
-        const bool refined = is_refined(&e->hessian, &m);
-        job->result->unsettled = m.ratio > STALLED && m.step > UNSETTLED * m.extent;
+        measure(job, &c, !rebuild);
+        const bool refined = is_refined(&e->hessian, &c);
+        job->result->unsettled = c.rate > STALLED && c.step > NEGLIGIBLE * c.extent + noise;
         if ((refined || !thorough) && certify(job) &&
-            !(thorough && uses_blocks(e) && job->check->backward_error > REFINED_ERROR))
+            !(thorough && uses_blocks(e) && job->check->backward_error > ROUNDING_NOISE))
             return;
-        reseed = refined && leave_blocks(e);
-        failed += refined && !reseed;
+        rebuild = refined && leave_blocks(e);
+        failed += refined && !rebuild;
     }
     certify(job);
 }
 
-static bool is_spent(const dense_job *job, const motion *m)
+/* Whether the last step lowered the cost by next to nothing beside q'x. On a ray that share is one
+ * over the number of steps, and as x grows the relative tolerances would come to excuse anything.
+ */
+static bool cost_has_converged(const dense_job *job, const convergence *c)
 {
-    const nnqp_problem *p = job->problem;
     double linear = 0;
-    for (int j = 0; j < p->n; j++)
-        linear += fabs(p->q[j] * job->result->x[j]);
-    return linear == 0 || m->length * m->length <= SPENT * linear;
+    for (int j = 0; j < job->problem->n; j++)
+        linear += fabs(job->problem->q[j] * job->result->x[j]);
+    return linear == 0 || c->length * c->length <= NEGLIGIBLE * linear;
 }
 
-/* Whether the gradient that the last round started from was all rounding. */
+/* Whether the gradient at the last base point was all rounding. */
 static bool was_stationary(const dense_job *job)
 {
     const evaluation *at = &job->check->at;
@@ -158,35 +149,37 @@ static bool was_stationary(const dense_job *job)
     return residual <= 4 * DBL_EPSILON * size;
 }
 
-/* A ray makes the problem unbounded if it is feasible. The centre is far along the ray by now, so
+/* Whether x has stopped changing, or only creeps as rounding pushes it. */
+static bool has_converged(dense_job *job, const convergence *c)
+{
+    const double error = is_thorough(job->run->settings) ? 4 * DBL_EPSILON : FORWARD_ERROR;
+    job->result->unsettled = c->step > error * c->extent;
+    return !job->result->unsettled ||
+           (c->rate > STALLED && cost_has_converged(job, c) && was_stationary(job));
+}
+
+/* A ray makes the problem unbounded if it is feasible. The base is far along the ray by now, so
  * the feasible point is found afresh, near the origin. */
-static void follow_ray(dense_job *job)
+static void prove_unbounded(dense_job *job)
 {
     result *r = job->result;
-    if (!take_round(job, TOWARDS_FEASIBILITY, false))
+    if (!take_step(job, TOWARDS_FEASIBILITY, false))
         return;
     clear_values(r->y, r->m);
     clear_values(r->z, r->n);
     if (!certify_unbounded(job->check, job->problem, job->run->settings->eps, r))
-        concede(job, NNQP_INACCURATE);
+        end_unproven(job);
 }
 
-static void record_round(dense_job *job, const motion *m)
-{
-    const double objective = job->problem->maximise ? -job->objective : job->objective;
-    run_record(job->run, PHASE_PROXIMAL, job->engine->nnls.factor.count, objective, NAN, m->length);
-}
-
-/* Where rounds only creep along one line, go at once to its lowest point or its first constraint.
- * Returns whether there is such a point. */
-static bool extrapolate(dense_job *job, const motion *m)
+/* An exact line search along the last step, up to the first constraint. Returns whether it ends. */
+static bool search_line(dense_job *job, const convergence *c)
 {
     dense_engine *e = job->engine;
     const price_list *list = &e->nnls.list;
     const double *step = list->value + e->nnls.m;
     evaluate_direction(&job->check->at, job->problem, step);
     const double curvature = e->la.k->dot(e->nnls.n, step, job->check->at.dual.high);
-    double length = curvature > 0 ? m->length * m->length / curvature : INFINITY;
+    double length = curvature > 0 ? c->length * c->length / curvature : INFINITY;
     for (int i = 0; i < list->count; i++) {
         const double rate = list->value[i], room = rate > 0 ? list->high[i] : list->low[i];
         if (list->weight[i] != 0 && room / rate > 1 && room / rate < length)
@@ -195,111 +188,87 @@ static bool extrapolate(dense_job *job, const motion *m)
     if (!(length > 1 && isfinite(length)))
         return false;
     for (int j = 0; j < e->nnls.n; j++) {
-        wide_add_product(length - 1, step[j], 0, &e->centre.high[j], &e->centre.low[j]);
-        wide_normalise(&e->centre.high[j], &e->centre.low[j]);
+        wide_add_product(length - 1, step[j], 0, &e->base.high[j], &e->base.low[j]);
+        wide_normalise(&e->base.high[j], &e->base.low[j]);
     }
     return true;
-}
-
-/* Whether x has stopped changing, or only creeps as rounding pushes it. An x that tends to zero has
- * no scale of its own, so the longest step so far gives it one. */
-static bool has_ended(dense_job *job, const motion *m)
-{
-    const double settled = is_thorough(job->run->settings) ? SETTLED : ROUGHLY_SETTLED;
-    job->result->unsettled = m->step > settled * fmax(m->extent, DBL_EPSILON * m->longest);
-    return !job->result->unsettled ||
-           (m->ratio > STALLED && is_spent(job, m) && was_stationary(job));
 }
 
 static void iterate_proximally(dense_job *job)
 {
     dense_engine *e = job->engine;
-    motion m = {0};
-    measure(job, &m, false);
-    bool reseed = leave_blocks(e), comparable = false, may_shrink = true;
-    for (int round = 1, failed = 0; round < MOST_ROUNDS && failed < MOST_FAILED_CHECKS; round++) {
+    convergence c = {0};
+    measure(job, &c, false);
+    bool rebuild = leave_blocks(e), comparable = false, least_regularised = false;
+    for (int i = 1, failed = 0; i < MOST_ITERATIONS && failed < MOST_FAILED_CHECKS; i++) {
         if (e->hessian.broken || run_must_stop(job->run))
             break;
-        const long steps = job->run->iterations.nnls;
-        if (!take_round(job, FROM_CENTRE, reseed || nnls_is_worn(&e->nnls)))
+        const long exchanges = job->run->iterations.nnls;
+        if (!take_step(job, FROM_BASE, rebuild))
             return;
-        measure(job, &m, comparable);
-        record_round(job, &m);
-        reseed = false;
-        comparable = true;
-        const bool ended = has_ended(job, &m);
+        measure(job, &c, comparable);
+        run_record(job->run, PHASE_PROXIMAL, e->nnls.factor.count,
+                   job->problem->maximise ? -job->objective : job->objective, NAN, c.length);
+        const bool converged = has_converged(job, &c), slow = c.rate > SLOW;
         const bool creeping =
-            job->result->unsettled && m.ratio > STALLED && !job->problem->least_squares;
-        if (creeping && !ended && !may_shrink && job->run->iterations.nnls == steps &&
-            extrapolate(job, &m))
-            comparable = false;
+            job->result->unsettled && c.rate > STALLED && !problem_is_pure_fit(job->problem);
+        const bool jumped = creeping && !converged && least_regularised &&
+                            job->run->iterations.nnls == exchanges && search_line(job, &c);
         if (creeping && find_ray(job)) {
-            follow_ray(job);
+            prove_unbounded(job);
             return;
         }
-        /* With negative curvature x need never settle, and a stationary point is all there is. */
-        if ((ended || (e->hessian.slightly_indefinite && m.ratio > SLOW && is_spent(job, &m))) &&
-            certify(job))
+        /* With negative curvature x need never converge, and a stationary point is all there is. */
+        const bool flat = e->hessian.slightly_indefinite && slow && cost_has_converged(job, &c);
+        if ((converged || flat) && certify(job))
             return;
-        failed += ended;
-        if (!ended && m.ratio > SLOW && may_shrink) {
-            reseed = may_shrink = hessian_shrink_shift(e, job->problem);
-            comparable = !reseed;
-        }
+        failed += converged;
+        rebuild = !converged && slow && hessian_lessen_regularisation(e, job->problem);
+        least_regularised |= !converged && slow && !rebuild;
+        comparable = !rebuild && !jumped;
     }
-    concede(job, job->run->stopped ? NNQP_LIMIT : NNQP_INACCURATE);
+    end_unproven(job);
 }
 
 static void solve_from(dense_job *job, start_kind start)
 {
     dense_engine *e = job->engine;
     result *r = job->result;
-    const bool reseed = start == START_GIVEN || nnls_is_worn(&e->nnls);
-    if (take_round(job, FROM_ORIGIN, reseed)) {
-        if (e->hessian.shift > 0)
-            iterate_proximally(job);
-        else
-            refine(job);
+    /* A cold solve does not depend on those before it. */
+    if (start == START_COLD && !e->hessian.nonconvex)
+        hessian_restore_regularisation(e, job->problem);
+    if (e->hessian.nonconvex || e->hessian.broken) {
+        result_clear_point(r);
+        end_unproven(job);
+    } else if (take_step(job, FROM_ORIGIN, start == START_GIVEN)) {
+        (e->hessian.regularisation > 0 ? iterate_proximally : refine)(job);
     }
-    if (r->status == NNQP_INACCURATE && job->has_suspect &&
+    if (r->status == NNQP_INACCURATE && job->has_slight_conflict &&
         r->residuals.primal > job->run->settings->eps.absolute)
         certify_infeasible(job->check, job->problem, r);
 }
 
 nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
 {
-    dense_engine *engine = state;
-    const nnqp_problem *problem = outer->problem;
-    checker *check = outer->check;
-    run *now = outer->run;
+    dense_engine *e = state;
     result *r = outer->result;
-    dense_job job = {.engine = engine, .problem = problem, .check = check, .run = now, .result = r};
-    const hessian *h = &engine->hessian;
+    dense_job job = {e, outer->problem, outer->check, outer->run, r, 0, 0, false};
+    const hessian *h = &e->hessian;
     r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
     r->unsettled = false;
     if (h->nonconvex) {
-        copy_values(r->direction, h->metric, r->n);
-        if (certify_nonconvex(check, problem, r))
+        copy_values(r->direction, h->saddle, r->n);
+        if (certify_nonconvex(job.check, job.problem, r))
             return NNQP_OK;
     }
-    /* A cold solve does not depend on those before it. */
-    if (start == START_COLD && !h->nonconvex)
-        hessian_restore_shift(engine, problem);
-    if (h->nonconvex || h->broken) {
-        result_clear_point(r);
-        concede(&job, NNQP_INACCURATE);
-        return NNQP_OK;
-    }
     if (start != START_LAST)
-        dense_use_blocks(engine, engine->prefers_blocks);
+        dense_use_blocks(e, e->prefers_blocks);
     solve_from(&job, start);
-    const bool cold_and_classic = start == START_COLD && !engine->prefers_blocks;
-    if (r->status == NNQP_INACCURATE && !cold_and_classic && !now->stopped) {
-        dense_use_blocks(engine, false);
-        hessian_restore_shift(engine, problem);
-        if (!h->broken)
-            solve_from(&job, START_COLD);
+    /* The sturdiest way is the classic engine from a cold start. */
+    if (r->status == NNQP_INACCURATE && (start != START_COLD || e->prefers_blocks)) {
+        dense_use_blocks(e, false);
+        solve_from(&job, START_COLD);
     }
-    r->unsettled |= problem->least_squares && h->shift > 0;
+    r->unsettled |= job.problem->least_squares && h->regularisation > 0;
     return NNQP_OK;
 }

@@ -8,16 +8,21 @@
 #include "src/form/qr.h"
 #include "src/problem/side.h"
 
-/* The factored Hessian is H = P + diag(shift * metric), with C'WC + ridge I for P in a fit. */
+/* Up to this condition of the Hessian, products such as C'C and M M' leave digits to spare. */
+#define WELL_CONDITIONED 1e10
+
+/* The factored Hessian is H = P + regularisation diag(metric), with C'WC + ridge I for a fit's P.
+ */
 typedef struct {
-    nnqp_form form;     /* direct or qr */
-    double *diagonal;   /* of H */
-    double *metric;     /* the curvature that suits each variable's units */
-    double shift;       /* 0 when P is safely definite */
-    double least_shift; /* what variables with curvature need, to cover P's rounding */
-    double condition;   /* the trace of the inverse of H scaled to a unit diagonal */
-    bool nonconvex;     /* then `metric` holds a direction of negative curvature */
-    bool broken;        /* no factor could be made, as when the data's squares overflow */
+    nnqp_form form;              /* direct or qr */
+    double *diagonal;            /* of H */
+    double *metric;              /* the curvature that suits each variable's units */
+    double regularisation;       /* 0 when P is safely definite */
+    double least_regularisation; /* what variables with curvature need, to cover P's rounding */
+    double condition;            /* the trace of the inverse of H scaled to a unit diagonal */
+    double *saddle;              /* a direction of negative curvature, if `nonconvex` */
+    bool nonconvex;
+    bool broken; /* no factor could be made, as when the data's squares overflow */
     bool slightly_indefinite;
     double *block_rows, *qr_work; /* for least squares only */
 } hessian;
@@ -28,10 +33,10 @@ typedef struct {
     block block;
     gradient_guess guess;
     hessian hessian;
-    bool prefers_blocks; /* at the start of a solve */
-    wide_vector centre;  /* the point that a round starts from */
-    panel columns;       /* A', if A is small and dense; else it has no rows */
-    double *zeros;       /* for m or n */
+    bool prefers_blocks;        /* at the start of a solve */
+    wide_vector base;           /* the point that a subproblem steps from */
+    panel columns;              /* A', if A is small and dense; else it has no rows */
+    double *zeros, *scratch[3]; /* each for m or n; scratch does not outlive a call */
 } dense_engine;
 
 /* One solve. */
@@ -41,8 +46,9 @@ typedef struct {
     checker *check;
     run *run;
     result *result;
-    double objective; /* at the centre */
-    bool has_suspect; /* the result's certificate is of a slight conflict, passed over */
+    double objective;         /* at the base */
+    double reach;             /* |w| at the unconstrained minimum */
+    bool has_slight_conflict; /* the result's certificate is of a slight conflict, passed over */
 } dense_job;
 
 /* The block engine is the one whose factor is not orthogonal. */
@@ -63,33 +69,34 @@ void dense_use_blocks(dense_engine *e, bool blocked);
 /* hessian.c */
 void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, size_t ld);
 void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form);
-/* Factor again with a smaller shift, which empties the working set. False if it is at its least. */
-bool hessian_shrink_shift(dense_engine *e, const nnqp_problem *problem);
-void hessian_restore_shift(dense_engine *e, const nnqp_problem *problem);
+/* Factor again with less regularisation, which empties the working set. False if it is at its
+ * least. */
+bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem);
+void hessian_restore_regularisation(dense_engine *e, const nnqp_problem *problem);
 
 /* solve.c */
 nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start);
 
 /* metric.c: fill the metric of the variables that have no curvature. */
-void metric_for_flat_variables(dense_engine *e, const nnqp_problem *problem);
+void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p);
 
-/* round.c: one least-distance problem. */
-typedef enum { FROM_ORIGIN, FROM_CENTRE, TOWARDS_FEASIBILITY } round_kind;
+/* subproblem.c. */
+typedef enum { FROM_ORIGIN, FROM_BASE, TOWARDS_FEASIBILITY } subproblem_kind;
 typedef enum {
-    ROUND_SOLVED,
-    ROUND_INFEASIBLE,
-    ROUND_STOPPED,
-    ROUND_STUCK,
-    ROUND_GOES_ON
-} round_end;
-/* With `reseed`, the working set is built anew from the signs of the result's y and z. */
-round_end round_solve(dense_job *job, round_kind kind, bool reseed);
-/* Move the centre by the round's step, and write x, y and z to the result. */
-void round_commit(dense_job *job);
+    SUBPROBLEM_SOLVED,
+    SUBPROBLEM_INFEASIBLE,
+    SUBPROBLEM_STOPPED,
+    SUBPROBLEM_STALLED,
+    SUBPROBLEM_CONTINUES
+} subproblem_end;
+/* With `rebuild`, the working set is built anew from the signs of the result's y and z. */
+subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebuild);
+/* Move the base by the subproblem's step, and write x, y and z to the result. */
+void subproblem_commit(dense_job *job);
 
 /* certificate.c */
 /* Prove the problem infeasible, or else get the engine past its conflict if that can be done. */
-round_end resolve_conflict(dense_job *job);
+subproblem_end resolve_conflict(dense_job *job);
 /* Whether the last step, cleaned, is a ray of descent. It is left in the result's direction. */
 bool find_ray(dense_job *job);
 

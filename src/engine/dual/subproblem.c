@@ -1,13 +1,12 @@
-/* One round: the least-distance problem for the step from the centre, solved by the engine.
- * Its data are the residuals at the centre, so each round refines the one before, and with a
- * shifted Hessian it is a proximal-point iteration as well. */
+/* One subproblem: the least-distance problem for the step from a base point. Its data are the
+ * residuals there, so solving it again from its answer is iterative refinement, and with a
+ * regularised Hessian a proximal-point iteration. */
 #include "src/engine/dual/state.h"
 
 #include "lib/arrays.h"
 #include "lib/wide.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { GRADIENT_ITERATIONS = 40 };
 
@@ -30,18 +29,9 @@ static void bounds_from_origin(dense_job *job)
     copy_values(s->list.high + s->m, p->ub, s->n);
     clear_values(s->list.tolerance, s->list.count);
     clear_values(s->lambda, s->factor.count);
-    clear_values(job->engine->centre.high, s->n);
-    clear_values(job->engine->centre.low, s->n);
-}
-
-static const double *gradient_at_origin(dense_job *job)
-{
-    job->objective = job->problem->r;
-    if (!job->problem->least_squares)
-        return job->problem->q;
-    evaluate_fit_at_origin(&job->check->at, job->problem);
-    job->objective = job->check->at.objective;
-    return job->check->at.dual.high;
+    clear_values(job->engine->base.high, s->n);
+    clear_values(job->engine->base.low, s->n);
+    job->objective = p->r;
 }
 
 static void shift_bounds(price_list *list, int first, int count, const double *low,
@@ -54,18 +44,17 @@ static void shift_bounds(price_list *list, int first, int count, const double *l
     }
 }
 
-/* The residuals at the centre, with the result's multipliers if they are the working set's. */
-static const double *gradient_at_centre(dense_job *job, bool with_multipliers)
+/* The residuals at the base, with the result's multipliers if they are the working set's. */
+static const double *gradient_at_base(dense_job *job, bool with_multipliers)
 {
     const nnqp_problem *p = job->problem;
     dense_engine *e = job->engine;
     evaluation *at = &job->check->at;
-    const point centre = {e->centre.high, e->centre.low,
-                          with_multipliers ? job->result->y : e->zeros,
-                          with_multipliers ? job->result->z : e->zeros};
-    evaluate(at, p, &centre, true);
+    const point base = {e->base.high, e->base.low, with_multipliers ? job->result->y : e->zeros,
+                        with_multipliers ? job->result->z : e->zeros};
+    evaluate(at, p, &base, true);
     shift_bounds(&e->nnls.list, 0, p->A.rows, p->l, p->u, at->row, at->row_size);
-    shift_bounds(&e->nnls.list, p->A.rows, p->n, p->lb, p->ub, e->centre, e->centre.high);
+    shift_bounds(&e->nnls.list, p->A.rows, p->n, p->lb, p->ub, e->base, e->base.high);
     job->objective = at->objective;
     return at->dual.high;
 }
@@ -121,7 +110,7 @@ static void seed(dense_job *job, bool equalities, bool from_result)
     }
     for (int i = 0; i < count && !run_is_late(job->run); i++)
         nnls_seed(&e->nnls, seeds[i].constraint, seeds[i].upper);
-    nnls_settle(&e->nnls);
+    nnls_minimise(&e->nnls);
 }
 
 static void value_range(void *context, int first, int last)
@@ -129,7 +118,7 @@ static void value_range(void *context, int first, int last)
     nnls_find_rows(context, first, last);
 }
 
-static round_end iterate(dense_job *job)
+static subproblem_end iterate(dense_job *job)
 {
     dense_engine *e = job->engine;
     nnls *s = &e->nnls;
@@ -141,46 +130,47 @@ static round_end iterate(dense_job *job)
         else
             linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, value_range, s);
         if (run_must_stop(job->run))
-            return s->k->price(&s->list) < 0 ? ROUND_SOLVED : ROUND_STOPPED;
+            return s->k->price(&s->list) < 0 ? SUBPROBLEM_SOLVED : SUBPROBLEM_STOPPED;
         const nnls_outcome outcome = uses_blocks(e) ? block_step(&e->block, s) : nnls_step(s);
         if (outcome == NNLS_SOLVED && uses_blocks(e) && s->factor.count > 0 &&
             is_thorough(job->run->settings)) {
             /* One more solve on M M' wins back the digits that squaring cost. */
-            nnls_settle(s);
+            nnls_minimise(s);
             nnls_find_step(s);
         }
         if (outcome == NNLS_SOLVED)
-            return ROUND_SOLVED;
+            return SUBPROBLEM_SOLVED;
         record(job, PHASE_NNLS, s->violation);
-        const round_end end = outcome == NNLS_CONFLICT ? resolve_conflict(job) : ROUND_GOES_ON;
-        if (end != ROUND_GOES_ON)
+        const subproblem_end end =
+            outcome == NNLS_CONFLICT ? resolve_conflict(job) : SUBPROBLEM_CONTINUES;
+        if (end != SUBPROBLEM_CONTINUES)
             return end;
         if (step % patience == 0)
             s->noise *= NOISE_GROWTH;
     }
     nnls_find_step(s);
-    return ROUND_STUCK;
+    return SUBPROBLEM_STALLED;
 }
 
-round_end round_solve(dense_job *job, round_kind kind, bool reseed)
+subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebuild)
 {
     dense_engine *e = job->engine;
     const double *gradient = e->zeros;
-    if (reseed)
+    if (rebuild)
         nnls_clear(&e->nnls);
-    if (kind == FROM_CENTRE) {
-        gradient = gradient_at_centre(job, !reseed);
-    } else {
+    if (kind == FROM_BASE)
+        gradient = gradient_at_base(job, !rebuild);
+    else
         bounds_from_origin(job);
-        if (kind == FROM_ORIGIN)
-            gradient = gradient_at_origin(job);
-    }
+    if (kind == FROM_ORIGIN)
+        gradient = gradient_at_origin(&job->check->at, job->problem, &job->objective);
     nnls_begin(&e->nnls, gradient);
-    const bool cold = kind == FROM_ORIGIN && !reseed && e->nnls.factor.count == 0;
+    job->reach = sqrt(-2 * e->nnls.gain);
+    const bool cold = kind == FROM_ORIGIN && !rebuild && e->nnls.factor.count == 0;
     const bool guess = cold && job->run->settings->guess == NNQP_GUESS_GRADIENT;
     if (guess)
         guess_by_gradient(job);
-    seed(job, kind != FROM_CENTRE || reseed, reseed || guess);
+    seed(job, kind != FROM_BASE || rebuild, rebuild || guess);
     return iterate(job);
 }
 
@@ -215,17 +205,17 @@ static void snap_to_members(const dense_job *job, double *x)
     }
 }
 
-void round_commit(dense_job *job)
+void subproblem_commit(dense_job *job)
 {
     const nnqp_problem *p = job->problem;
     nnls *s = &job->engine->nnls;
-    const wide_vector centre = job->engine->centre;
+    const wide_vector base = job->engine->base;
     const double *step = s->list.value + s->m;
     double *x = job->result->x;
     for (int j = 0; j < p->n; j++) {
-        wide_add(step[j], &centre.high[j], &centre.low[j]);
-        wide_normalise(&centre.high[j], &centre.low[j]);
-        x[j] = fabs(centre.high[j]) > CANCELLED * fabs(step[j]) ? centre.high[j] : 0;
+        wide_add(step[j], &base.high[j], &base.low[j]);
+        wide_normalise(&base.high[j], &base.low[j]);
+        x[j] = fabs(base.high[j]) > CANCELLED * fabs(step[j]) ? base.high[j] : 0;
     }
     snap_to_members(job, x);
     for (int j = 0; j < p->n; j++)
