@@ -2,6 +2,7 @@ src_sources += files(
   'run.c',
 )
 
+subdir('conjugate')
 subdir('dual')
 subdir('isotonic')
 subdir('sparse')

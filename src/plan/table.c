@@ -1,6 +1,7 @@
 #include "src/plan/table.h"
 
 #include "lib/arrays.h"
+#include "src/engine/conjugate/conjugate.h"
 #include "src/engine/isotonic/isotonic.h"
 #include "src/plan/salvage.h"
 
@@ -72,6 +73,11 @@ static bool suits_isotonic(const situation *now)
     return is_all_auto(now->settings) && isotonic_takes(now->problem);
 }
 
+static bool suits_conjugate(const situation *now)
+{
+    return is_all_auto(now->settings) && conjugate_takes(now->problem);
+}
+
 static bool allows_dense(const situation *now)
 {
     return !needs_sparse(now->settings);
@@ -120,6 +126,8 @@ typedef struct {
 static const rule RULES[] = {
     {TENTATIVE, suits_isotonic, &engine_isotonic, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
      "the rows only give a curve its shape"},
+    {TENTATIVE, suits_conjugate, &engine_conjugate, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
+     "the cost is sparse, and its factor would fill in"},
     {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
      "the problem is sparse or wide, and a dense factor would cost more"},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},

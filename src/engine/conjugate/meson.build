@@ -1,0 +1,1 @@
+src_sources += files('descent.c', 'engine.c', 'fill.c', 'packed.c')
