@@ -27,6 +27,15 @@ static nnqp_code rewrite_p(field_list *fields, failure *why)
     return fits ? edit_rename(fields, "Q>P p>q", why) : NNQP_OK;
 }
 
+/* In CVXPY's data for a QP solver the matrices say all that these do. */
+static nnqp_code drop_cvxpy_sizes(field_list *fields, failure *why)
+{
+    (void)why;
+    if (fields_find(fields, "F"))
+        edit_remove(fields, "dims|n_var|n_eq|n_ineq|int_vars_idx|bool_vars_idx");
+    return NNQP_OK;
+}
+
 /* In order: what one renames, a later one may take up. */
 static const rule rules[] = {
     {{"variables", "objective", "version"},
@@ -70,6 +79,7 @@ static const rule rules[] = {
     {{"sense|modelsense"}, "maximise|maximize|C", .rewrite = rewrite_sense},
     {{"aux", "A", "b"}, HESSIAN_KEYS "|q|c|f", .rewrite = rewrite_suitesparse},
     {{"K", "c", "A|At"}, HESSIAN_KEYS "|G", .rewrite = rewrite_sedumi},
+    {{"n_var", "n_eq", "n_ineq"}, "", .rewrite = drop_cvxpy_sizes},
     {{"dims|cone|K", "c|q", "b|h"}, "", .rewrite = rewrite_cones},
     {{"F", "G", "P|q"}, "h|h_l|h_u|g", .changes = "G>h F>G"}, /* CVXPY */
     {{"Q", "p"}, "P|H|q|c|f", .rewrite = rewrite_p},

@@ -254,13 +254,37 @@ static nnqp_code read_cell(const reader *r, hid_t cells, const hobj_ref_t *refer
     return code;
 }
 
+static bool read_number_cell(const reader *r, hid_t cells, const hobj_ref_t *reference, double *out)
+{
+    const hid_t id = r->H5Rdereference2(cells, H5P_DEFAULT, H5R_OBJECT, reference);
+    char class[LONGEST_NAME] = "";
+    dataset d;
+    const bool found =
+        id >= 0 && !describe(r, id, &d) && d.count == 1 &&
+        read_attribute(r, id, "MATLAB_class", -1, class) && strcmp(class, "char") != 0 &&
+        r->H5Dread(id, *r->H5T_NATIVE_DOUBLE_g, H5S_ALL, H5S_ALL, H5P_DEFAULT, out) >= 0;
+    release(r, id);
+    return found;
+}
+
+/* Texts; or single numbers, as hdf5storage stores a Python list. */
 static nnqp_code read_cells(const reader *r, const dataset *d, field *f)
 {
+    const size_t count = (size_t)d->count;
     const char *fault = d->kind == H5T_REFERENCE ? NULL : damaged;
     hobj_ref_t *cells = load(r, d, *r->H5T_STD_REF_OBJ_g, sizeof *cells, &fault);
-    nnqp_code code = cells ? NNQP_OK : refuse(r, f, fault);
-    for (size_t k = 0;
-         cells && code == NNQP_OK && f->kind != FIELD_UNUSABLE && k < (size_t)d->count; k++)
+    double *numbers = cells ? calloc(count + 1, sizeof *numbers) : NULL;
+    nnqp_code code = numbers ? NNQP_OK : refuse(r, f, fault);
+    size_t read = 0;
+    while (numbers && read < count && read_number_cell(r, d->id, &cells[read], &numbers[read]))
+        read++;
+    if (numbers && read == count && (d->dims[0] == count || d->dims[1] == count))
+        field_set_list(f, numbers, (int)count);
+    else
+        free(numbers);
+    for (size_t k = 0; cells && code == NNQP_OK && k < count &&
+                       (f->kind == FIELD_EMPTY || f->kind == FIELD_TEXTS);
+         k++)
         code = read_cell(r, d->id, &cells[k], f);
     free(cells);
     return code;

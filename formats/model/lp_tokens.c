@@ -2,6 +2,8 @@
 
 #include "formats/io/number.h"
 
+#include <ctype.h>
+
 enum { LONGEST_NAME = 255 };
 
 /* Those of two words come first. */
@@ -35,15 +37,15 @@ const char *lp_refusal(const lp_tokens *t)
     return t->heading->refusal;
 }
 
-/* CPLEX reads e1 and ee as the exponent of the number before them. */
+/* CPLEX reads e1, e.1 and ee as the exponent of the number before them. */
 bool lp_is_reserved(span name)
 {
     for (const struct lp_heading *h = headings; h < headings_end; h++)
         if (span_is_any(name, h->first))
             return true;
     const bool exponent =
-        span_starts(name, "e") &&
-        (span_length(name) == 1 || is_digit(name.at[1]) || span_starts(name, "ee"));
+        span_starts(name, "e") && (span_length(name) == 1 || span_starts(name, "ee") ||
+                                   !(isalpha((unsigned char)name.at[1]) || name.at[1] == '_'));
     return exponent || span_is(name, "free") || span_starts(name, "inf") ||
            span_starts(name, "nan");
 }

@@ -109,7 +109,7 @@ static void add_rows(lp_writer *w, text_buffer *notes)
                 l[i] == u[i] ? " = "
                 : upper      ? " <= "
                              : " >= ",
-                upper ? u[i] : l[i]);
+                upper ? u[i] : fmax(l[i], -MODEL_INFINITY));
     }
     int split = 0;
     for (int i = 0; i < w->p->A.rows; i++) {

@@ -6,6 +6,9 @@
 #include "formats/keys/fields.h"
 #include "src/problem/problem.h"
 
+/* For the side of a free row: the smallest number that all the usual readers take as infinite. */
+#define MODEL_INFINITY 1e30
+
 /* In the RANGES section of our files: the comment that gives a row's other side exactly, where
  * adding the range rounds. */
 #define MPS_FAR_SIDE "* far side:"

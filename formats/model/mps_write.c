@@ -6,9 +6,6 @@
 
 #include <math.h>
 
-/* The smallest spelling of infinity that all the usual readers take as such. */
-#define MPS_INFINITY 1e30
-
 typedef struct {
     const nnqp_problem *p;
     char *const *columns, *const *rows;
@@ -64,7 +61,7 @@ static row_form form_of_row(double l, double u)
     if (l == u)
         return (row_form){'E', l, 0, true};
     if (isinf(l))
-        return (row_form){'L', fmin(u, MPS_INFINITY), 0, true};
+        return (row_form){'L', fmin(u, MODEL_INFINITY), 0, true};
     if (isinf(u))
         return (row_form){'G', l, 0, true};
     const bool upward = fabs(l) <= fabs(u);

@@ -338,10 +338,10 @@ def test_unrelated_arrays_in_a_workspace(container):
 def test_v73_texts_and_empty_arrays():
     names = ["a", "é", "x 𝛂"]
     model = {"obj": Q, "A": sp.csc_matrix((2, 3)), "rhs": H, "sense": "<>", "ub": np.empty(0)}
-    save_v73("p.mat", {"model": model | {"varnames": names, "modelsense": "max"}})
+    save_v73("p.mat", {"model": model | {"lb": [0, 1.5, -2]} | {"varnames": names, "modelsense": "max"}})
     back = read_back("p.mat")
     assert (back["variable_names"], back["maximise"]) == (names, 1)
-    assert (back["l"], back["u"], back["lb"]) == ([None, H[1]], [H[0], None], [0, 0, 0])
+    assert (back["l"], back["u"], back["lb"]) == ([None, H[1]], [H[0], None], [0, 1.5, -2])
 
 
 def test_v73_reads_only_what_it_needs():
