@@ -1,0 +1,2 @@
+#define TRIAL trial_double
+#include "formats/code/trial_body.h"

@@ -1,0 +1,3 @@
+#define NNQP_FLOAT
+#define TRIAL trial_single
+#include "formats/code/trial_body.h"
