@@ -2,7 +2,7 @@
 
 #include "lib/dense/linalg.h"
 #include "lib/sizes.h"
-#include "src/form/soft.h"
+#include "src/form/penalties.h"
 
 #include <stdlib.h>
 
@@ -242,6 +242,28 @@ static nnqp_code prepare_plain(preparation *p, bool single_precision, failure *w
     return code == NNQP_OK && single_precision ? check_float_range(p->out, why) : code;
 }
 
+/* Turn the penalties from that step on into a plain cost, and prepare that. */
+static nnqp_code prepare_from_step(const nnqp_problem *user, const nnqp_problem *outer, int step,
+                                   bool single_precision, code_constants *out, failure *why)
+{
+    while (step < PENALTY_FORMS && !penalty_form(outer, step))
+        step++;
+    if (step == PENALTY_FORMS) {
+        /* The portable kernels give the same constants on every machine. */
+        preparation p = {user, outer, out, &kernels_portable, NULL, NULL};
+        const nnqp_code code = prepare_plain(&p, single_precision, why);
+        free(p.work);
+        return code;
+    }
+    reformulation f = {.outer = outer};
+    nnqp_code code = penalty_form(outer, step)->create(&f, why);
+    if (code == NNQP_OK)
+        code = prepare_from_step(user, f.inner, step + 1, single_precision, out, why);
+    nnqp_problem_free(f.inner);
+    free(f.state);
+    return code;
+}
+
 nnqp_code constants_prepare(const nnqp_problem *problem, bool single_precision, code_constants *out,
                             failure *why)
 {
@@ -249,17 +271,7 @@ nnqp_code constants_prepare(const nnqp_problem *problem, bool single_precision, 
     for (int j = 0; j < problem->n; j++)
         if (problem_lasso(problem, j) > 0)
             return FAIL_INVALID(why, "generated code needs a quadratic cost, and a lasso is none");
-    if (problem->smooth > 0)
-        return FAIL_INVALID(why, "generated code does not take `smooth`");
-    nnqp_problem *hard = NULL;
-    nnqp_code code = soft_row_count(problem) > 0 ? soft_harden(problem, &hard, why) : NNQP_OK;
-    /* The portable kernels give the same constants on every machine. */
-    preparation p = {problem, hard ? hard : problem, out, &kernels_portable, NULL, NULL};
-    if (code == NNQP_OK)
-        code = prepare_plain(&p, single_precision, why);
-    free(p.work);
-    nnqp_problem_free(hard);
-    return code;
+    return prepare_from_step(problem, problem, 0, single_precision, out, why);
 }
 
 void constants_free(code_constants *c)
