@@ -115,18 +115,35 @@ static bool holds_labels(const frame_column *c)
 }
 
 /* Dates and names that tell the rows apart are left out in silence. */
-static bool warn_of_words(fit_model *m, int j)
+static void note_words(const frame *f, int j, text_buffer *left_out, int *count)
 {
-    const frame_column *c = &m->frame.columns[j];
-    const column_kind kind = c->holds->kind;
-    char title[COLUMN_TITLE_LENGTH];
-    if (kind == COLUMN_INDEX || kind == COLUMN_BLANK ||
-        (j == 0 && !c->holds->repeats && !c->holds->units_differ))
-        return true;
-    return fields_warn(m->fields,
-                       "%s holds labels, not numbers, and is left out; name it in --categories to "
-                       "use it, or in --drop",
-                       frame_column_title(&m->frame, j, title));
+    const column_profile *holds = f->columns[j].holds;
+    if (holds->kind == COLUMN_INDEX || holds->kind == COLUMN_BLANK ||
+        (j == 0 && !holds->repeats && !holds->units_differ))
+        return;
+    if (++*count <= NAMES_SHOWN)
+        buffer_printf(left_out, "%s%.40s", *count > 1 ? ", " : "",
+                      *f->columns[j].name ? f->columns[j].name : "(no name)");
+    else if (*count == NAMES_SHOWN + 1)
+        buffer_add(left_out, ", ...");
+}
+
+static bool warn_of_words(fit_model *m, const mention *listed, const mention *dropped)
+{
+    text_buffer left_out = {0};
+    int count = 0;
+    for (int j = 0; j < m->frame.count; j++)
+        if (m->frame.columns[j].use == USE_NOTHING && !dropped[j].rank &&
+            (!m->options->columns || listed[j].rank))
+            note_words(&m->frame, j, &left_out, &count);
+    const bool ok =
+        !left_out.failed &&
+        (count == 0 || fields_warn(m->fields,
+                                   "left out for holding labels, not numbers: %s; --categories "
+                                   "uses such a column, and --drop leaves it out in silence",
+                                   left_out.data));
+    buffer_free(&left_out);
+    return ok;
 }
 
 /* Row numbers under such a name are hardly meant to explain anything. */
@@ -157,7 +174,7 @@ static nnqp_code consider_column(fit_model *m, int j, mention listed, mention dr
                             "--columns: %s holds labels, not numbers; name it in --categories",
                             frame_column_title(&m->frame, j, title));
     else
-        return warn_of_words(m, j) ? NNQP_OK : FAIL_MEMORY(m->why);
+        return NNQP_OK;
     m->terms[m->term_count++] =
         (fit_term){.column = j, .first = listed.rank ? listed.rank : m->frame.count + 1 + j};
     return listed.named || category.rank || warn_of_numbering(m, j) ? NNQP_OK : FAIL_MEMORY(m->why);
@@ -184,6 +201,8 @@ static nnqp_code choose_terms(fit_model *m)
         code = read_list(m, "--categories", o->categories, categories);
     for (int j = 0; code == NNQP_OK && j < count; j++)
         code = consider_column(m, j, listed[j], dropped[j], categories[j]);
+    if (code == NNQP_OK && !warn_of_words(m, listed, dropped))
+        code = FAIL_MEMORY(m->why);
     free(listed);
     qsort(m->terms, (size_t)m->term_count, sizeof *m->terms, compare_terms);
     if (code == NNQP_OK && m->term_count == 0 && !o->intercept)

@@ -3,6 +3,7 @@
 #include "formats/io/spelling.h"
 #include "formats/size_limits.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -54,6 +55,31 @@ static bool sort_levels(const frame *f, fit_term *term)
     return ok;
 }
 
+/* Levels that differ only in case, blanks or full stops are most likely one, typed twice. */
+static bool warn_of_twins(fit_model *m, const fit_term *term)
+{
+    const string_list *levels = &term->levels.list;
+    name_set folded = {0};
+    text_buffer text = {0};
+    int twin = -1, k = 0;
+    bool ok = true;
+    for (; ok && twin < 0 && k < levels->count; k++) {
+        buffer_clear(&text);
+        buffer_add_char(&text, '=');
+        for (const char *c = levels->items[k]; *c; c++)
+            if (*c != ' ' && (*c != '.' || is_digit(c[1])))
+                buffer_add_char(&text, (char)tolower((unsigned char)*c));
+        twin = text.failed ? -1 : names_find(&folded, text.data, text.length);
+        ok = !text.failed && (twin >= 0 || names_add(&folded, text.data, text.length) >= 0);
+    }
+    names_free(&folded);
+    buffer_free(&text);
+    return ok &&
+           (twin < 0 || fields_warn(m->fields, "\"%.60s\" and \"%.60s\" are two levels of %.60s",
+                                    levels->items[twin], levels->items[k - 1],
+                                    m->frame.columns[term->column].name));
+}
+
 static bool name_variables(fit_model *m, string_list *names)
 {
     const bool intercept = m->options->intercept;
@@ -62,7 +88,7 @@ static bool name_variables(fit_model *m, string_list *names)
     for (fit_term *term = m->terms; ok && term < m->terms + m->term_count; term++) {
         const char *header = m->frame.columns[term->column].name;
         term->first = names->count;
-        ok = !is_category(m, term) || sort_levels(&m->frame, term);
+        ok = !is_category(m, term) || (sort_levels(&m->frame, term) && warn_of_twins(m, term));
         const int variables = is_category(m, term) ? term->levels.list.count - intercept : 1;
         for (int k = 0; ok && k < variables; k++) {
             buffer_clear(&name);

@@ -87,6 +87,21 @@ bool counts_from_zero(const record_reader *r, int first)
     return true;
 }
 
+bool rises_evenly(const record_reader *r, int first)
+{
+    double before = 0, step = 0;
+    for (int k = first; k < r->count; k++) {
+        double value;
+        if (span_length(r->cells[k].text) < 3 || !is_whole_number(r->cells[k].text, false) ||
+            !cell_number(r, k, NULL, &value) || value <= before ||
+            (k > first + 1 && value - before != step))
+            return false;
+        step = value - before;
+        before = value;
+    }
+    return r->count - first >= 2;
+}
+
 span cell_text(cell c, text_buffer *scratch)
 {
     if (!c.quoted || !memchr(c.text.at, '"', span_length(c.text)))

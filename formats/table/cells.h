@@ -30,6 +30,10 @@ bool is_whole_number(span text, bool may_have_sign);
 /* Whether the cells from `first` on are 0, 1, 2, ...: how pandas heads unnamed columns. */
 bool counts_from_zero(const record_reader *r, int first);
 
+/* Whether they are two or more whole numbers of three digits or more that rise in equal steps, as
+ * years and wavelengths do. */
+bool rises_evenly(const record_reader *r, int first);
+
 /* The cell's text with its doubled quotes undone, in `scratch` if it had any. */
 span cell_text(cell c, text_buffer *scratch);
 

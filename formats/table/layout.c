@@ -199,11 +199,31 @@ static nnqp_code judge_counting_row(table_layout *t, record_reader *r, failure *
     return code == NNQP_OK && t->counting == COUNTING_HEADER ? records_next(r, why) : code;
 }
 
+/* A data frame leaves the corner above its row names empty, whatever heads its columns. */
+static nnqp_code judge_empty_corner(table_layout *t, record_reader *r, failure *why)
+{
+    if (t->header.count > 0 || r->count != t->width || kind_of_cell(r, t->first) != CELL_EMPTY)
+        return NNQP_OK;
+    record_reader next = records_after(r);
+    nnqp_code code = records_next(&next, why);
+    const cell_kind below = code == NNQP_OK ? kind_of_cell(&next, t->first) : CELL_EMPTY;
+    const bool names_rows = below == CELL_TEXT || below == CELL_DATE ||
+                            (below == CELL_NUMBER && span_is(next.cells[t->first].text, "0") &&
+                             rises_evenly(r, t->first + 1));
+    free(next.cells);
+    if (!names_rows)
+        return code;
+    t->has_top_line = true;
+    return take_header(t, r) ? records_next(r, why) : FAIL_MEMORY(why);
+}
+
 nnqp_code layout_find(table_layout *layout, record_reader *records, const char *key, failure *why)
 {
     nnqp_code code = measure(layout, records, key, why);
     if (code == NNQP_OK)
         code = skip_to_data(layout, records, key, why);
+    if (code == NNQP_OK)
+        code = judge_empty_corner(layout, records, why);
     return code == NNQP_OK ? judge_counting_row(layout, records, why) : code;
 }
 

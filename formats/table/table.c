@@ -69,11 +69,13 @@ static bool warn_of_header(const frame *f, table_request request, field_list *wa
                            "line %ld (0, 1, 2, ...) is read as data; if it is pandas' header, save "
                            "with header=False",
                            f->layout.counting_line);
-    if (only_first_row_has_percents(f) && f->values.rows > 1)
-        return fields_warn(warnings,
-                           "line %ld is read as data, though no other has percentages; if it is "
-                           "the header, give it names with letters",
-                           f->records.line);
+    const int first = f->layout.first + f->label_column + 1;
+    const bool like_years =
+        f->layout.header.count == 0 && f->values.cols > 2 && rises_evenly(&f->records, first);
+    if ((like_years || only_first_row_has_percents(f)) && f->values.rows > 1)
+        return fields_warn(
+            warnings, "line %ld is read as data; if it is the header, give it names with letters",
+            f->records.line);
     return true;
 }
 

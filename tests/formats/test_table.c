@@ -95,6 +95,9 @@ Test(table, what_data_frames_write)
         {"0,1\n1.5,2.5\n", "C:[[0,1],[1.5,2.5]],d:[0,0] ~read as data", PART},
         {"a,b,y\n7%,-0.5 %,5\n1e1%,110%,6\n", AB("[[0.07,-0.005],[0.1,1.1]]"), FIT},
         {"a;b;y\n7,5\u00A0%;1;5\n1%;2;6\n", AB("[[0.075,1],[0.01,2]]"), FIT},
+        {",2019,2020\nu,1.5,2\nv,3,4\n", BARE ",variable_names:[2019,2020]", PART},
+        {",400,500\n0,1.5,2\n1,3,4\n", BARE ",variable_names:[400,500]", PART},
+        {"nm,400,450,500\nu,1,2,3\n", "C:[[400,450,500],[1,2,3]],d:[0,0] ~header", PART},
         {"5%,95%\n1,2\n", "C:[[0.05,0.95],[1,2]],d:[0,0] ~header", PART},
     };
     EXPECT_EXAMPLES("t.csv", examples);

@@ -123,6 +123,12 @@ def test_gaps_and_weights_are_placed(nnqp):
     assert "every row has a gap (3 in e)" in nnqp.error(fit + "--columns e")
 
 
+def test_doubtful_columns_and_levels_are_named(nnqp):
+    nnqp.table("t.csv", id=[1, 2, 3], k=["oak", "Oak.", "elm"], u=list("abc"), v=list("ccd"), y=[1, 2, 4])
+    numbering, words, twins = nnqp.result("fit t.csv --response y --categories k")["warnings"]
+    assert "(id)" in numbering and ": u, v;" in words and '"Oak." and "oak"' in twins
+
+
 def test_predictions_go_by_name(nnqp):
     base, tit, _, wing, tail = nnqp.result(WHOLE)["x"]
     Path("new.csv").write_text("tail,note,wing,species\n50,x,60,tit\n51,y,70,robin\n52,z,,tit\n")
