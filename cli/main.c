@@ -27,7 +27,6 @@ static void hold_closed_streams(void)
 static void prepare_process(void)
 {
     hold_closed_streams();
-    setenv("OPENBLAS_NUM_THREADS", "1", 1); /* the solver divides its work by itself */
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, KEPT_BLOCK);
     mallopt(M_TRIM_THRESHOLD, KEPT_HEAP);

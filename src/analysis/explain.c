@@ -1,15 +1,20 @@
-/* A deletion filter. Members are left out in runs, the least weighty first. While the others still
- * conflict, the set shrinks to the support of their certificate and the run doubles; otherwise the
- * run halves, and a single member without which the others can be satisfied is needed for good. */
+/* The smallest of a few sets that are proved to conflict goes through a deletion filter. Members
+ * are left out in runs, the least weighty first. While the others still conflict, the set shrinks
+ * to the support of their certificate and the run doubles; otherwise the run halves, and a single
+ * member without which the others can be satisfied is needed for good. */
 #include "src/analysis/explain.h"
 
-#include "src/analysis/budget.h"
+#include "src/analysis/suspects.h"
 #include "src/api/solver.h"
 #include "src/problem/derive.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* A conflict of so few is taken in at a glance, and no smaller one is sought by an LP. Of longer
+ * ones, so many that share no row are compared. */
+enum { FEW_MEMBERS = 6, MOST_COMPARED = 3 };
 
 typedef struct {
     constraint_side side;
@@ -198,6 +203,52 @@ static nnqp_code run_filter(filter *f, failure *why)
     return NNQP_OK;
 }
 
+/* Take the marked sides in place of the members, if they are fewer and do conflict. */
+static nnqp_code consider(filter *f, const bool *marked, failure *why)
+{
+    const int sides = 2 * constraint_count(f->problem);
+    filter other = *f;
+    other.count = 0;
+    other.members = calloc((size_t)f->count, sizeof *other.members);
+    if (!other.members)
+        return FAIL_MEMORY(why);
+    for (int k = 0; k < sides && other.count < f->count; k++)
+        if (marked[k])
+            add_member(&other, (member){.side = side_of(f->problem, k / 2, k % 2)}, 1);
+    verdict v = TRIAL_UNDECIDED;
+    const nnqp_code code =
+        other.count > 0 && other.count < f->count ? decide(&other, 0, &v, why) : NNQP_OK;
+    free(v == TRIAL_CONFLICTS ? f->members : other.members);
+    if (v == TRIAL_CONFLICTS)
+        *f = other;
+    return code;
+}
+
+static nnqp_code seek_smaller(filter *f, failure *why)
+{
+    const size_t sides = 2 * (size_t)constraint_count(f->problem);
+    bool *marked = calloc(2 * sides, sizeof *marked);
+    if (!marked)
+        return FAIL_MEMORY(why);
+    bool *excused = marked + sides, more = true;
+    nnqp_code code = suspects_by_propagation(f->problem, marked, why);
+    if (code == NNQP_OK)
+        code = consider(f, marked, why);
+    for (int k = 0; code == NNQP_OK && more && k < MOST_COMPARED && f->count > FEW_MEMBERS; k++) {
+        memset(marked, 0, sides * sizeof *marked);
+        code = suspects_by_least_norm(f->problem, &f->budget, excused, marked, why);
+        if (code == NNQP_OK)
+            code = consider(f, marked, why);
+        more = false;
+        for (int side = 0; side < 2 * f->problem->A.rows; side++) {
+            more = more || marked[side];
+            excused[side] = excused[side] || marked[side];
+        }
+    }
+    free(marked);
+    return code;
+}
+
 static nnqp_code list_members(const filter *f, conflict *out, failure *why)
 {
     out->members = calloc((size_t)f->count + 1, sizeof *out->members);
@@ -226,8 +277,10 @@ nnqp_code conflict_find(const nnqp_problem *problem, const settings *s, const re
     nnqp_code code = f.members && f.column ? NNQP_OK : FAIL_MEMORY(why);
     if (code == NNQP_OK) {
         (proof->crossed ? start_from_crossed : start_from_certificate)(&f, proof);
-        code = run_filter(&f, why);
+        code = f.count > 2 ? seek_smaller(&f, why) : NNQP_OK;
     }
+    if (code == NNQP_OK)
+        code = run_filter(&f, why);
     if (code == NNQP_OK)
         code = list_members(&f, out, why);
     free(f.members);

@@ -1,4 +1,5 @@
-/* Why a problem is infeasible: a set of rows and bounds that conflict, with none to spare. */
+/* Why a problem is infeasible: a set of rows and bounds that conflict, with none to spare. It is
+ * small, but need not be the smallest. */
 #ifndef SRC_ANALYSIS_EXPLAIN_H
 #define SRC_ANALYSIS_EXPLAIN_H
 

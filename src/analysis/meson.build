@@ -1,3 +1,3 @@
 src_sources += files(
-  'budget.c', 'explain.c', 'relax.c', 'statistics.c', 'statistics_basis.c', 'statistics_factor.c',
+  'budget.c', 'explain.c', 'least_norm.c', 'propagation.c', 'relax.c', 'statistics.c', 'statistics_basis.c', 'statistics_factor.c',
 )

@@ -128,6 +128,38 @@ Test(explain, planted_conflicts_come_out_irreducible)
     }
 }
 
+/* Two cycles x1 - x2 >= step, x2 - x3 >= step, ..., of which the short one fails only slightly.
+ * With `bounded` each is cut open and held at its ends by bounds. */
+static void plant_cycles(int longer, int shorter, bool bounded)
+{
+    const int n = longer + shorter;
+    double *a = vector_filled((size_t)n * (size_t)n, 0);
+    nnqp_problem_free(problem);
+    problem = nnqp_problem_create(n);
+    for (int i = 0; i < n; i++) {
+        a[i * n + i] = 1;
+        a[i * n + (i == longer - 1 ? 0 : i == n - 1 ? longer : i + 1)] = -1;
+    }
+    cr_assert_eq(nnqp_problem_set_dense(problem, NNQP_A, n, a), NNQP_OK);
+    for (int i = 0; i < n; i++) {
+        const bool last = i == longer - 1 || i == n - 1;
+        problem->l[i] = bounded && last ? -INFINITY : i < longer ? 100 : 0.001;
+        problem->lb[i] = bounded && last ? 0 : -INFINITY;
+        problem->ub[i] = bounded && (i == 0 || i == longer) ? 0 : INFINITY;
+    }
+    free(a);
+}
+
+Test(explain, prefers_a_short_conflict_to_a_gross_one)
+{
+    for (int bounded = 0; bounded < 2; bounded++) {
+        plant_cycles(60, 4, bounded);
+        explain_solved(problem, bounded ? NNQP_ENGINE_SPARSE : NNQP_ENGINE_CLASSIC);
+        cr_assert_eq(found.count, 4 + bounded);
+        cr_assert_eq(found.members[0].index, 60);
+    }
+}
+
 static nnqp_code explain(const nnqp_problem *p, failure *why)
 {
     const settings s = settings_default();
