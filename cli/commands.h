@@ -9,6 +9,7 @@ exit_code command_solve(const options *o, const read_settings *reading_settings)
 exit_code command_stream(const options *o, const read_settings *reading_settings);
 exit_code command_check(const options *o, const read_settings *reading_settings);
 exit_code command_convert(const options *o, const read_settings *reading_settings);
+exit_code command_path(const options *o, const read_settings *reading_settings);
 exit_code command_info(const options *o, const read_settings *reading_settings);
 
 #endif

@@ -3,6 +3,7 @@
 #include "cli/destination.h"
 #include "cli/inputs.h"
 #include "cli/usage.h"
+#include "formats/code/code.h"
 #include "formats/io/span.h"
 #include "formats/write.h"
 #include "src/form/stacked.h"
@@ -22,11 +23,13 @@ static bool write_standard_output(const nnqp_problem *problem)
     return destination_close(&out, written) && written;
 }
 
-static bool write_file(const nnqp_problem *problem, const char *path)
+static bool write_file(const nnqp_problem *problem, const char *path, bool single)
 {
     text_buffer notes = {0};
     failure why;
-    const bool written = write_problem(problem, path, &notes, &why) == NNQP_OK;
+    const bool written =
+        (is_code_path(path) ? code_write(problem, path, single, &notes, &why)
+                            : write_problem(problem, path, &notes, &why)) == NNQP_OK;
     for (span rest = span_of(written && notes.data ? notes.data : ""); rest.at < rest.end;) {
         const span note = span_next_line(&rest);
         console_say(MESSAGE_WARNING, "%s: %.*s", path, (int)span_length(note), note.at);
@@ -50,8 +53,9 @@ exit_code command_convert(const options *o, const read_settings *reading_setting
         console_say(MESSAGE_ERROR, "%s: %s", from.problem->name, why.message);
     } else {
         const nnqp_problem *problem = stacked ? stacked : from.problem;
-        written = is_standard_stream(o->output) ? write_standard_output(problem)
-                                                : write_file(problem, o->output);
+        written = is_standard_stream(o->output)
+                      ? write_standard_output(problem)
+                      : write_file(problem, o->output, o->single_precision);
     }
     nnqp_problem_free(stacked);
     reading_free(&from);

@@ -68,9 +68,8 @@ static exit_code run_command(const options *o)
         [COMMAND_SOLVE] = command_solve, [COMMAND_STREAM] = command_stream,
         [COMMAND_CHECK] = command_check, [COMMAND_CONVERT] = command_convert,
         [COMMAND_INFO] = command_info,   [COMMAND_FIT] = command_solve,
+        [COMMAND_PATH] = command_path,
     };
-    if (!commands[o->command])
-        return refuse_settings(o, "this build has no such command");
     read_settings *reading_settings = NULL;
     failure why;
     if (read_settings_create(&reading_settings, &o->reading, &why) != NNQP_OK)

@@ -1,7 +1,7 @@
 cli_sources = files(
   'check.c', 'console.c', 'convert.c', 'destination.c', 'help.c', 'info.c', 'inputs.c', 'main.c',
-  'options.c', 'partial.c', 'pipeline.c', 'progress.c', 'resume.c', 'session.c', 'signals.c',
-  'solve.c', 'starts.c', 'stream.c', 'tally.c', 'trace.c', 'usage.c', 'values.c',
+  'options.c', 'partial.c', 'path.c', 'pipeline.c', 'progress.c', 'resume.c', 'session.c',
+  'signals.c', 'solve.c', 'starts.c', 'stream.c', 'tally.c', 'trace.c', 'usage.c', 'values.c',
 )
 
 install_data('completion/nnqp.bash', rename: 'nnqp',

@@ -1,5 +1,6 @@
 #include "cli/usage.h"
 
+#include "formats/code/code.h"
 #include "formats/io/span.h"
 #include "formats/result/gathered.h"
 #include "formats/write.h"
@@ -111,10 +112,14 @@ static nnqp_code settle_conversion(const options *o, failure *why)
         o->settings.form != NNQP_FORM_SLACK)
         return FAIL_INVALID(why, "convert writes --form direct or --form slack, not %s",
                             form_name(o->settings.form));
-    if (!is_standard_stream(o->output) && !can_write_problem(o->output))
-        return FAIL_INVALID(why,
-                            "%s: the extension must be one of %s; - is JSON on standard output",
-                            o->output, problem_extensions);
+    if (o->single_precision && !is_code_path(o->output))
+        return FAIL_INVALID(why, "--precision is that of a solver in C, and %s is no NAME.c",
+                            o->output);
+    if (!is_standard_stream(o->output) && !can_write_problem(o->output) && !is_code_path(o->output))
+        return FAIL_INVALID(
+            why,
+            "%s: the extension must be one of %s, or .c for a solver; - is JSON on standard output",
+            o->output, problem_extensions);
     return NNQP_OK;
 }
 

@@ -1,5 +1,5 @@
 formats_sources = files('content.c', 'settings.c', 'source.c', 'update.c', 'write.c')
-foreach folder : ['dialects', 'io', 'json', 'keys', 'mat', 'model', 'numpy', 'result', 'table']
+foreach folder : ['code', 'dialects', 'io', 'json', 'keys', 'mat', 'model', 'numpy', 'result', 'table']
   subdir(folder)
 endforeach
 

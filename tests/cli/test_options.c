@@ -77,6 +77,7 @@ Test(options, a_wrong_command_line_is_explained)
         {"nnqp path optimal.json --vary ub=1:2 -o a.mat", "text, json"},
         {"nnqp optimal.json -o a --trace a", "both name"},
         {"nnqp optimal.json -o ./optimal.json", "would be overwritten"},
+        {"nnqp convert optimal.json a.mat --precision single", "no NAME.c"},
         {"nnqp convert optimal.json a.doc", "extension"},
         {"nnqp convert optimal.json a.mat --form qr", "direct or"},
     };
