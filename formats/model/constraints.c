@@ -25,6 +25,8 @@ static nnqp_code load_file(constraint_list *list, const char *path, failure *why
     nnqp_code code = input_read_whole(path, &content, why);
     if (code == NNQP_OK)
         code = decode_text(&content, why);
+    if (code == NNQP_OK && content.length == 0)
+        code = FAIL_INVALID(why, "the file is empty");
     span rest = code == NNQP_OK ? span_of_buffer(&content) : span_of("");
     for (long number = 1; code == NNQP_OK && rest.at < rest.end; number++) {
         const span line = span_next_line(&rest);

@@ -112,10 +112,12 @@ Test(constraints, names_as_tables_have_them)
 Test(constraints, from_a_file)
 {
     put_file("limits.txt", "\uFEFF# limits\r\n* >= 0\r\n\r\n\\ more\r\nsum(*) = 1 \\ all\r\n");
+    put_bytes("empty.txt", "", 0);
     put_file("wrong.txt", "a >= 0\n\nb_3 <= 1");
     static const constraint_example examples[] = {
         {"@limits.txt|a <= 2", "A:[[1,1,1]],l:[1],u:[1],lb:[0,0,0],ub:[2,null,null]"},
         {"@wrong.txt", "!wrong.txt: line 3: column 1: there is no variable \"b_3\""},
+        {"@empty.txt", "!empty.txt: the file is empty"},
         {"@absent.txt", "!absent.txt: cannot open"},
     };
     expect_constraints(examples, COUNT(examples));
