@@ -60,6 +60,26 @@ void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols,
     linalg_for_rows(la, cols, (double)n * n / 16, solve_columns, &(solve_job){la, n, u, x, ld});
 }
 
+int linalg_cholesky(const linalg *la, int n, int pivots, double *h, size_t ld)
+{
+    for (int row = 0; row < pivots; row += LEAF_ROWS) {
+        if (row > 0) {
+            product p = group_update(pivots, row, h, n - row, h + row, ld);
+            p.shape = PRODUCT_C_UPPER;
+            linalg_gemm(la, &p);
+        }
+        const int rows = fewer(LEAF_ROWS, pivots - row);
+        const int done = la->k->cholesky_rows(rows, n - row, h + (size_t)row * (ld + 1), ld);
+        if (done < rows)
+            return row + done;
+    }
+    if (pivots < n)
+        linalg_gemm(la,
+                    &(product){n - pivots, n - pivots, pivots, -1, h + pivots, 1, ld, h + pivots,
+                               ld, h + (size_t)pivots * (ld + 1), ld, true, PRODUCT_C_UPPER, 0});
+    return pivots;
+}
+
 static void update_after_group(const linalg *la, int n, int row, double *r, double *s, size_t ld,
                                bool factored)
 {

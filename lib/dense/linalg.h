@@ -30,6 +30,11 @@ void linalg_combine(const linalg *la, const panel *a, double alpha, const double
 void linalg_solve_transposed(const linalg *la, int n, const double *u, int cols, double *x,
                              size_t ld);
 
+/* Overwrite the first `pivots` rows of the upper triangle of H with those of R, H = R'R, and the
+ * rest with their Schur complement. Returns `pivots`, or the first row whose pivot is not positive;
+ * the rows before it are then R's. What lies below the diagonal may be overwritten. */
+int linalg_cholesky(const linalg *la, int n, int pivots, double *h, size_t ld);
+
 /* Factor H = R'R, whose upper triangle `t` holds (or, if `factored`, take R from there), and
  * overwrite t with T = R^-1. `scratch` is n by ld. Returns n; or the first row i whose pivot is
  * not positive, and then, unless `factored`, row i of `scratch` is a v with v'Hv <= 0. */

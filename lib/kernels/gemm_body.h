@@ -1,42 +1,56 @@
-/* The matrix product and the transpose. See table_body.h. */
+/* The transpose and the matrix product. See table_body.h. */
 
-/* A tile of c stays in registers, a packed strip of b in the first cache, a block of a in the
- * second. Products too small to repay packing run on the operands where they lie. */
+/* The square of `a` at (i, j), transposed. Spare rows repeat the last, and spare columns are zero.
+ */
+SPECIALISED void load_transposed(const panel *a, int i, int j, vec square[LANES])
+{
+    const lane_mask cols = first_lanes(a->cols - j);
+    const real *row = a->values + (size_t)i * a->ld + j;
+    UNROLLED
+    for (int r = 0; r < LANES; r++) {
+        square[r] = vec_load_some(row, cols);
+        row += i + r + 1 < a->rows ? a->ld : 0;
+    }
+    vec_transpose(square);
+}
+
+/* In bands of rows, so that each line of the output is written whole while it is in the cache. */
+static void transpose(const panel *from, real *out, size_t ld)
+{
+    enum { BAND = 32 };
+    const panel a = *from;
+    assert(a.cols < 2 || ld >= (size_t)a.rows);
+    for (int top = 0; top < a.rows; top += BAND) {
+        for (int j = 0; j < a.cols; j += LANES) {
+            for (int i = top; i < fewer(top + BAND, a.rows); i += LANES) {
+                vec square[LANES];
+                load_transposed(&a, i, j, square);
+                UNROLLED
+                for (int r = 0; r < LANES; r++)
+                    if (j + r < a.cols)
+                        vec_store_some(out + (size_t)(j + r) * ld + i, first_lanes(a.rows - i),
+                                       square[r]);
+            }
+        }
+    }
+}
+
+/* A tile of c stays in registers, a strip of b in the first cache, a block of a in the second. Both
+ * are packed in slivers one vector wide, whose spacing spreads them over the cache's sets. Products
+ * too small to repay packing run on the operands where they lie. */
 enum {
     TILE_VECTORS = 3,
     TILE_COLS = TILE_VECTORS * LANES,
     BLOCK_DEPTH = 128,
     BLOCK_ROWS = 192,
-    PACK_FROM = 64
+    SLIVER = (BLOCK_DEPTH + 1) * LANES,
+    PACK_FROM = 24,
+    LINE = 64 / sizeof(real)
 };
 
-/* The product `t`, of at most TILE_ROWS rows, and of columns that fill `vectors` vectors. */
-SPECIALISED void gemm_tile(int vectors, const product *t)
+SPECIALISED void store_tile(int vectors, const product *t, vec sum[TILE_ROWS][TILE_VECTORS])
 {
     const lane_mask tail = first_lanes(t->n - (vectors - 1) * LANES);
-    const size_t a_col = t->a_col, ldb = t->ldb;
-    size_t row[TILE_ROWS];
-    vec sum[TILE_ROWS][TILE_VECTORS];
-    UNROLLED
-    for (int i = 0; i < TILE_ROWS; i++) {
-        row[i] = (size_t)fewer(i, t->m - 1) * t->a_row; /* spare rows repeat the last */
-        UNROLLED
-        for (int v = 0; v < vectors; v++)
-            sum[i][v] = vec_all(0);
-    }
-    const real *a = t->a, *b = t->b;
-    for (int p = t->k; p > 0; p--, a += a_col, b += ldb) {
-        vec strip[TILE_VECTORS];
-        UNROLLED
-        for (size_t v = 0; v < (size_t)vectors; v++)
-            strip[v] = v + 1 < (size_t)vectors ? vec_load(b + v * LANES)
-                                               : vec_load_some(b + v * LANES, tail);
-        UNROLLED
-        for (int i = 0; i < TILE_ROWS; i++)
-            UNROLLED
-        for (int v = 0; v < vectors; v++)
-            sum[i][v] = vec_fma(vec_all(a[row[i]]), strip[v], sum[i][v]);
-    }
     const vec alpha = vec_all(t->alpha);
     const int rows = t->m, kept = t->accumulate ? LANES : 0;
     const size_t ldc = t->ldc;
@@ -55,103 +69,200 @@ SPECIALISED void gemm_tile(int vectors, const product *t)
     }
 }
 
-__attribute__((noinline)) static void gemm_any_tile(const product *t)
+/* The product `t`, of at most TILE_ROWS rows, and of columns that fill `vectors` vectors. A packed
+ * one meanwhile fetches a column of the unpacked b, from `ahead` down, for a later strip. */
+SPECIALISED void gemm_tile(bool packed, int vectors, const product *t, const real *ahead)
+{
+    const lane_mask tail = first_lanes(t->n - (vectors - 1) * LANES);
+    const size_t a_step = packed ? LANES : t->a_col, ldb = t->ldb, b_step = packed ? LANES : ldb;
+    size_t row[TILE_ROWS];
+    vec sum[TILE_ROWS][TILE_VECTORS];
+    UNROLLED
+    for (int i = 0; i < TILE_ROWS; i++) {
+        const size_t at = (size_t)fewer(i, t->m - 1); /* spare rows repeat the last */
+        row[i] = packed ? (size_t)(i / LANES * SLIVER + i % LANES) : at * t->a_row;
+        UNROLLED
+        for (size_t v = 0; v < (size_t)vectors; v++) {
+            sum[i][v] = vec_all(0);
+            if (packed)
+                __builtin_prefetch(t->c + at * t->ldc + v * LANES, 1);
+        }
+    }
+    const real *a = t->a, *b = t->b;
+    _Pragma("GCC unroll 2") for (int p = t->k; p > 0; p--, a += a_step, b += b_step)
+    {
+        vec strip[TILE_VECTORS];
+        UNROLLED
+        for (size_t v = 0; v < (size_t)vectors; v++)
+            strip[v] = packed                    ? vec_load(b + v * SLIVER)
+                       : v + 1 < (size_t)vectors ? vec_load(b + v * LANES)
+                                                 : vec_load_some(b + v * LANES, tail);
+        if (packed) {
+            __builtin_prefetch(ahead, 0, 2);
+            ahead += ldb;
+        }
+        UNROLLED
+        for (int i = 0; i < TILE_ROWS; i++)
+            UNROLLED
+        for (int v = 0; v < vectors; v++)
+            sum[i][v] = vec_fma(vec_all(a[row[i]]), strip[v], sum[i][v]);
+    }
+    store_tile(vectors, t, sum);
+}
+
+SPECIALISED void gemm_any_width(bool packed, const product *t, const real *ahead)
 {
     if (t->n > 2 * LANES)
-        gemm_tile(3, t);
+        gemm_tile(packed, 3, t, ahead);
     else if (t->n > LANES)
-        gemm_tile(2, t);
+        gemm_tile(packed, 2, t, ahead);
     else
-        gemm_tile(1, t);
+        gemm_tile(packed, 1, t, ahead);
 }
 
-/* Rows of `width` entries, side by side in `out` at a distance of `vectors` vectors. */
-SPECIALISED void pack(int vectors, int rows, int width, const real *from, size_t ld, real *out)
+__attribute__((noinline)) static void gemm_plain_tile(const product *t)
 {
-    for (int p = 0; p < rows; p++, from += ld)
-        for (int j = 0; j < vectors * LANES; j += LANES, out += LANES)
-            vec_store(out, vec_load_some(from + j, first_lanes(width - j)));
+    gemm_any_width(false, t, NULL);
 }
 
-/* Rows top to bottom - 1 of c, by the terms first to last - 1. Tile i of a is at a + i a_tile. */
+__attribute__((noinline)) static void gemm_packed_tile(const product *t, const real *ahead)
+{
+    gemm_any_width(true, t, ahead);
+}
+
+/* The columns of `from` into slivers, and zeros after them up to column `padded`. */
+static void pack_columns(const panel *from, int padded, real *out)
+{
+    const panel a = *from;
+    const real *row = a.values;
+    for (int p = 0; p < a.rows; p++, row += a.ld, out += LANES) {
+        real *to = out;
+        int j = 0;
+        for (; j + LANES <= a.cols; j += LANES, to += SLIVER)
+            vec_store(to, vec_load(row + j));
+        for (; j < padded; j += LANES, to += SLIVER)
+            vec_store(to, vec_load_some(row + j, first_lanes(a.cols - j)));
+    }
+}
+
+static void pack_rows(const panel *from, int padded, real *out)
+{
+    const panel a = *from;
+    for (int i = 0; i < padded; i += LANES, out += SLIVER) {
+        for (int p = 0; p < a.cols; p += LANES) {
+            vec square[LANES];
+            load_transposed(&a, fewer(i, a.rows - 1), p, square);
+            UNROLLED
+            for (int r = 0; r < LANES; r++)
+                vec_store(out + (size_t)(p + r) * LANES, square[r]);
+        }
+    }
+}
+
+/* Rows top to bottom - 1 of c, columns left to right - 1, by the terms first to last - 1. */
 typedef struct {
-    int top, bottom, first, last;
-    const real *a;
-    size_t a_tile, a_row, a_col;
-} gemm_block;
+    int top, bottom, left, right, first, last;
+} gemm_range;
 
-static void gemm_strip(const product *p, const gemm_block *block, int left)
+/* The strips are cut from the right, so that the narrow one lies where a triangle is short. */
+static int strip_end(const product *p, int left)
 {
-    _Alignas(64) real packed[BLOCK_DEPTH * TILE_COLS];
-    const int width = fewer(TILE_COLS, p->n - left), reach = left + width - p->offset;
-    const int first = more(block->first, p->shape == PRODUCT_B_LOWER ? left - p->offset : 0);
-    const int last = fewer(block->last, p->shape == PRODUCT_B_UPPER ? reach : p->k);
-    const int bottom = fewer(block->bottom, p->shape == PRODUCT_C_UPPER ? reach : p->m);
-    product t = {.n = width,
-                 .k = more(last - first, 0),
-                 .alpha = p->alpha,
-                 .a_row = block->a_row,
-                 .a_col = block->a_col,
-                 .b = p->b + (size_t)first * p->ldb + left,
-                 .ldb = p->ldb,
-                 .ldc = p->ldc,
-                 .accumulate = p->accumulate || block->first > 0};
-    if (t.k == 0 && t.accumulate)
-        return;
-    if (bottom - block->top >= PACK_FROM) {
-        pack(TILE_VECTORS, t.k, width, t.b, t.ldb, packed);
-        t.b = packed;
-        t.ldb = TILE_COLS;
-    }
-    t.a = block->a + (size_t)(first - block->first) * block->a_col;
-    for (int i = block->top; i < bottom; i += TILE_ROWS, t.a += block->a_tile) {
-        t.m = fewer(TILE_ROWS, bottom - i);
-        t.c = p->c + (size_t)i * p->ldc + left;
-        gemm_any_tile(&t);
+    const int vectors = (p->n - left - 1) / LANES % TILE_VECTORS + 1;
+    return fewer(left + (p->shape == PRODUCT_B_LOWER ? TILE_VECTORS : vectors) * LANES, p->n);
+}
+
+/* What the shape leaves of the block in the strip that begins at `left`. */
+static gemm_range strip_of(const product *p, gemm_range r, int left)
+{
+    r.left = left;
+    r.right = strip_end(p, left);
+    if (p->shape == PRODUCT_B_LOWER)
+        r.first = more(r.first, fewer(left - p->offset, r.last));
+    if (p->shape == PRODUCT_B_UPPER)
+        r.last = fewer(r.last, more(r.right - p->offset, r.first));
+    if (p->shape == PRODUCT_C_UPPER)
+        r.bottom = fewer(r.bottom, r.right - p->offset);
+    return r;
+}
+
+/* Point `t` at the tile of c in row i of the strip. Returns the columns skipped on its left. */
+static inline int place_tile(const product *p, const gemm_range *r, int i, product *t)
+{
+    const int skipped =
+        p->shape == PRODUCT_C_UPPER ? more(i + p->offset - r->left, 0) / LANES * LANES : 0;
+    t->m = fewer(TILE_ROWS, r->bottom - i);
+    t->n = r->right - r->left - skipped;
+    t->k = r->last - r->first;
+    t->c = p->c + (size_t)i * p->ldc + r->left + skipped;
+    return skipped;
+}
+
+static void gemm_plain_block(const product *p, gemm_range block)
+{
+    product t = *p;
+    t.accumulate = p->accumulate || block.first > 0;
+    for (int left = 0; left < p->n; left = strip_end(p, left)) {
+        const gemm_range r = strip_of(p, block, left);
+        for (int i = r.top; i < r.bottom && (r.first < r.last || !t.accumulate); i += TILE_ROWS) {
+            t.a = p->a + (size_t)i * p->a_row + (size_t)r.first * p->a_col;
+            t.b = p->b + (size_t)r.first * p->ldb + left + place_tile(p, &r, i, &t);
+            gemm_plain_tile(&t);
+        }
     }
 }
 
-static void gemm_strips(const product *p, const gemm_block *block)
+/* Whether b is a's transpose, and one block of a holds it all. */
+static bool is_small_gram(const product *p)
 {
-    const int skipped = p->shape == PRODUCT_C_UPPER ? more(block->top + p->offset, 0) : 0;
-    for (int left = skipped / TILE_COLS * TILE_COLS; left < p->n; left += TILE_COLS)
-        gemm_strip(p, block, left);
+    return p->a == p->b && p->a_row == 1 && p->a_col == p->ldb && p->n <= p->m &&
+           p->m <= BLOCK_ROWS && p->shape == PRODUCT_C_UPPER;
 }
 
-/* A transposed a has the entries of one tile a whole row apart, so it is packed first. */
-__attribute__((noinline)) static void gemm_strips_packed(const product *p, gemm_block block)
+__attribute__((noinline)) static void gemm_packed_block(const product *p, gemm_range block)
 {
-    _Alignas(64) real packed[BLOCK_ROWS * BLOCK_DEPTH];
+    _Alignas(64) real a[BLOCK_ROWS / LANES * SLIVER], strip[TILE_VECTORS * SLIVER];
     const int depth = block.last - block.first, rows = block.bottom - block.top;
-    const size_t tile = (size_t)depth * TILE_ROWS;
-    for (int q = 0; q < depth; q++)
-        for (int i = 0; i < rows; i += TILE_ROWS)
-            pack(TILE_ROWS / LANES, 1, rows - i, block.a + (size_t)q * block.a_col + i, 0,
-                 packed + (size_t)(i / TILE_ROWS) * tile + (size_t)q * TILE_ROWS);
-    block.a = packed;
-    block.a_tile = tile;
-    block.a_row = 1;
-    block.a_col = TILE_ROWS;
-    gemm_strips(p, &block);
+    const int padded = (rows + TILE_ROWS - 1) / TILE_ROWS * TILE_ROWS;
+    const real *corner = p->a + (size_t)block.top * p->a_row + (size_t)block.first * p->a_col;
+    if (p->a_row == 1)
+        pack_columns(&(panel){depth, rows, corner, p->a_col, false}, padded, a);
+    else
+        pack_rows(&(panel){rows, depth, corner, p->a_row, false}, padded, a);
+    const bool gram = is_small_gram(p);
+    const int next_row = gram ? fewer(block.last, p->k - depth) : block.first;
+    product t = *p;
+    t.accumulate = p->accumulate || block.first > 0;
+    for (int left = 0, fetched = 0; left < p->n; left = strip_end(p, left)) {
+        const gemm_range r = strip_of(p, block, left);
+        if (r.top >= r.bottom || (r.first == r.last && t.accumulate))
+            continue;
+        const real *from = p->b + (size_t)r.first * p->ldb + left;
+        const real *b = gram ? a + (size_t)(left / LANES) * SLIVER : strip;
+        if (!gram)
+            pack_columns(&(panel){r.last - r.first, r.right - left, from, p->ldb, false},
+                         r.right - left, strip);
+        const int last_fetched = gram ? p->n - 1 : fewer(r.right + TILE_COLS, p->n) - 1;
+        fetched = gram ? fetched : r.right;
+        for (int i = r.top; i < r.bottom; i += TILE_ROWS, fetched += LINE) {
+            t.a = a + (size_t)((i - r.top) / LANES * SLIVER + (r.first - block.first) * LANES);
+            t.b = b + (size_t)(place_tile(p, &r, i, &t) / LANES) * SLIVER;
+            gemm_packed_tile(&t, p->b + (size_t)next_row * p->ldb + fewer(fetched, last_fetched));
+        }
+    }
 }
 
 static void gemm(const product *p)
 {
-    assert(p->m >= 0 && p->n >= 0 && p->k >= 0 && (p->m < 2 || p->ldc >= (size_t)p->n));
+    assert(p->m >= 0 && p->n >= 0 && p->k >= 0 && (p->a_row == 1 || p->a_col == 1));
+    const bool packed =
+        p->k >= PACK_FROM && p->m >= PACK_FROM && (p->n >= 2 * PACK_FROM || is_small_gram(p));
     for (int first = 0; first == 0 || first < p->k; first += BLOCK_DEPTH) {
         for (int top = 0; top < p->m; top += BLOCK_ROWS) {
-            const gemm_block block = {top,
-                                      fewer(top + BLOCK_ROWS, p->m),
-                                      first,
-                                      fewer(first + BLOCK_DEPTH, p->k),
-                                      p->a + (size_t)top * p->a_row + (size_t)first * p->a_col,
-                                      TILE_ROWS * p->a_row,
-                                      p->a_row,
-                                      p->a_col};
-            if (p->a_row == 1 && p->n >= 2 * PACK_FROM)
-                gemm_strips_packed(p, block);
-            else
-                gemm_strips(p, &block);
+            const gemm_range block = {.top = top,
+                                      .bottom = fewer(top + BLOCK_ROWS, p->m),
+                                      .first = first,
+                                      .last = fewer(first + BLOCK_DEPTH, p->k)};
+            (packed ? gemm_packed_block : gemm_plain_block)(p, block);
         }
     }
 }
@@ -182,30 +293,4 @@ static void multiply_transposed(const panel *a, bool squares, const real *x, rea
         multiply_columns(SQUARES, a, x, y);
     else
         multiply_columns(ENTRIES, a, x, y);
-}
-
-static void transpose_square(const panel *a, int i, int j, real *out, size_t ld)
-{
-    const lane_mask rows = first_lanes(a->rows - i), cols = first_lanes(a->cols - j);
-    vec square[LANES];
-    UNROLLED
-    for (int r = 0; r < LANES; r++)
-        square[r] = vec_load_some(a->values + (size_t)fewer(i + r, a->rows - 1) * a->ld + j, cols);
-    vec_transpose(square);
-    UNROLLED
-    for (int r = 0; r < LANES; r++)
-        if (j + r < a->cols)
-            vec_store_some(out + (size_t)(j + r) * ld + i, rows, square[r]);
-}
-
-/* In bands of rows, so that each line of the output is written whole while it is in the cache. */
-static void transpose(const panel *from, real *out, size_t ld)
-{
-    enum { BAND = 32 };
-    const panel a = *from;
-    assert(a.cols < 2 || ld >= (size_t)a.rows);
-    for (int top = 0; top < a.rows; top += BAND)
-        for (int j = 0; j < a.cols; j += LANES)
-            for (int i = top; i < fewer(top + BAND, a.rows); i += LANES)
-                transpose_square(&a, i, j, out, ld);
 }

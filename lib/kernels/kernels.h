@@ -76,6 +76,14 @@ typedef struct {
      * or else the first whose pivot is not positive: its row of S is then a v with v'Hv <= 0. */
     int (*eliminate)(int n, int first, real *r, real *s, size_t ld, bool factored);
 
+    /* The same for R alone, on at most LEAF_ROWS rows whose corner is at `r`, of `cols` columns.
+     * R is stored whole. Returns how many rows had a positive pivot. */
+    int (*cholesky_rows)(int rows, int cols, real *r, size_t ld);
+
+    /* For each i of the a->rows in `listed`: y += x_i (row i), and y_i = (row i) x. */
+    void (*combine_listed)(const panel *a, const int *listed, const real *x, real *y);
+    void (*multiply_listed)(const panel *a, const int *listed, const real *x, real *y);
+
     /* y = A'x, or y = (A.^2)'x: for short rows, far quicker than the product with their
      * matrix. Reads each row of A up to a multiple of PADDED_COLUMNS. */
     void (*multiply_transposed)(const panel *a, bool squares, const real *x, real *y);
@@ -91,7 +99,8 @@ typedef struct {
     /* For those rows: y += A'x and size += |A|' x_size. */
     void (*combine_sized)(const matrix *a, int first, int last, const real *x, const real *x_size,
                           real *y, real *size);
-    /* The same products with every rounding error kept. x_low may be NULL. */
+    /* The same products with every rounding error kept. x_low may be NULL, and is zero where x is.
+     */
     void (*multiply_wide)(const matrix *a, int first, int last, const real *x, const real *x_low,
                           wide_vector y);
     void (*combine_wide)(const matrix *a, int first, int last, const real *x, const real *x_low,

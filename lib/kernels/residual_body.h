@@ -1,23 +1,72 @@
-/* Products for residuals: with the sizes of their terms, or with their rounding errors.
- * See table_body.h. */
+/* Products for residuals: on chosen rows, with the sizes of their terms, or with their rounding
+ * errors. See table_body.h. */
+
+static void multiply_listed(const panel *a, const int *listed, const real *x, real *y)
+{
+    for (int k = 0; k < a->rows; k += 4) {
+        const real *row[4];
+        real out[4];
+        for (int r = 0; r < 4; r++)
+            row[r] = a->values + (size_t)listed[fewer(k + r, a->rows - 1)] * a->ld;
+        dot4(ENTRIES, row, 0, a->cols, x, out);
+        for (int r = 0; r < fewer(4, a->rows - k); r++)
+            y[listed[k + r]] = out[r];
+    }
+}
+
+/* Four rows times x, and their sizes, on the lanes `some` at column j, or on all if `whole`. */
+SPECIALISED void add_sized(bool whole, lane_mask some, const real *const row[4], int j,
+                           const real *x, vec sum[4], vec size[4])
+{
+    const vec xj = whole ? vec_load(x + j) : vec_load_some(x + j, some);
+    UNROLLED
+    for (int r = 0; r < 4; r++) {
+        const vec entry = whole ? vec_load(row[r] + j) : vec_load_some(row[r] + j, some);
+        sum[r] = vec_fma(entry, xj, sum[r]);
+        size[r] = vec_fma(vec_abs(entry), vec_abs(xj), size[r]);
+    }
+}
+
+/* For at least four rows. */
+static void multiply_sized_dense(const matrix *a, int first, int last, const real *x, real *y,
+                                 real *size)
+{
+    const size_t n = (size_t)a->cols;
+    const int whole = (a->cols - 1) / LANES * LANES;
+    const lane_mask tail = first_lanes(a->cols - whole);
+    for (int next = first; next < last; next += 4) {
+        const int i = fewer(next, last - 4); /* the last four overlap those before */
+        const real *top = a->values + (size_t)i * n;
+        const real *const row[4] = {top, top + n, top + 2 * n, top + 3 * n};
+        vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
+        vec sizes[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
+        for (int j = 0; j < whole; j += LANES)
+            add_sized(true, tail, row, j, x, sum, sizes);
+        add_sized(false, tail, row, whole, x, sum, sizes);
+        vec_sum4(sum, y + i);
+        vec_sum4(sizes, size + i);
+    }
+}
 
 static void multiply_sized(const matrix *a, int first, int last, const real *x, real *y, real *size)
 {
-    if (!a->start) {
-        enum { CACHED_ENTRIES = 4096 }; /* the second pass finds the rows in the first cache */
-        const int step = more(4, CACHED_ENTRIES / a->cols & ~3);
-        for (int i = first; i < last; i += step) {
-            const panel rows = {fewer(step, last - i), a->cols, matrix_get_row(a, i).values,
-                                (size_t)a->cols, false};
-            multiply(&rows, x, y + i);
-            multiply_mapped(MAGNITUDES, &rows, x, size + i);
-        }
+    if (!a->start && last - first >= 4) {
+        multiply_sized_dense(a, first, last, x, y, size);
         return;
     }
     for (int i = first; i < last; i++) {
+        const matrix_row row = matrix_get_row(a, i);
+        if (!row.index) {
+            real sums[4];
+            dot4(MAGNITUDES, (const real *[]){row.values, row.values, row.values, row.values}, 0,
+                 row.count, x, sums);
+            y[i] = dot(row.count, row.values, x);
+            size[i] = sums[0];
+            continue;
+        }
         real sum = 0, magnitude = 0;
-        for (int k = a->start[i]; k < a->start[i + 1]; k++) {
-            const real term = a->values[k] * x[a->index[k]];
+        for (int k = 0; k < row.count; k++) {
+            const real term = row.values[k] * x[row.index[k]];
             sum += term;
             magnitude += real_abs(term);
         }
@@ -26,27 +75,77 @@ static void multiply_sized(const matrix *a, int first, int last, const real *x, 
     }
 }
 
+/* y += A'x, and size += |A|'|x_size| if `sized`, on the listed rows and `vectors` vectors of
+ * columns from j on. */
+SPECIALISED void sweep_listed(bool sized, int vectors, const panel *a, const int *listed, int j,
+                              const real *x, const real *x_size, real *y, real *size)
+{
+    const lane_mask tail = first_lanes(a->cols - j - (vectors - 1) * LANES);
+    vec sum[2] = {vec_all(0), vec_all(0)}, sizes[2] = {vec_all(0), vec_all(0)};
+    for (int k = 0; k < a->rows; k++) {
+        const int i = listed[k];
+        const real *row = a->values + (size_t)i * a->ld + j;
+        UNROLLED
+        for (int v = 0; v < vectors; v++, row += LANES) {
+            const vec entry = v + 1 < vectors ? vec_load(row) : vec_load_some(row, tail);
+            sum[v] = vec_fma(entry, vec_all(x[i]), sum[v]);
+            if (sized)
+                sizes[v] = add_term(MAGNITUDES, entry, vec_all(x_size[i]), sizes[v]);
+        }
+    }
+    UNROLLED
+    for (int v = 0; v < vectors; v++, j += LANES) {
+        const lane_mask some = v + 1 < vectors ? first_lanes(LANES) : tail;
+        vec_store_some(y + j, some, vec_load_some(y + j, some) + sum[v]);
+        if (sized)
+            vec_store_some(size + j, some, vec_load_some(size + j, some) + sizes[v]);
+    }
+}
+
+SPECIALISED void sweep_columns(bool sized, panel a, const int *listed, const real *x,
+                               const real *x_size, real *y, real *size)
+{
+    int j = 0;
+    for (; j + LANES < a.cols; j += 2 * LANES)
+        sweep_listed(sized, 2, &a, listed, j, x, x_size, y, size);
+    if (j < a.cols)
+        sweep_listed(sized, 1, &a, listed, j, x, x_size, y, size);
+}
+
+static void combine_listed(const panel *a, const int *listed, const real *x, real *y)
+{
+    for (int k = 0; k < a->rows; k += STRIP_ROWS)
+        sweep_columns(false,
+                      (panel){fewer(STRIP_ROWS, a->rows - k), a->cols, a->values, a->ld, false},
+                      listed + k, x, NULL, y, NULL);
+}
+
+/* The next STRIP_ROWS rows from `*next` on whose x is not zero, or as many as come before `last`.
+ */
+static inline panel list_nonzero(const matrix *a, int *next, int last, const real *x, int *listed)
+{
+    int count = 0, i = *next;
+    for (; i < last && count < STRIP_ROWS; i++) {
+        listed[count] = i;
+        count += x[i] != 0;
+    }
+    *next = i;
+    return (panel){count, count > 0 ? a->cols : 0, a->values, (size_t)a->cols, false};
+}
+
 static void combine_sized(const matrix *a, int first, int last, const real *x, const real *x_size,
                           real *y, real *size)
 {
+    int listed[STRIP_ROWS];
+    while (!a->start && first < last)
+        sweep_columns(true, list_nonzero(a, &first, last, x_size, listed), listed, x, x_size, y,
+                      size);
     for (int i = first; i < last; i++) {
-        if (x_size[i] == 0)
-            continue;
-        const matrix_row row = matrix_get_row(a, i);
-        if (row.index) {
-            for (int k = 0; k < row.count; k++) {
-                y[row.index[k]] += row.values[k] * x[i];
-                size[row.index[k]] += real_abs(row.values[k] * x_size[i]);
-            }
-            continue;
+        const real factor = x[i], factor_size = x_size[i];
+        for (int k = a->start[i]; factor_size != 0 && k < a->start[i + 1]; k++) {
+            y[a->index[k]] += a->values[k] * factor;
+            size[a->index[k]] += real_abs(a->values[k] * factor_size);
         }
-        int run = 1;
-        while (run < STRIP_ROWS && i + run < last && x_size[i + run] != 0)
-            run++;
-        const size_t ld = (size_t)a->cols;
-        combine_strip(ENTRIES, run, row.values, ld, 0, a->cols, 1, x + i, y);
-        combine_strip(MAGNITUDES, run, row.values, ld, 0, a->cols, 1, x_size + i, size);
-        i += run - 1;
     }
 }
 
@@ -63,12 +162,17 @@ SPECIALISED void add_product_lanes(vec a, vec x, vec x_low, vec *high, vec *low)
 SPECIALISED void dot_lanes(const real *row, int n, const real *x, const real *x_low, vec *high,
                            vec *low)
 {
-    *high = *low = vec_all(0);
-    for (int j = 0; j < n; j += LANES) {
-        const lane_mask some = first_lanes(n - j);
+    vec sum = vec_all(0), error = vec_all(0);
+    int j = 0;
+    for (; j + LANES <= n; j += LANES)
+        add_product_lanes(vec_load(row + j), vec_load(x + j),
+                          x_low ? vec_load(x_low + j) : vec_all(0), &sum, &error);
+    const lane_mask some = first_lanes(n - j);
+    if (j < n)
         add_product_lanes(vec_load_some(row + j, some), vec_load_some(x + j, some),
-                          x_low ? vec_load_some(x_low + j, some) : vec_all(0), high, low);
-    }
+                          x_low ? vec_load_some(x_low + j, some) : vec_all(0), &sum, &error);
+    *high = sum;
+    *low = error;
 }
 
 /* LANES rows at a time, so that a transpose turns the sums across lanes into sums of vectors. */
@@ -77,10 +181,9 @@ static void multiply_wide_dense(const matrix *a, int first, int last, const real
 {
     for (int i = first; i < last; i += LANES) {
         vec high[LANES], low[LANES], sum = vec_all(0), error = vec_all(0);
-        UNROLLED
         for (int r = 0; r < LANES; r++)
-            dot_lanes(matrix_get_row(a, fewer(i + r, last - 1)).values, a->cols, x, x_low, &high[r],
-                      &low[r]);
+            dot_lanes(matrix_get_row(a, fewer(i + r, last - 1)).values, i + r < last ? a->cols : 0,
+                      x, x_low, &high[r], &low[r]);
         vec_transpose(high);
         vec_transpose(low);
         for (int r = 0; r < fewer(LANES, a->cols); r++)
@@ -108,16 +211,17 @@ static void multiply_wide(const matrix *a, int first, int last, const real *x, c
     }
 }
 
-static void combine_wide_dense(const matrix *a, int first, int last, const real *x,
-                               const real *x_low, wide_vector y)
+static void combine_wide_listed(panel a, const int *listed, const real *x, const real *x_low,
+                                wide_vector y)
 {
-    for (int j = 0; j < a->cols; j += LANES) {
-        const lane_mask some = first_lanes(a->cols - j);
+    for (int j = 0; j < a.cols; j += LANES) {
+        const lane_mask some = first_lanes(a.cols - j);
         vec high = vec_load_some(y.high + j, some), low = vec_load_some(y.low + j, some);
-        const real *entries = matrix_get_row(a, first).values + j;
-        for (int i = first; i < last; i++, entries += a->cols)
-            add_product_lanes(vec_load_some(entries, some), vec_all(x[i]),
+        for (int k = 0; k < a.rows; k++) {
+            const int i = listed[k];
+            add_product_lanes(vec_load_some(a.values + (size_t)i * a.ld + j, some), vec_all(x[i]),
                               vec_all(x_low ? x_low[i] : 0), &high, &low);
+        }
         vec_store_some(y.high + j, some, high);
         vec_store_some(y.low + j, some, low);
     }
@@ -126,20 +230,11 @@ static void combine_wide_dense(const matrix *a, int first, int last, const real 
 static void combine_wide(const matrix *a, int first, int last, const real *x, const real *x_low,
                          wide_vector y)
 {
-    for (int i = first; i < last; i++) {
-        const real low = x_low ? x_low[i] : 0;
-        if (x[i] == 0 && low == 0)
-            continue;
-        if (a->start) {
-            for (int k = a->start[i]; k < a->start[i + 1]; k++)
-                wide_add_product(a->values[k], x[i], low, y.high + a->index[k],
-                                 y.low + a->index[k]);
-            continue;
-        }
-        int run = 1;
-        while (run < STRIP_ROWS && i + run < last && x[i + run] != 0)
-            run++;
-        combine_wide_dense(a, i, i + run, x, x_low, y);
-        i += run - 1;
-    }
+    int listed[STRIP_ROWS];
+    while (!a->start && first < last)
+        combine_wide_listed(list_nonzero(a, &first, last, x, listed), listed, x, x_low, y);
+    for (int i = first; i < last; i++)
+        for (int k = a->start[i]; x[i] != 0 && k < a->start[i + 1]; k++)
+            wide_add_product(a->values[k], x[i], x_low ? x_low[i] : 0, y.high + a->index[k],
+                             y.low + a->index[k]);
 }

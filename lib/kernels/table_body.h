@@ -38,6 +38,9 @@ const kernels KERNELS = {
     .move_back = move_back,
 #ifndef NNQP_EMBEDDED
     .eliminate = eliminate,
+    .cholesky_rows = cholesky_rows,
+    .combine_listed = combine_listed,
+    .multiply_listed = multiply_listed,
     .multiply_transposed = multiply_transposed,
     .gemm = gemm,
     .substitute = substitute,

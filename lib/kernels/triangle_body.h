@@ -113,6 +113,18 @@ static int factor_leaf(leaf *t, int rows)
     return LEAF_ROWS;
 }
 
+static int cholesky_rows(int rows, int cols, real *r, size_t ld)
+{
+    leaf t;
+    load_leaf(rows, r, ld, &t);
+    const int done = factor_leaf(&t, rows);
+    for (int i = 0; i < done; i++)
+        for (int j = 0; j < rows; j += LANES)
+            vec_store_some(r + (size_t)i * ld + j, first_lanes(rows - j), vec_load(&t.upper[i][j]));
+    solve_leaf(&t, done, rows, cols, r, ld);
+    return done;
+}
+
 static int eliminate(int n, int first, real *r, real *s, size_t ld, bool factored)
 {
     const int rows = fewer(LEAF_ROWS, n - first);

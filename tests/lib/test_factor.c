@@ -73,6 +73,32 @@ static double plain_dot(int n, const double *x, const double *y)
     return sum;
 }
 
+Test(factor, partial_cholesky_leaves_the_schur_complement)
+{
+    enum { N = 75 };
+    static double wanted[N][N], got[N][N];
+    double *C = random_array(&(rng){5}, (size_t)2 * N * N);
+    for (int trial = 0; kernels_at(trial / 3); trial++) {
+        const int pivots = (int[]){5, 43, N}[trial % 3];
+        for (size_t i = 0; i < N; i++)
+            for (size_t j = 0; j < N; j++)
+                got[i][j] = wanted[i][j] = plain_dot(2 * N, C + 2 * i * N, C + 2 * j * N);
+        for (int k = 0; k < pivots; k++) {
+            for (int j = N - 1; j >= k; j--)
+                wanted[k][j] /= sqrt(wanted[k][k]);
+            for (int i = k + 1; i < N; i++)
+                for (int j = i; j < N; j++)
+                    wanted[i][j] -= wanted[k][i] * wanted[k][j];
+        }
+        const linalg la = {.k = kernels_at(trial / 3)};
+        cr_assert_eq(linalg_cholesky(&la, N, pivots, *got, N), pivots);
+        for (int i = 0; i < N; i++)
+            for (int j = i; j < N; j++)
+                cr_assert(fabs(got[i][j] - wanted[i][j]) < 1e-11);
+    }
+    free(C);
+}
+
 Test(factor, pivoted_lq_finds_the_rank_and_a_basis_of_the_null_space)
 {
     enum { ROWS = 9, N = 13, RANK = 6 };

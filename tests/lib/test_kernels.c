@@ -98,6 +98,28 @@ Test(kernels, matrix_times_vector)
     compare(products);
 }
 
+static void listed_rows(trial *t)
+{
+    const double *x = t->b[0];
+    int listed[LD];
+    for (int k = 0; k < t->m; k++) {
+        const int i = listed[k] = k * 5 % LD;
+        t->wanted[0][i] = 0;
+        for (int j = 0; j < t->n; j++) {
+            t->wanted[0][i] += t->a[i][j] * x[j];
+            t->wanted[1][j] += t->a[i][j] * x[i];
+        }
+    }
+    const panel p = {t->m, t->n, *t->a, LD, false};
+    t->k->multiply_listed(&p, listed, x, t->got[0]);
+    t->k->combine_listed(&p, listed, x, t->got[1]);
+}
+
+Test(kernels, listed_rows)
+{
+    compare(listed_rows);
+}
+
 static void moves(trial *t)
 {
     for (int i = 0; i < t->m; i++)
@@ -173,7 +195,9 @@ Test(kernels, matrix_times_matrix)
 static void residuals(trial *t)
 {
     const matrix dense = {t->m, t->n + 1, NULL, NULL, *t->a};
-    const double *x = t->b[0], *x_size = t->b[1];
+    double *x = t->b[0], *x_size = t->b[1];
+    for (int i = 0; i < t->m; i += 3)
+        x[i] = x_size[i] = 0;
     for (int i = 0; i < t->m; i++) {
         t->wanted[0][i] = t->wanted[1][i] = t->wanted[5][i] = 0;
         for (int j = 0; j < dense.cols; j++) {
