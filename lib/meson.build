@@ -13,4 +13,6 @@ if host_machine.cpu_family() == 'x86_64'
   endforeach
 endif
 
+subdir('interior')
+subdir('primal')
 subdir('sparse')

@@ -6,6 +6,7 @@ endif
 subdir('support')
 subdir('lib')
 subdir('src')
+subdir('primal')
 subdir('sparse')
 subdir('analysis')
 subdir('formats')

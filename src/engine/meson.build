@@ -5,4 +5,5 @@ src_sources += files(
 subdir('conjugate')
 subdir('dual')
 subdir('isotonic')
+subdir('primal')
 subdir('sparse')

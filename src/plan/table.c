@@ -3,6 +3,7 @@
 #include "lib/arrays.h"
 #include "src/engine/conjugate/conjugate.h"
 #include "src/engine/isotonic/isotonic.h"
+#include "src/engine/primal/engine.h"
 #include "src/plan/salvage.h"
 
 #include <math.h>
@@ -31,7 +32,8 @@ static bool needs_dense(const settings *s)
 
 static bool needs_sparse(const settings *s)
 {
-    return s->engine == NNQP_ENGINE_SPARSE || s->guess == NNQP_GUESS_INTERIOR;
+    return s->engine == NNQP_ENGINE_SPARSE ||
+           (s->guess == NNQP_GUESS_INTERIOR && s->engine != NNQP_ENGINE_PRIMAL);
 }
 
 nnqp_code settings_validate(const settings *s, failure *why)
@@ -83,6 +85,24 @@ static bool allows_dense(const situation *now)
     return !needs_sparse(now->settings);
 }
 
+static bool suits_primal(const situation *now)
+{
+    return is_all_auto(now->settings) && primal_is_promising(now->problem);
+}
+
+static bool suits_interior(const situation *now)
+{
+    const settings *s = now->settings;
+    if (s->engine == NNQP_ENGINE_PRIMAL)
+        return s->guess == NNQP_GUESS_INTERIOR;
+    return is_all_auto(s) && interior_is_promising(now->problem);
+}
+
+static bool asks_primal(const situation *now)
+{
+    return now->settings->engine == NNQP_ENGINE_PRIMAL;
+}
+
 /* Whether that engine has answered; and in that form, if it is for `auto` to choose one. */
 static bool has_answered(const situation *now, const engine_interface *engine, nnqp_form form)
 {
@@ -101,6 +121,12 @@ static bool may_try_qr(const situation *now)
     const int variables = p->n + (now->settings->form == NNQP_FORM_SLACK ? p->C.rows : 0);
     return allows_dense(now) && !has_answered(now, &engine_dual, NNQP_FORM_QR) &&
            (variables <= DENSE_FALLBACK_UP_TO || has_answered(now, &engine_dual, NNQP_FORM_AUTO));
+}
+
+static bool may_try_primal(const situation *now)
+{
+    return is_all_auto(now->settings) && now->problem->n <= DENSE_FALLBACK_UP_TO &&
+           !has_answered(now, &engine_primal, NNQP_FORM_AUTO);
 }
 
 static bool may_try_slack(const situation *now)
@@ -128,12 +154,18 @@ static const rule RULES[] = {
      "the rows only give a curve its shape"},
     {TENTATIVE, suits_conjugate, &engine_conjugate, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
      "the cost is sparse, and its factor would fill in"},
+    {TENTATIVE, suits_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
+     "few variables are likely to end free"},
+    {TENTATIVE, suits_interior, &engine_interior, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
+     "the problem is dense, and singular or wide, so an interior-point phase comes first"},
+    {FIRST, asks_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO, NULL},
     {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
      "the problem is sparse or wide, and a dense factor would cost more"},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_NULLSPACE,
      "P has negative curvature, which the equalities may rule out"},
     {FALLBACK, may_try_qr, &engine_dual, NNQP_ENGINE_CLASSIC, NNQP_FORM_QR, NOT_ACCURATE},
+    {FALLBACK, may_try_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO, NOT_ACCURATE},
     {FALLBACK, may_try_slack, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_SLACK, NOT_ACCURATE},
 };
 enum { RULE_COUNT = sizeof RULES / sizeof *RULES };

@@ -1,0 +1,1 @@
+lib_sources += files('barrier.c', 'model.c', 'normal.c', 'shape.c')
