@@ -48,7 +48,7 @@ def test_bounds_gaps_and_idle_variables_agree_with_a_general_engine(nnqp, seed):
         "A": (np.diff(np.eye(n), axis=0) * rng.random((n - 1, 1)))[
             rng.random(n - 1) < 0.9
         ].tolist(),
-        "l": 0,
+        "l": -0.1 * (seed % 2),
         "lb": (inside - rng.choice([0, 0.5, 9], n)).tolist(),
         "ub": (inside + rng.choice([0, 0.5, 9], n)).tolist(),
     }
@@ -78,6 +78,15 @@ def test_convex_agrees_with_a_sum_of_hinges(nnqp, seed, slope, bend):
     result = nnqp.result(CURVE + f"--shape {slope}{bend}")
     assert only_isotonic(result)
     assert_allclose(result["x"], wanted, atol=1e-8)
+
+
+@pytest.mark.parametrize("side", [-0.01, 0.01])
+def test_a_least_bend_agrees_with_a_general_engine(nnqp, side):
+    scatter(nnqp, 1, 60, 40)
+    fit = CURVE + f"--shape convex,decreasing --set l={side}"
+    result = nnqp.result(fit)
+    assert only_isotonic(result)
+    assert_allclose(result["x"], nnqp.result(fit + " --engine classic")["x"], atol=1e-8)
 
 
 def test_errors_of_a_broken_line(nnqp):

@@ -92,11 +92,16 @@ static bool load_cost(chain *c)
     return true;
 }
 
-/* 1 if the row says that its difference of x is at least 0, -1 if at most, and else 0. */
+/* 1 if the row says that its difference of x is at least something, -1 if at most, and else 0. */
 static inline int sense_of(const nnqp_problem *p, int i, stencil s)
 {
-    const int side = (p->l[i] == 0 && p->u[i] == INFINITY) - (p->u[i] == 0 && p->l[i] == -INFINITY);
+    const int side = (p->u[i] == INFINITY) - (p->l[i] == -INFINITY);
     return (s.count == LINK ? s.values[1] : s.values[2]) > 0 ? side : -side;
+}
+
+static double side_of(const nnqp_problem *p, int i)
+{
+    return p->u[i] == INFINITY ? p->l[i] : p->u[i];
 }
 
 /* A convex v is monotone if it is so at one end, which becomes its start. */
@@ -111,7 +116,8 @@ static void place_first_slope(chain *c, int row, bool at_far_end)
     c->rows[0] = row + 1;
 }
 
-/* A row that repeats another, or follows from the others, keeps a multiplier of 0. */
+/* A row that repeats another, or follows from the others, keeps a multiplier of 0; the check
+ * finds out if it was the tighter one. */
 static bool load_rows(chain *c)
 {
     const nnqp_problem *p = c->problem;
@@ -125,6 +131,7 @@ static bool load_rows(chain *c)
         if (sense == 0 || *common == -sense)
             return false;
         *common = sense;
+        c->shifted |= side_of(p, i) != 0;
         if (s.count == BEND || !c->convex)
             c->rows[s.first + c->convex] = i + 1;
         else if (s.first == 0 || s.first == c->n - 2)
@@ -140,11 +147,29 @@ static bool load_rows(chain *c)
     return !c->convex || slope == 0 || link >= 0;
 }
 
+/* The entries of a row sum to 0, so it ties each step of the shift to the one before. */
+static void find_shift(chain *c)
+{
+    long double step = 0;
+    c->shift[0] = 0;
+    for (int j = 0; j < c->n - 1; j++) {
+        const long double carried = c->convex && j > 0 ? chain_coefficient(c, j, j - 1) * step : 0;
+        step = c->rows[j] ? (side_of(c->problem, c->rows[j] - 1) + carried) /
+                                chain_coefficient(c, j, j + 1)
+                          : 0;
+        c->shift[j + 1] = c->shift[j] + step;
+    }
+}
+
 bool chain_load(chain *c, const nnqp_problem *problem)
 {
-    *c = (chain){problem, problem->n, .h = c->h, .g = c->g, .rows = c->rows};
+    *c = (chain){problem, problem->n, .h = c->h, .g = c->g, .rows = c->rows, .shift = c->shift};
     memset(c->rows, 0, (size_t)c->n * sizeof *c->rows);
-    return (problem->least_squares || is_separable(problem)) && load_rows(c) && load_cost(c);
+    const bool loaded =
+        (problem->least_squares || is_separable(problem)) && load_rows(c) && load_cost(c);
+    if (loaded && c->shifted)
+        find_shift(c);
+    return loaded;
 }
 
 double chain_coefficient(const chain *c, int k, int j)

@@ -1,4 +1,5 @@
-/* A curve's problem in standard form. With v_j = sign x_j, counted from the far end if `reversed`:
+/* A curve's problem in standard form. With v_j = sign x_j - shift_j, counted from the far end if
+ * `reversed`:
  *
  *     minimise sum h_j v_j^2 / 2 - g_j v_j
  *
@@ -12,10 +13,12 @@ typedef struct {
     const nnqp_problem *problem;
     int n, sign;
     bool convex, reversed;
-    double *h, *g;
+    double *h, *g; /* before the shift */
     /* Row j + 1 of A, or 0 for none, is in rows[j] if it links v_j to v_j+1. In a convex chain it
      * is there if it bends at v_j; rows[0] is then the row for the first slope. */
     int *rows;
+    bool shifted;       /* some row has a side that is not 0 */
+    long double *shift; /* if so, a point at which every row is at its side */
 } chain;
 
 /* False if the problem's present values make no such chain. The arrays have n entries. */
@@ -24,6 +27,22 @@ bool chain_load(chain *c, const nnqp_problem *problem);
 static inline int chain_variable(const chain *c, int j)
 {
     return c->reversed ? c->n - 1 - j : j;
+}
+
+static inline long double chain_shift(const chain *c, int j)
+{
+    return c->shifted ? c->shift[j] : 0;
+}
+
+/* g_j, with the shift's part in it. */
+static inline long double chain_pull(const chain *c, int j)
+{
+    return c->shifted ? c->g[j] - c->h[j] * c->shift[j] : c->g[j];
+}
+
+static inline double chain_x(const chain *c, int j, long double v)
+{
+    return (double)(c->sign * (v + chain_shift(c, j))) + 0.0;
 }
 
 /* The coefficient of v_j in the row of rows[k]. */

@@ -55,8 +55,8 @@ static void sum_segment(const broken_line *line, corner *k, int end)
         h[0] += line->c->h[j];
         h[1] += line->c->h[j] * u;
         h[2] += line->c->h[j] * u * u;
-        g[0] += line->c->g[j];
-        g[1] += line->c->g[j] * u;
+        g[0] += chain_pull(line->c, j);
+        g[1] += chain_pull(line->c, j) * u;
     }
     *k = (corner){k->point, u, {h[0], h[1], h[2]}, {g[0], g[1]}, .turn = k->turn};
 }
@@ -89,7 +89,7 @@ static void solve_heights(broken_line *line)
         h = far - link * link / k->pivot;
         g = k->g[1] / k->length - link * k->height;
     }
-    last->height = (g + line->c->g[last->point]) / (h + line->c->h[last->point]);
+    last->height = (g + chain_pull(line->c, last->point)) / (h + line->c->h[last->point]);
     for (k = last; k-- > line->corners;)
         k->height = line->level && k == line->corners
                         ? k[1].height
@@ -145,9 +145,9 @@ static int price_segment(broken_line *line, const corner *k, result *r)
     long double u = 0, slope = 0, pull = 0, size = 0;
     for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
         const long double v = k->height + rise * u;
-        r->x[chain_variable(c, j)] = (double)(c->sign * v);
+        r->x[chain_variable(c, j)] = chain_x(c, j, v);
         line->pulls[j] = pull;
-        slope += j > k->point || level ? c->h[j] * v - c->g[j] : 0;
+        slope += j > k->point || level ? c->h[j] * v - chain_pull(c, j) : 0;
         pull += slope * line->gaps[j];
         size += fabsl(c->h[j] * v);
     }
@@ -182,7 +182,7 @@ static bool add_corners(broken_line *line, result *r)
     }
     grown[count] = line->corners[line->count - 1];
     r->x[chain_variable(line->c, grown[count].point)] =
-        (double)(line->c->sign * grown[count].height);
+        chain_x(line->c, grown[count].point, grown[count].height);
     const bool added = freed || count + 1 > line->count;
     grown->turn = line->level ? 0 : grown->turn;
     line->level &= !freed;

@@ -12,6 +12,7 @@ static void destroy(void *state)
     free(c->h);
     free(c->g);
     free(c->rows);
+    free(c->shift);
     free(c);
 }
 
@@ -28,8 +29,9 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
     if (c)
         *c = (chain){.h = long_array(n, sizeof *c->h),
                      .g = long_array(n, sizeof *c->g),
-                     .rows = long_array(n, sizeof *c->rows)};
-    if (!c || !c->h || !c->g || !c->rows) {
+                     .rows = long_array(n, sizeof *c->rows),
+                     .shift = calloc(n, sizeof *c->shift)};
+    if (!c || !c->h || !c->g || !c->rows || !c->shift) {
         destroy(c);
         return FAIL_MEMORY(job->why);
     }

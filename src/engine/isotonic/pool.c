@@ -3,34 +3,33 @@
  * of a link is then the sum of the gradient over the part of its block that comes before it. */
 #include "src/engine/isotonic/chain.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 typedef struct {
-    long double h, g;
-    double lower, upper, value;
+    long double h, g, lower, upper, value;
     int first;
 } block;
 
-static double lower_of(const chain *c, int j)
+/* Extended arithmetic on an infinity is a hundred times as slow. */
+static long double lower_of(const chain *c, int j)
 {
-    return c->sign > 0 ? c->problem->lb[j] : -c->problem->ub[j];
+    const double bound = c->sign > 0 ? c->problem->lb[j] : -c->problem->ub[j];
+    return isinf(bound) ? -LDBL_MAX : bound - chain_shift(c, j);
 }
 
-static double upper_of(const chain *c, int j)
+static long double upper_of(const chain *c, int j)
 {
-    return c->sign > 0 ? c->problem->ub[j] : -c->problem->lb[j];
-}
-
-static double clamp(double value, double lower, double upper)
-{
-    return value < lower ? lower : value > upper ? upper : value;
+    const double bound = c->sign > 0 ? c->problem->ub[j] : -c->problem->lb[j];
+    return isinf(bound) ? LDBL_MAX : bound - chain_shift(c, j);
 }
 
 /* A block that the cost does not see stays level with the one before, or at its lowest. */
-static void settle(block *b, double before)
+static void settle(block *b, long double before)
 {
-    b->value = clamp(b->h > 0 ? (double)(b->g / b->h) : before, b->lower, b->upper);
+    const long double best = b->h > 0 ? b->g / b->h : before;
+    b->value = best < b->lower ? b->lower : best > b->upper ? b->upper : best;
 }
 
 /* Returns the number of blocks, or -1 if bounds conflict. */
@@ -38,7 +37,7 @@ static int form_blocks(const chain *c, block *blocks)
 {
     int count = 0;
     for (int j = 0; j < c->n; j++) {
-        block b = {c->h[j], c->g[j], lower_of(c, j), upper_of(c, j), .first = j};
+        block b = {c->h[j], chain_pull(c, j), lower_of(c, j), upper_of(c, j), .first = j};
         for (;; count--) {
             const block *before = count > 0 && c->rows[b.first - 1] ? &blocks[count - 1] : NULL;
             settle(&b, before ? before->value : 0);
@@ -64,7 +63,7 @@ static void share_bounds(const chain *c, const block *b, int end, double *z)
     int lowest = -1, highest = -1;
     long double sum = 0, deficit = 0;
     for (int j = b->first; j < end; j++) {
-        sum += c->g[j] - (long double)c->h[j] * b->value;
+        sum += chain_pull(c, j) - c->h[j] * b->value;
         lowest = lowest < 0 && lower_of(c, j) == b->value ? j : lowest;
         highest = upper_of(c, j) == b->value ? j : highest;
         deficit = lowest >= 0 && -sum > deficit ? -sum : deficit;
@@ -81,11 +80,10 @@ static void write_block(const chain *c, const block *b, int end, result *r)
     const bool bounded = b->value == b->lower || b->value == b->upper;
     if (bounded)
         share_bounds(c, b, end, r->z);
-    const long double value = bounded || b->h == 0 ? b->value : b->g / b->h;
     long double sum = 0;
     for (int j = b->first; j < end; j++) {
-        r->x[j] = c->sign * b->value + 0.0;
-        sum += c->g[j] - c->h[j] * value - (bounded ? c->sign * r->z[j] : 0);
+        r->x[j] = chain_x(c, j, b->value);
+        sum += chain_pull(c, j) - c->h[j] * b->value - (bounded ? c->sign * r->z[j] : 0);
         if (j < end - 1 && sum > 0)
             r->y[c->rows[j] - 1] = (double)sum / chain_coefficient(c, j, j);
     }
