@@ -2,6 +2,7 @@
 
 #include "lib/pages.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static void destroy(void *state)
@@ -47,6 +48,30 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     return NNQP_OK;
 }
 
+/* With curvature h_j, a residual e_j in stationarity hides at most e_j^2 / 2 h_j of the objective,
+ * however large x is: as if x_j were within e_j / h_j of the optimum. It uses up g. */
+static void narrow_doubt(const chain *c, const solve_job *job)
+{
+    const evaluation *at = &job->check->at;
+    double *reach = c->g;
+    for (int j = 0; j < c->n; j++) {
+        const double residual = fabs(at->dual.high[j]) + at->rounding * at->dual_size[j];
+        const double h = c->h[chain_variable(c, j)];
+        reach[j] = h > 0 ? residual / h : job->result->x[j];
+    }
+    objective_doubt(job->check, job->problem, job->result, reach);
+}
+
+static bool certify(const chain *c, const solve_job *job)
+{
+    const tolerances eps = job->run->settings->eps;
+    if (!certify_optimal(job->check, job->problem, eps, job->result))
+        return false;
+    if (!objective_is_shown(eps, job->result))
+        narrow_doubt(c, job);
+    return true;
+}
+
 /* No start helps a method that takes a few passes. */
 static nnqp_code solve(void *state, const solve_job *job, start_kind start)
 {
@@ -61,8 +86,7 @@ static nnqp_code solve(void *state, const solve_job *job, start_kind start)
             : (c->convex ? find_corners : pool_adjacent_violators)(c, job->run, r);
     if (outcome == CHAIN_NO_MEMORY)
         return FAIL_MEMORY(job->why);
-    if (outcome == CHAIN_SOLVED &&
-        certify_optimal(job->check, job->problem, job->run->settings->eps, r))
+    if (outcome == CHAIN_SOLVED && certify(c, job))
         return NNQP_OK;
     if (outcome == CHAIN_SOLVED && job->run->stopped) {
         r->status = NNQP_LIMIT;
