@@ -122,7 +122,8 @@ static bool load_rows(chain *c)
 {
     const nnqp_problem *p = c->problem;
     int slope = 0, bend = 0, links[2] = {-1, -1}; /* at the two ends */
-    for (int i = 0; i < p->A.rows && !c->convex; i++)
+    const bool may_bend = matrix_stored(&p->A) > LINK * (size_t)p->A.rows;
+    for (int i = 0; may_bend && i < p->A.rows && !c->convex; i++)
         c->convex = stencil_of(&p->A, i).count == BEND;
     for (int i = 0; i < p->A.rows; i++) {
         const stencil s = stencil_of(&p->A, i);
@@ -170,9 +171,4 @@ bool chain_load(chain *c, const nnqp_problem *problem)
     if (loaded && c->shifted)
         find_shift(c);
     return loaded;
-}
-
-double chain_coefficient(const chain *c, int k, int j)
-{
-    return c->sign * matrix_entry(&c->problem->A, c->rows[k] - 1, chain_variable(c, j));
 }

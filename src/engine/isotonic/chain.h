@@ -46,7 +46,14 @@ static inline double chain_x(const chain *c, int j, long double v)
 }
 
 /* The coefficient of v_j in the row of rows[k]. */
-double chain_coefficient(const chain *c, int k, int j);
+static inline double chain_coefficient(const chain *c, int k, int j)
+{
+    const matrix_row row = matrix_get_row(&c->problem->A, c->rows[k] - 1);
+    int at = row.index ? 0 : chain_variable(c, j);
+    while (row_column(row, at) < chain_variable(c, j))
+        at++;
+    return c->sign * row.values[at];
+}
 
 /* Each fills x, y and z of a cleared result, or says that it cannot. */
 typedef enum { CHAIN_SOLVED, CHAIN_GIVEN_UP, CHAIN_NO_MEMORY } chain_outcome;

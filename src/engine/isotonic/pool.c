@@ -3,32 +3,34 @@
  * of a link is then the sum of the gradient over the part of its block that comes before it. */
 #include "src/engine/isotonic/chain.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 typedef struct {
-    long double h, g, lower, upper, value;
+    long double h, g;
+    double lower, upper, value;
     int first;
 } block;
 
-/* Extended arithmetic on an infinity is a hundred times as slow. */
-static long double lower_of(const chain *c, int j)
+static double unshifted(const chain *c, int j, double bound)
 {
-    const double bound = c->sign > 0 ? c->problem->lb[j] : -c->problem->ub[j];
-    return isinf(bound) ? -LDBL_MAX : bound - chain_shift(c, j);
+    return c->shifted && isfinite(bound) ? (double)(bound - c->shift[j]) : bound;
 }
 
-static long double upper_of(const chain *c, int j)
+static double lower_of(const chain *c, int j)
 {
-    const double bound = c->sign > 0 ? c->problem->ub[j] : -c->problem->lb[j];
-    return isinf(bound) ? LDBL_MAX : bound - chain_shift(c, j);
+    return unshifted(c, j, c->sign > 0 ? c->problem->lb[j] : -c->problem->ub[j]);
+}
+
+static double upper_of(const chain *c, int j)
+{
+    return unshifted(c, j, c->sign > 0 ? c->problem->ub[j] : -c->problem->lb[j]);
 }
 
 /* A block that the cost does not see stays level with the one before, or at its lowest. */
-static void settle(block *b, long double before)
+static void settle(block *b, double before)
 {
-    const long double best = b->h > 0 ? b->g / b->h : before;
+    const double best = b->h > 0 ? (double)b->g / (double)b->h : before;
     b->value = best < b->lower ? b->lower : best > b->upper ? b->upper : best;
 }
 
@@ -63,7 +65,7 @@ static void share_bounds(const chain *c, const block *b, int end, double *z)
     int lowest = -1, highest = -1;
     long double sum = 0, deficit = 0;
     for (int j = b->first; j < end; j++) {
-        sum += chain_pull(c, j) - c->h[j] * b->value;
+        sum += chain_pull(c, j) - (long double)c->h[j] * b->value;
         lowest = lowest < 0 && lower_of(c, j) == b->value ? j : lowest;
         highest = upper_of(c, j) == b->value ? j : highest;
         deficit = lowest >= 0 && -sum > deficit ? -sum : deficit;
@@ -80,10 +82,11 @@ static void write_block(const chain *c, const block *b, int end, result *r)
     const bool bounded = b->value == b->lower || b->value == b->upper;
     if (bounded)
         share_bounds(c, b, end, r->z);
+    const long double mean = bounded || b->h == 0 ? b->value : b->g / b->h;
     long double sum = 0;
     for (int j = b->first; j < end; j++) {
-        r->x[j] = chain_x(c, j, b->value);
-        sum += chain_pull(c, j) - c->h[j] * b->value - (bounded ? c->sign * r->z[j] : 0);
+        r->x[j] = c->shifted ? chain_x(c, j, mean) : c->sign * b->value + 0.0;
+        sum += chain_pull(c, j) - c->h[j] * mean - (bounded ? c->sign * r->z[j] : 0);
         if (j < end - 1 && sum > 0)
             r->y[c->rows[j] - 1] = (double)sum / chain_coefficient(c, j, j);
     }
