@@ -13,6 +13,7 @@
 #include "formats/numpy/numpy.h"
 #include "formats/settings.h"
 #include "tests/fuzz/harness.h"
+#include "tests/fuzz/tables.h"
 
 #ifndef FUZZ_TARGET
 #define FUZZ_TARGET fuzz_json
