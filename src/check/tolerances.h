@@ -23,8 +23,13 @@ typedef struct {
 #define DATA_ROUNDING 5e-6
 
 /* A sum in a certificate counts as zero below this share of its terms. The certificate is then
- * exact for data that differs from the user's in the last four bits. */
-#define CERTIFICATE_ZERO 0x1p-48
+ * exact for data that differs from the user's in the last five bits, about what computing it
+ * leaves there. */
+#define CERTIFICATE_ZERO 0x1p-47
+
+/* Rows that contradict each other by less than this share of their size were most likely meant to
+ * agree, as when an equality is repeated with fewer digits. */
+#define SLIGHT_CONFLICT 1e-10
 
 /* Computed bounds, such as 1e-16 for zero, can contradict each other by their rounding alone. That
  * is provable, but no user means it, so no engine calls it infeasibility. `size` is that of the

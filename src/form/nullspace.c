@@ -10,9 +10,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* A row that the equalities fix is taken to agree with them up to this share of its size. */
-#define AGREES 1e-10
-
 enum { REFINEMENTS = 2 };
 
 /* Constraint c < m is a row, and c = m + j the bounds of x_j. With D the variables' units and S
@@ -290,10 +287,11 @@ static void enter_bounds(const nullspace *f, const nnqp_problem *p, const evalua
         if (!is_empty_row(&inner->A, i))
             continue;
         scatter_constraint(p, c, f->work);
-        if (fmax(inner->l[i], -inner->u[i]) <= AGREES * extent * scaled_length(f, f->work)) {
-            inner->l[i] = -INFINITY;
-            inner->u[i] = INFINITY;
-        }
+        /* An empty row has no units, so its bounds are given as shares of the size it had. */
+        const double size = extent * scaled_length(f, f->work);
+        const bool agrees = fmax(inner->l[i], -inner->u[i]) <= SLIGHT_CONFLICT * size;
+        inner->l[i] = agrees ? -INFINITY : inner->l[i] / (size > 0 ? size : 1);
+        inner->u[i] = agrees ? INFINITY : inner->u[i] / (size > 0 ? size : 1);
     }
 }
 

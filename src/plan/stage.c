@@ -81,12 +81,12 @@ void stage_conclude(stage *s, const solve_job *outer)
     if (claim == NNQP_UNSOLVED ||
         (claim <= NNQP_NONCONVEX && certify_claim(outer->check, outer->problem, eps, claim, r)))
         return;
-    /* A sum of squares is bounded and convex, so a point that passes is its optimum; unless the
-     * engine met a conflict, which the tolerances may be too coarse to see. */
+    /* A sum of squares is bounded and convex, so a point that passes is its optimum; unless it
+     * passes only because its units are small, which hides the conflict that the engine met. */
     const char *message = r->message;
     if (certify_optimal(outer->check, outer->problem, eps, r)) {
-        if (problem_is_pure_fit(outer->problem) && claim != NNQP_INFEASIBLE &&
-            objective_is_shown(eps, r))
+        if (problem_is_pure_fit(outer->problem) &&
+            outer->check->backward_error <= OBJECTIVE_ACCURACY && objective_is_shown(eps, r))
             return;
         r->message = claim == NNQP_INACCURATE ? message : NULL;
     }

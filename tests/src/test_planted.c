@@ -112,3 +112,17 @@ Test(planted, threads_and_the_gradient_guess_change_only_the_path)
     }
     planted_free(&p);
 }
+
+Test(planted, the_null_space_form_calls_no_infeasible_fit_optimal_in_any_units)
+{
+    rng r = {17};
+    for (int trial = 0; trial < 300; trial++) {
+        planted p = plant(
+            &r, (recipe){NNQP_INFEASIBLE, 5, 8, .samples = 8, .condition = 100, .active = 0.5});
+        change_units(&r, &p, 1, 1e-9, 1e3);
+        nnqp_solver *solver = solved(p.problem, NNQP_FORM_NULLSPACE, NNQP_ENGINE_AUTO);
+        cr_expect_neq(nnqp_get_status(solver), NNQP_OPTIMAL, "trial %d", trial);
+        nnqp_solver_free(solver);
+        planted_free(&p);
+    }
+}

@@ -5,10 +5,6 @@
 
 #include <math.h>
 
-/* Rows that contradict each other by less than this share of their size were most likely meant
- * to agree, as when an equality is repeated with fewer digits. A solution is looked for first. */
-#define SLIGHT_CONFLICT 1e-10
-
 enum { REFINEMENTS = 4 };
 
 static void drop_noise(int count, double *v, const double *squared_scale)
@@ -84,8 +80,6 @@ static double largest_row_bound(const nnqp_problem *p)
     return largest;
 }
 
-typedef enum { CONFLICT_ROUNDING, CONFLICT_SLIGHT, CONFLICT_CLEAR } conflict_size;
-
 /* Beside the conflict's bounds, and beside the values that its rows can take at this x: files often
  * hold 1e-16 for a bound of zero. */
 static conflict_size weigh_conflict(const dense_job *job)
@@ -114,10 +108,10 @@ static conflict_size weigh_conflict(const dense_job *job)
 subproblem_end resolve_conflict(dense_job *job)
 {
     nnls *s = &job->engine->nnls;
+    conflict_size size;
     for (int attempt = 0; attempt < 2; attempt++) {
         write_certificate(job);
-        const conflict_size size = weigh_conflict(job);
-        job->has_slight_conflict = size == CONFLICT_SLIGHT;
+        size = weigh_conflict(job);
         if (size != CONFLICT_CLEAR)
             break;
         if (certify_infeasible(job->check, job->problem, job->result))
@@ -129,6 +123,7 @@ subproblem_end resolve_conflict(dense_job *job)
         if (nnls_accept_pivot(s) == NNLS_MOVED)
             return SUBPROBLEM_CONTINUES;
     }
+    job->conflict = size;
     nnls_relax_last(s);
     return SUBPROBLEM_CONTINUES;
 }

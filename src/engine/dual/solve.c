@@ -243,16 +243,20 @@ static void solve_from(dense_job *job, start_kind start)
     } else if (take_step(job, FROM_ORIGIN, start == START_GIVEN)) {
         (e->hessian.regularisation > 0 ? iterate_proximally : refine)(job);
     }
-    if (r->status == NNQP_INACCURATE && job->has_slight_conflict &&
+    if (r->status == NNQP_INACCURATE && job->conflict == CONFLICT_SLIGHT &&
         r->residuals.primal > job->run->settings->eps.absolute)
         certify_infeasible(job->check, job->problem, r);
+    /* In small units the absolute tolerance would excuse a conflict that could not be proved. */
+    if (r->status == NNQP_OPTIMAL && job->conflict == CONFLICT_CLEAR &&
+        is_thorough(job->run->settings) && job->check->backward_error > OBJECTIVE_ACCURACY)
+        r->status = NNQP_INACCURATE;
 }
 
 nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
 {
     dense_engine *e = state;
     result *r = outer->result;
-    dense_job job = {e, outer->problem, outer->check, outer->run, r, 0, 0, false};
+    dense_job job = {e, outer->problem, outer->check, outer->run, r, 0, 0, CONFLICT_ROUNDING};
     const hessian *h = &e->hessian;
     r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
     r->unsettled = false;

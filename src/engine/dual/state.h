@@ -39,6 +39,8 @@ typedef struct {
     double *zeros, *scratch[3]; /* each for m or n; scratch does not outlive a call */
 } dense_engine;
 
+typedef enum { CONFLICT_ROUNDING, CONFLICT_SLIGHT, CONFLICT_CLEAR } conflict_size;
+
 /* One solve. */
 typedef struct {
     dense_engine *engine;
@@ -46,9 +48,9 @@ typedef struct {
     checker *check;
     run *run;
     result *result;
-    double objective;         /* at the base */
-    double reach;             /* |w| at the unconstrained minimum */
-    bool has_slight_conflict; /* the result's certificate is of a slight conflict, passed over */
+    double objective;       /* at the base */
+    double reach;           /* |w| at the unconstrained minimum */
+    conflict_size conflict; /* the last one passed over, whose certificate the result holds */
 } dense_job;
 
 /* The block engine is the one whose factor is not orthogonal. */
