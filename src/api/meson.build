@@ -1,3 +1,3 @@
 src_sources += files(
-  'problem.c', 'solver.c',
+  'arrays.c', 'handle.c', 'options.c', 'outputs.c', 'problem.c', 'solver.c', 'update.c', 'verify.c',
 )
