@@ -26,9 +26,19 @@ subdir('lib')
 subdir('src')
 subdir('formats')
 subdir('cli')
+if get_option('wheel')
+  subdir('cli/python')
+  executable('nnqp', cli_sources, dependencies: formats, link_args: command_link_args,
+    install: true)
+  subdir_done()
+endif
+
 nnqp = executable('nnqp', cli_sources, dependencies: formats, install: true)
 subdir('src/install')
+alias_target('product', nnqp, shared_nnqp)
 subdir('docs')
 if not get_option('tests').disabled()
+  subdir('cli/python')
   subdir('tests')
+  subdir('tests/python')
 endif
