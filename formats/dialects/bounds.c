@@ -100,10 +100,10 @@ static nnqp_code read_everyday_words(field_list *fields, failure *why)
 
 nnqp_code rewrite_bounds(field_list *fields, const field_list *sets, failure *why)
 {
-    const bool linprog =
-        either_gives(fields, sets, "c") &&
-        (either_gives(fields, sets, "A_ub|A_eq") || fields_find(fields, "bounds")) &&
-        !either_gives(fields, sets, HESSIAN_KEYS "|C|A|G");
+    const bool marked = fields_find(fields, "A_ub") || fields_find(fields, "A_eq") ||
+                        fields_find(fields, "bounds") || edit_given(sets, "A_ub|A_eq");
+    const bool linprog = marked && either_gives(fields, sets, "c") &&
+                         !either_gives(fields, sets, HESSIAN_KEYS "|C|A|G");
     nnqp_code code = NNQP_OK;
     if (edit_given(fields, "bounds"))
         code = read_bounds(fields, linprog, why);

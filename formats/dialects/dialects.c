@@ -83,7 +83,7 @@ static const rule rules[] = {
     {{"dims|cone|K", "c|q", "b|h"}, "", .rewrite = rewrite_cones},
     {{"F", "G", "P|q"}, "h|h_l|h_u|g", .changes = "G>h F>G"}, /* CVXPY */
     {{"Q", "p"}, "P|H|q|c|f", .rewrite = rewrite_p},
-    {{"h", "lba|uba|lbx|ubx"}, HESSIAN_KEYS "|G", .changes = "h>H a>A"}, /* CasADi */
+    {{"h", "lbA|ubA|lbx|ubx"}, HESSIAN_KEYS "|G", .changes = "h>H a>A"}, /* CasADi */
     {{"A_in", "A_lb|A_ub"},
      "b_ub|b_in", /* Octave's qp */
      .changes = "A>C_eq b>d_eq A_in>A A_lb>l A_ub>u"},
@@ -135,24 +135,13 @@ static nnqp_code refuse_listed_constraints(const field_list *fields, failure *wh
                         "as text with --subject-to");
 }
 
-static bool lists(const char *words, const char *key)
-{
-    for (const char *at = words; at && *at; at += *at != '\0') {
-        const size_t length = strcspn(at, "|> ");
-        if (length == strlen(key) && strncmp(at, key, length) == 0)
-            return true;
-        at += length;
-    }
-    return false;
-}
-
 bool dialects_may_use(const char *key)
 {
     for (const rule *r = rules; r < rules + sizeof rules / sizeof *rules; r++)
-        if (lists(r->needs[0], key) || lists(r->needs[1], key) || lists(r->needs[2], key) ||
-            lists(r->changes, key))
+        if (edit_lists(r->needs[0], key) || edit_lists(r->needs[1], key) ||
+            edit_lists(r->needs[2], key) || edit_lists(r->changes, key))
             return true;
-    return key_find(key) || key_respelled(key) || lists(REWRITTEN_KEYS, key);
+    return key_find(key) || key_respelled(key) || edit_lists(REWRITTEN_KEYS, key);
 }
 
 static bool has_foreign_key(const field_list *fields)
@@ -169,11 +158,9 @@ nnqp_code dialects_translate(field_list *fields, const field_list *sets, failure
 {
     if (!has_foreign_key(fields) && !has_foreign_key(sets))
         return NNQP_OK;
-    nnqp_code code = NNQP_OK;
+    nnqp_code code = respell(fields, why);
     for (size_t k = 0; code == NNQP_OK && k < sizeof rules / sizeof *rules; k++)
         code = apply(&rules[k], fields, why);
-    if (code == NNQP_OK)
-        code = respell(fields, why);
     if (code == NNQP_OK)
         code = rewrite_bounds(fields, sets, why);
     return code == NNQP_OK ? refuse_listed_constraints(fields, why) : code;

@@ -13,6 +13,10 @@ nnqp_code dialects_translate(field_list *fields, const field_list *sets, failure
 /* Whether any convention or layout may want the value under this key. */
 bool dialects_may_use(const char *key);
 
+/* A workspace may hold gigabytes beside its problem. Whether an array is worth reading. */
+bool workspace_wants(const char *name, double elements);
+#define WORKSPACE_UNWANTED "is not read, since it is large and no key has its name"
+
 /* A saved workspace may call anything lasso, smooth, knots or intercept. Remove, with a warning,
  * those that cannot be what the key means. */
 nnqp_code workspace_set_aside(field_list *fields, failure *why);

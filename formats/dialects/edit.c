@@ -32,6 +32,17 @@ field *edit_given(const field_list *fields, const char *keys)
     return NULL;
 }
 
+bool edit_lists(const char *words, const char *key)
+{
+    for (const char *at = words; at && *at; at += *at != '\0') {
+        const size_t length = strcspn(at, "|> ");
+        if (length == strlen(key) && strncmp(at, key, length) == 0)
+            return true;
+        at += length;
+    }
+    return false;
+}
+
 bool edit_says(const field *f, const char *words)
 {
     return f && f->kind == FIELD_TEXTS && f->texts.count == 1 &&

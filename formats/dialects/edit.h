@@ -8,6 +8,9 @@
 /* The first of `keys`, which are separated by '|', that is present and not empty; or NULL. */
 field *edit_given(const field_list *fields, const char *keys);
 
+/* Whether the key is among `words`, parted by |, > or blanks; they may be NULL. */
+bool edit_lists(const char *words, const char *key);
+
 /* Whether the field is one text, and one of `words` in any case. */
 bool edit_says(const field *f, const char *words);
 

@@ -2,6 +2,18 @@
 #include "formats/dialects/edit.h"
 #include "formats/keys/conventions.h"
 
+/* Reading a small array costs less than telling whether anything needs it. */
+enum { SMALL_ARRAY = 4096 };
+
+bool workspace_wants(const char *name, double elements)
+{
+    static const char of_results[] = "x y z direction";
+    static const char of_sparse_matrices[] =
+        "rows cols values data indices indptr row col coords offsets";
+    return elements <= SMALL_ARRAY || dialects_may_use(name) || edit_lists(of_results, name) ||
+           edit_lists(of_sparse_matrices, name);
+}
+
 static bool may_be_lasso(const field *f, int n)
 {
     const int length = edit_vector_length(f);

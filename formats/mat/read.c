@@ -98,8 +98,8 @@ static nnqp_code read_variable(matio_library *matio, mat_t *file, matvar_t *v, b
         return FAIL_MEMORY(why);
     if (!within_limits(v, 0))
         return field_refuse(f, why, BEYOND_LIMITS);
-    if (!alone && v->class_type != MAT_C_STRUCT && !mat_is_wanted(v->name, mat_element_count(v)))
-        return field_refuse(f, why, MAT_UNWANTED);
+    if (!alone && v->class_type != MAT_C_STRUCT && !workspace_wants(v->name, mat_element_count(v)))
+        return field_refuse(f, why, WORKSPACE_UNWANTED);
     /* A struct with an object among its members reports an error, yet the others are read. */
     const bool failed = matio->Mat_VarReadDataAll(file, v) != 0 || matio->complaint[0];
     const bool holds_numbers = v->class_type >= MAT_C_CHAR && v->class_type < MAT_C_FUNCTION;

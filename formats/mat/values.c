@@ -1,22 +1,11 @@
 #include "formats/mat/values.h"
 
-#include "formats/dialects/dialects.h"
 #include "formats/io/encoding.h"
 #include "formats/io/span.h"
 #include "formats/keys/triplets.h"
 #include "formats/mat/verify.h"
 
 #include <stdlib.h>
-
-/* Arrays up to this size are read whatever their name, which covers a result's status and the like.
- */
-enum { SMALL_ARRAY = 4096 };
-
-bool mat_is_wanted(const char *name, double elements)
-{
-    return elements <= SMALL_ARRAY || dialects_may_use(name) ||
-           span_is_any(span_of(name), "x|y|z|direction");
-}
 
 double mat_element_count(const matvar_t *v)
 {

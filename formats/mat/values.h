@@ -6,10 +6,6 @@
 
 #include <matio.h>
 
-/* A workspace may hold gigabytes beside its problem. Whether an array is worth reading. */
-bool mat_is_wanted(const char *name, double elements);
-#define MAT_UNWANTED "is not read, since it is large and no key has its name"
-
 double mat_element_count(const matvar_t *v);
 
 /* Numbers, dense or sparse, or characters. */

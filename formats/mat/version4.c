@@ -1,5 +1,6 @@
 #include "formats/mat/version4.h"
 
+#include "formats/dialects/dialects.h"
 #include "formats/io/binary.h"
 #include "formats/keys/triplets.h"
 #include "formats/mat/values.h"
@@ -119,9 +120,9 @@ nnqp_code mat_read_version4(span file, field_list *out, failure *why)
         free(name);
         if (!f)
             return FAIL_MEMORY(why);
-        code = alone || mat_is_wanted(f->key, (double)h.rows * (double)h.cols)
+        code = alone || workspace_wants(f->key, (double)h.rows * (double)h.cols)
                    ? read_value(&h, file.at + VERSION4_HEADER + h.name_length, f, why)
-                   : field_refuse(f, why, MAT_UNWANTED);
+                   : field_refuse(f, why, WORKSPACE_UNWANTED);
     }
     return code;
 }

@@ -299,8 +299,8 @@ static nnqp_code read_dataset(const reader *r, hid_t id, const char *class, bool
         return refuse(r, f, fault);
     if (is_empty(r, &d))
         return NNQP_OK;
-    if (!alone && !mat_is_wanted(f->key, d.count))
-        return refuse(r, f, MAT_UNWANTED);
+    if (!alone && !workspace_wants(f->key, d.count))
+        return refuse(r, f, WORKSPACE_UNWANTED);
     if (strcmp(class, "cell") == 0)
         return alone || dialects_may_use(f->key) ? read_cells(r, &d, f)
                                                  : refuse(r, f, "is a cell array");
@@ -324,7 +324,7 @@ static nnqp_code read_object(reader *r, hid_t id, int depth, bool alone, field *
     uint32_t rows;
     if (read_attribute(r, id, "MATLAB_sparse", *r->H5T_NATIVE_UINT32_g, &rows))
         return alone || dialects_may_use(f->key) ? read_sparse(r, id, rows, f)
-                                                 : refuse(r, f, MAT_UNWANTED);
+                                                 : refuse(r, f, WORKSPACE_UNWANTED);
     if (depth == DEEPEST)
         return refuse(r, f, "is nested too deeply to be part of a problem");
     const nnqp_code code = read_group(r, id, depth + 1, &f->members);

@@ -1,3 +1,4 @@
+#include "formats/dialects/dialects.h"
 #include "formats/numpy/numpy.h"
 #include "formats/numpy/zip.h"
 #include "formats/size_limits.h"
@@ -21,19 +22,19 @@ static field *add_field(field_list *fields, span name)
     return f;
 }
 
-static nnqp_code read_member(const zip_member *member, field_list *out, failure *why)
+static nnqp_code read_member(const zip_member *member, bool alone, field_list *out, failure *why)
 {
     const size_t suffix = strlen(".npy");
     span name = member->name, bytes;
     if (span_length(name) < suffix || !span_is((span){name.end - suffix, name.end}, ".npy"))
-        return FAIL_INVALID(why,
-                            "this zip archive holds %.*s, so it is not an NPZ file; save a "
-                            "spreadsheet as CSV",
+        return FAIL_INVALID(why, "this zip archive holds %.*s, so it is not an NPZ file",
                             SHOWN(name));
     name.end -= suffix;
     field *f = add_field(out, name);
     if (!f)
         return FAIL_MEMORY(why);
+    if (!alone && !workspace_wants(f->key, (double)member->size / sizeof(double)))
+        return field_refuse(f, why, WORKSPACE_UNWANTED);
     text_buffer scratch = {0};
     nnqp_code code = zip_unpack(member, &scratch, &bytes, why);
     if (code == NNQP_OK)
@@ -67,7 +68,8 @@ nnqp_code npz_read(span file, field_list *out, failure *why)
         zip_member member;
         code = zip_next(&zip, &member, why);
         if (code == NNQP_OK)
-            code = read_member(&member, out, why);
+            code = read_member(&member, out->count == 0 && zip.directory.at == zip.directory.end,
+                               out, why);
     }
     return code;
 }

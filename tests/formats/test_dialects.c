@@ -13,6 +13,7 @@ Test(dialects, scipy)
 {
     static const example examples[] = {
         {LINPROG "}", LINPROG_AS ",lb:[0,0]"},
+        {"{`c`:[1,2], `A_ub`:null, `b_ub`:null}", LP "lb:[0,0]"},
         {LINPROG ", `bounds`:null}", LINPROG_AS ",lb:[0,0]"},
         {LINPROG ", `bounds`:[null,null]}", LINPROG_AS},
         {LINPROG ", `bounds`:[[1,2],[null,4]]}", LINPROG_AS ",lb:[1,null],ub:[2,4]"},

@@ -335,10 +335,53 @@ def test_unrelated_arrays_in_a_workspace(container):
     assert result["x"] == pytest.approx(np.linalg.lstsq(C, D)[0])
 
 
+@pytest.mark.parametrize("container", ["v4.mat", "v5.mat", "v73.mat", "npz"])
+def test_large_arrays_that_matter_are_read(container):
+    n = 5000
+    ones, path = np.ones(n), f"p.{container}"
+    for fields in [
+        {"c": ones, "A_ub": ones[None], "b_ub": B, "bounds": np.c_[-ones, ones]},
+        {"obj": ones, "A": ones[None], "rhs": B, "LB": -ones},
+        {"f": ones, "xmin": -ones, "xmax": ones},
+    ]:
+        CONTAINERS[container](path, fields)
+        assert read_back(path)["lb"] == [-1] * n
+
+
+PENALISED = {
+    "C": C,
+    "d": D,
+    "q": Q / 9,
+    "lasso": np.array([0.5, 0.3, 0.0]),
+    "smooth": 2,
+    "knots": np.array([0, 1, 2.5]),
+}
+
+
+@pytest.mark.parametrize("extension", ["json", "mat", "npz"])
+def test_penalties_survive(extension):
+    save_json("in.json", PENALISED | {"intercept": True})
+    nnqp("convert", "in.json", f"out.{extension}")
+    back = read_back(f"out.{extension}")
+    assert (back["format"], back["intercept"]) == (2, 1)
+    assert all(np.array_equal(back[key], value) for key, value in PENALISED.items())
+
+
+@pytest.mark.parametrize("extension", ["mps", "lp"])
+def test_penalties_become_an_equivalent_qp(extension):
+    save_json("in.json", PENALISED | ROWS)
+    nnqp("convert", "in.json", f"out.{extension}")
+    highs = highs_on(f"out.{extension}")
+    highs.run()
+    assert solve("in.json")[0]["objective"] == pytest.approx(highs.getObjectiveValue())
+
+
 def test_v73_texts_and_empty_arrays():
     names = ["a", "é", "x 𝛂"]
     model = {"obj": Q, "A": sp.csc_matrix((2, 3)), "rhs": H, "sense": "<>", "ub": np.empty(0)}
-    save_v73("p.mat", {"model": model | {"lb": [0, 1.5, -2]} | {"varnames": names, "modelsense": "max"}})
+    save_v73(
+        "p.mat", {"model": model | {"lb": [0, 1.5, -2]} | {"varnames": names, "modelsense": "max"}}
+    )
     back = read_back("p.mat")
     assert (back["variable_names"], back["maximise"]) == (names, 1)
     assert (back["l"], back["u"], back["lb"]) == ([None, H[1]], [H[0], None], [0, 1.5, -2])
