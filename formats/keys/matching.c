@@ -187,9 +187,10 @@ nnqp_code field_split_labels(field *f, failure *why)
 {
     const matrix *a = &f->numbers;
     const bool labelled = !names_only_count(row_labels(f));
-    field rest = {.label_header = strdup(f->texts.items[0])};
+    const bool headed = f->texts.count > 0;
+    field rest = {.label_header = strdup(headed ? f->texts.items[0] : "")};
     bool ok = rest.label_header && matrix_create_dense(&rest.numbers, a->rows, a->cols - 1) &&
-              copy_names(f->texts.items + 1, f->texts.count - 1, &rest.texts) &&
+              (!headed || copy_names(f->texts.items + 1, f->texts.count - 1, &rest.texts)) &&
               copy_names(f->labels.items, labelled ? f->labels.count : 0, &rest.labels);
     for (int i = 0; ok && i < a->rows; i++) {
         char digits[NUMBER_LENGTH];

@@ -79,20 +79,37 @@ static bool share_labels(const field *fit, const field *target)
             same_first_column(fit, target));
 }
 
+static bool starts_with_count(const field *f)
+{
+    int i = 0;
+    while (i < f->numbers.rows && matrix_entry(&f->numbers, i, 0) == i)
+        i++;
+    return f->texts.count == 0 && i == f->numbers.rows;
+}
+
+/* With no header to settle it, only a data frame's 0, 1, 2, ... is sure enough to be a label. */
+static nnqp_code judge_first_column(field *fit, field *target, nnqp_problem *p, failure *why)
+{
+    if (share_labels(fit, target))
+        return field_split_labels(fit, why);
+    if (!fit->from_option || !target->from_option || !same_first_column(fit, target))
+        return NNQP_OK;
+    const bool index = fit->numbers.rows > 2 && starts_with_count(fit) && starts_with_count(target);
+    if (!problem_warn(
+            p, "%s and %s begin with the same column, which is read as %s", fit->key, target->key,
+            index ? "the numbers of the rows; if it is data, give it two different headers"
+                  : "data; if it is a label, give it one header in both"))
+        return FAIL_MEMORY(why);
+    const nnqp_code code = index ? field_split_labels(fit, why) : NNQP_OK;
+    return index && code == NNQP_OK ? field_split_labels(target, why) : code;
+}
+
 nnqp_code align_fit_rows(key_map *map, nnqp_problem *p, failure *why)
 {
     field *fit = map->at[ROLE_FIT], *target = map->at[ROLE_TARGET];
     if (!fit || !target)
         return NNQP_OK;
-    nnqp_code code = NNQP_OK;
-    if (share_labels(fit, target))
-        code = field_split_labels(fit, why);
-    else if (target->from_option && same_first_column(fit, target) &&
-             !problem_warn(p,
-                           "%s and %s begin with the same column, which is read as data; if it is "
-                           "a label, give it one header in both",
-                           fit->key, target->key))
-        code = FAIL_MEMORY(why);
+    nnqp_code code = judge_first_column(fit, target, p, why);
     field *const others[] = {target, map->at[ROLE_WEIGHTS]};
     for (int k = 0; code == NNQP_OK && k < 2; k++) {
         if (is_headed(others[k], fit->label_header))

@@ -33,6 +33,15 @@ static bool is_code(span text)
     return second - between == 1 || (unsigned char)*between < 0x80;
 }
 
+/* (0, 10], as pandas and R name their bins; or 1990s. */
+static bool is_range(span text)
+{
+    const size_t length = span_length(text);
+    if (length == strlen("1990s") && is_whole_number((span){text.at, text.end - 1}, false))
+        return span_is((span){text.end - 2, text.end}, "0s");
+    return *text.at == '(' && text.end[-1] == ']';
+}
+
 int truth_value(span text)
 {
     if (span_is_any(text, "true|.true.|wahr|vrai|verdadero|verdadeiro|vero|waar"))
@@ -59,6 +68,8 @@ cell_kind kind_of_cell(const record_reader *r, int k)
         return CELL_GAP;
     if (truth_value(text) >= 0)
         return CELL_TRUTH;
+    if (is_range(text))
+        return CELL_DATE;
     /* Past signs and brackets, and the bytes of symbols such as the euro's. */
     while (text.at < text.end && strchr("+-.,($<>~'\u20AC\u00A3\u2212", *text.at))
         text.at++;

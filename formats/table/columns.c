@@ -11,6 +11,12 @@ static int words_in(const column_profile *c)
     return c->counts[CELL_TEXT] + c->counts[CELL_DATE];
 }
 
+/* Such as 3M and 1COV, which in a first column are names, not amounts. */
+static int codes_in(const column_profile *c)
+{
+    return c->units_differ ? c->counts[CELL_LIKE_NUMBER] : 0;
+}
+
 static int cells_in(const column_profile *c)
 {
     return words_in(c) + c->counts[CELL_TRUTH] + c->counts[CELL_LIKE_NUMBER] +
@@ -32,7 +38,7 @@ static bool is_settled(const column_profile *c, const char *name)
 {
     if (may_be_reset_index(name) && !c->miscounts)
         return false;
-    return c->counts[CELL_NUMBER] > words_in(c) ||
+    return c->counts[CELL_NUMBER] > words_in(c) + codes_in(c) ||
            (cells_in(c) >= WORDS_SAMPLED && !only_answers(c));
 }
 
@@ -72,18 +78,19 @@ static bool heads_index(const char *name)
     return span_starts(span_of(name), "Unnamed: 0") || span_is_any(span_of(name), "...1|rownames");
 }
 
-static column_kind judge(const column_profile *c, const char *name, bool first, bool headed)
+static column_kind judge(const column_profile *c, const char *name, bool first, bool headed,
+                         bool in_corner)
 {
     const int words = words_in(c), numbers = c->counts[CELL_NUMBER];
     if (headed && c->counts[CELL_GAP] + cells_in(c) == 0 &&
         (!*name || span_starts(span_of(name), "Unnamed: ")))
         return COLUMN_BLANK;
-    if (heads_index(name) || (first && headed && !*name) ||
+    if (heads_index(name) || in_corner ||
         (may_be_reset_index(name) && !c->miscounts && numbers > 1))
         return COLUMN_INDEX;
     if (words > 0 && only_answers(c) && c->answers[0] > 0 && c->answers[1] > 0)
         return COLUMN_ANSWERS;
-    if (numbers >= words && (numbers > 0 || !(first && c->units_differ)))
+    if (numbers >= words + (first ? codes_in(c) : 0))
         return COLUMN_NUMBERS;
     if (numbers > 0 && !first)
         return COLUMN_MIXED;
@@ -106,9 +113,12 @@ nnqp_code columns_profile(const table_layout *layout, const record_reader *first
         }
     }
     free(r.cells);
+    bool in_corner = layout->header.count > 0; /* no column so far has a name */
     for (int k = layout->first; k < layout->width; k++) {
         column_profile *c = &profiles[k - layout->first];
-        c->kind = judge(c, layout_name(layout, k), k == layout->first, layout->header.count > 0);
+        in_corner = in_corner && !*layout_name(layout, k);
+        c->kind = judge(c, layout_name(layout, k), k == layout->first, layout->header.count > 0,
+                        in_corner);
     }
     return code;
 }

@@ -1,9 +1,13 @@
 #include "formats/table/layout.h"
 
+#include <ctype.h>
 #include <limits.h>
 #include <stdlib.h>
 
-enum { RECORDS_SAMPLED = 200 };
+enum {
+    RECORDS_SAMPLED = 200,
+    TELLING_COUNT = 3 /* 0, 1, 2 is seldom chance, but 0, 1 often is */
+};
 
 /* Of equally usual widths, the widest. */
 static int most_usual(const int *widths, int count)
@@ -24,7 +28,7 @@ static int most_usual(const int *widths, int count)
 /* What the first records that hold a cell of some kind have in common. */
 typedef struct {
     int count, first, width;
-    bool led_by_number; /* the first cell of one is a number */
+    int led_by_number; /* how many begin with a number */
 } sample;
 
 static nnqp_code take_sample(const record_reader *start, cell_kind least, sample *out, failure *why)
@@ -43,7 +47,7 @@ static nnqp_code take_sample(const record_reader *start, cell_kind least, sample
         if (r.comment || number == r.count)
             continue;
         out->first = first < out->first ? first : out->first;
-        out->led_by_number |= kind_of_cell(&r, 0) == CELL_NUMBER;
+        out->led_by_number += kind_of_cell(&r, 0) == CELL_NUMBER;
         widths[out->count++] = r.count;
     }
     free(r.cells);
@@ -57,7 +61,7 @@ static nnqp_code measure(table_layout *t, record_reader *r, const char *key, fai
 {
     sample s;
     nnqp_code code = take_sample(r, CELL_TRUTH, &s, why);
-    if (!s.led_by_number)
+    if (2 * s.led_by_number < s.count || s.count == 0)
         r->comments = s.count ? COMMENTS_UNLESS_NUMBERED : COMMENTS_IF_SPACED;
     if (code == NNQP_OK && s.count == 0)
         code = take_sample(r, CELL_TRUTH, &s, why);
@@ -76,6 +80,16 @@ static bool holds(const record_reader *r, const char *name)
     return false;
 }
 
+/* As 1y, 2y, 10y or 400nm, 410nm. */
+static bool names_amounts(const record_reader *r)
+{
+    for (int k = 0; k < r->count; k++)
+        if (kind_of_cell(r, k) != CELL_LIKE_NUMBER || !is_digit(*r->cells[k].text.at) ||
+            !isalpha((unsigned char)r->cells[k].text.end[-1]))
+            return false;
+    return r->count > 1;
+}
+
 static bool is_data(const table_layout *t, const record_reader *r)
 {
     int kinds[CELL_KINDS] = {0};
@@ -89,7 +103,8 @@ static bool is_data(const table_layout *t, const record_reader *r)
     if (kinds[CELL_NUMBER] == 0)
         return full &&
                (headed ? kinds[CELL_TEXT] == 0 || kinds[CELL_TRUTH] > 0
-                       : kinds[CELL_TEXT] == 0 && kinds[CELL_EMPTY] + kinds[CELL_DATE] < r->count);
+                       : kinds[CELL_TEXT] == 0 && kinds[CELL_EMPTY] + kinds[CELL_DATE] < r->count &&
+                             !names_amounts(r));
     /* Among blanks, a title such as "2024 in review" starts with a number too. */
     return full || headed || kinds[CELL_NUMBER] + kinds[CELL_EMPTY] == r->count ||
            (r->separator != ' ' && kind_of_cell(r, t->first) == CELL_NUMBER);
@@ -186,14 +201,13 @@ static nnqp_code look_for_floats(const record_reader *first_row, bool *floats, b
 /* Only pandas' floats tell its header 0, 1, 2 from a row of data. Few columns tell little. */
 static nnqp_code judge_counting_row(table_layout *t, record_reader *r, failure *why)
 {
-    enum { TELLING_WIDTH = 3 };
     if (t->header.count > 0 || r->count != t->width || !counts_from_zero(r, 0))
         return NNQP_OK;
     bool floats, padded;
     const nnqp_code code = look_for_floats(r, &floats, &padded, why);
     t->counting_line = r->line;
     t->counting = !floats                               ? COUNTING_AMONG_WHOLE
-                  : padded || t->width >= TELLING_WIDTH ? COUNTING_HEADER
+                  : padded || t->width >= TELLING_COUNT ? COUNTING_HEADER
                                                         : COUNTING_AMONG_FLOATS;
     t->has_top_line |= t->counting == COUNTING_HEADER;
     return code == NNQP_OK && t->counting == COUNTING_HEADER ? records_next(r, why) : code;
@@ -207,9 +221,14 @@ static nnqp_code judge_empty_corner(table_layout *t, record_reader *r, failure *
     record_reader next = records_after(r);
     nnqp_code code = records_next(&next, why);
     const cell_kind below = code == NNQP_OK ? kind_of_cell(&next, t->first) : CELL_EMPTY;
-    const bool names_rows = below == CELL_TEXT || below == CELL_DATE ||
-                            (below == CELL_NUMBER && span_is(next.cells[t->first].text, "0") &&
-                             rises_evenly(r, t->first + 1));
+    int counted = 0;
+    for (; code == NNQP_OK && counted < TELLING_COUNT && next.count > t->first &&
+           span_is(next.cells[t->first].text, (char[]){(char)('0' + counted), '\0'});
+         counted++)
+        code = records_next(&next, why);
+    const bool names_rows =
+        code == NNQP_OK && (below == CELL_TEXT || below == CELL_DATE || counted == TELLING_COUNT ||
+                            (counted > 0 && rises_evenly(r, t->first + 1)));
     free(next.cells);
     if (!names_rows)
         return code;

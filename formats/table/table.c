@@ -38,7 +38,8 @@ static bool warn_of_columns(const frame *f, table_request request, field_list *w
         const column_profile *holds = f->columns[j].holds;
         char title[COLUMN_TITLE_LENGTH];
         if (f->columns[j].use == USE_NOTHING && holds->kind != COLUMN_BLANK &&
-            (request.response || holds->counts[CELL_LIKE_NUMBER] > holds->counts[CELL_TEXT]))
+            (request.response || (holds->kind != COLUMN_INDEX &&
+                                  holds->counts[CELL_LIKE_NUMBER] > holds->counts[CELL_TEXT])))
             ok = fields_warn(warnings, "%s holds labels, not data, and is left out",
                              frame_column_title(f, j, title));
     }

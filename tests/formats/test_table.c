@@ -98,6 +98,10 @@ Test(table, what_data_frames_write)
         {",2019,2020\nu,1.5,2\nv,3,4\n", BARE ",variable_names:[2019,2020]", PART},
         {",400,500\n0,1.5,2\n1,3,4\n", BARE ",variable_names:[400,500]", PART},
         {"nm,400,450,500\nu,1,2,3\n", "C:[[400,450,500],[1,2,3]],d:[0,0] ~header", PART},
+        {",0.5,0.7\n0,1.5,2\n1,3,4\n2,5,6\n",
+         "C:[[1.5,2],[3,4],[5,6]],d:[0,0,0],variable_names:[0.5,0.7]", PART},
+        {",,a,b,y\nu,1,1.5,2,5\nu,2,3,1234.5,6\n", CLEAN " ~labels~labels", FIT},
+        {"1y,10y\n1.5,2\n3,4\n", BARE ",variable_names:[1y,10y]", PART},
         {"5%,95%\n1,2\n", "C:[[0.05,0.95],[1,2]],d:[0,0] ~header", PART},
     };
     EXPECT_EXAMPLES("t.csv", examples);
@@ -112,6 +116,7 @@ Test(table, labels_of_every_kind)
         {LABELLED("2020-01", "2020-W05"), CLEAN " ~labels", FIT},
         {LABELLED("2019/20", "5 Jan 2020"), CLEAN " ~labels", FIT},
         {LABELLED("18-24", "65+"), CLEAN " ~labels", FIT},
+        {LABELLED("`(0, 1]`", "1990s"), CLEAN " ~labels", FIT},
         {LABELLED("1st", "2nd"), CLEAN " ~labels", FIT},
         {LABELLED("3M", "IBM"), CLEAN " ~labels", FIT},
         {LABELLED("NO", "NA"), CLEAN " ~labels", FIT},
@@ -200,9 +205,12 @@ Test(table, names_decide_the_rows)
         {"nm,y\n400,7\n500,8\n700,9\n", "!lack: \"700\"", TARGET("axis.csv")},
         {"0\n7.5\n8.5\n9.5\n", TARGET_AS("[7.5,8.5,9.5]") " ~pandas", TARGET("days.csv")},
         {"0\n8.5\n9.5\n", TARGET_AS("[0,8.5,9.5]"), TARGET("days.csv")},
+        {"0,7.5\n1,8\n2,9\n", "C:[[1.5],[2],[3]],d:[7.5,8,9] ~numbers of the rows",
+         TARGET("index.csv")},
         {"about 7\n8\n9\n", "!taken for a header", TARGET("days.csv")},
     };
     put_file("days.csv", "day,a\nmon,1\ntue,2\nwed,3\n");
+    put_file("index.csv", "0,1.5\n1,2\n2,3\n");
     put_file("axis.csv", "nm,a\n400,1\n500,2\n600,3\n");
     EXPECT_EXAMPLES("t.csv", examples);
 }
