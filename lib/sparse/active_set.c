@@ -31,57 +31,79 @@ void active_set_create(active_set *out, kkt *system, bundle *memory)
     out->breaks = BUNDLE_SCRATCH(memory, breakpoint, size);
     BUNDLE_VECTORS(memory, size, &out->w, &out->f, &out->prox, &out->prox_value, &out->offset,
                    &out->sizes, &out->rhs, &out->step, &out->multiplier, &out->weight,
-                   &out->tolerance);
+                   &out->tolerance, &out->image, &out->infeasibility);
 }
 
-/* The weight as it stands on the diagonal. */
-static double signed_weight(const active_set *a, int k)
-{
-    return k < a->qp->n ? a->weight[k] : -a->weight[k];
-}
+typedef struct {
+    pair residual, scale;
+    double total, active; /* the total shows whether all is finite */
+} node_sums;
 
-/* Evaluate f, and from it the residuals and the scale. */
-static void assess(active_set *a, bool extended)
+TEMPLATE void sum_nodes(const active_set *a, bool variable, int first, int end, node_sums *sums)
 {
-    const sparse_qp *qp = a->qp;
-    qp_evaluate(qp, a->w, a->offset, extended, a->f, a->sizes);
-    pair residual = {0, 0}, scale = qp_least_scale(qp);
-    double total = 0;
-    int active = 0;
-    for (int k = 0; k < qp->size; k++) {
-        const bool variable = k < qp->n;
-        const double value = variable ? a->w[k] : a->f[k];
-        const double multiplier = variable ? -a->f[k] : a->w[k];
+    const double *values = variable ? a->w : a->f, *forces = variable ? a->f : a->w;
+    const double *lower = a->qp->lower, *upper = a->qp->upper, *sizes = a->sizes;
+    const signed char *active = a->active;
+    double primal = sums->residual.primal, dual = sums->residual.dual, own = 0, terms = 0,
+           total = 0, count = 0;
+#pragma omp simd reduction(+ : total, count) reduction(max : primal, dual, own, terms)
+    for (int k = first; k < end; k++) {
+        const double side = active[k], in = fabs(side), unknown = variable ? 1 - in : in;
+        const double value = values[k], multiplier = variable ? -forces[k] : forces[k];
+        const double beyond = larger(larger(lower[k] - value, value - upper[k]), 0);
+        const double wrong = (1 - in) * fabs(multiplier) - side * multiplier;
         total += value + multiplier;
-        active += a->active[k] != 0;
-        if (!a->active[k])
-            residual.primal = larger(residual.primal, fabs(value - qp_clamp(qp, k, value)));
-        else if (!variable)
-            residual.primal = larger(residual.primal, fabs(value));
-        if (!qp_is_fixed(qp, k))
-            residual.dual =
-                larger(residual.dual, a->active[k] ? -a->active[k] * multiplier : fabs(multiplier));
-        if (is_unknown(a, k)) {
-            scale.primal = larger(scale.primal, variable ? fabs(value) : a->sizes[k]);
-            scale.dual = larger(scale.dual, variable ? a->sizes[k] : fabs(multiplier));
-        }
+        count += in;
+        primal = larger((1 - in) * beyond + (variable ? 0 : in * fabs(value)), primal);
+        dual = larger(lower[k] == upper[k] ? 0 : wrong, dual);
+        own = larger(unknown * fabs(variable ? value : multiplier), own);
+        terms = larger(unknown * sizes[k], terms);
     }
-    a->active_count = active;
-    a->residual = residual;
-    a->scale = scale;
-    a->error = isfinite(total) ? larger(residual.primal / scale.primal, residual.dual / scale.dual)
-                               : INFINITY;
+    *sums = (node_sums){{primal, dual},
+                        {larger(sums->scale.primal, variable ? own : terms),
+                         larger(sums->scale.dual, variable ? terms : own)},
+                        sums->total + total,
+                        sums->active + count};
+}
+
+/* From f, the residuals and the scale. */
+VECTORISED void assess(active_set *a)
+{
+    node_sums sums = {.scale = qp_least_scale(a->qp)};
+    sum_nodes(a, true, 0, a->qp->n, &sums);
+    sum_nodes(a, false, a->qp->n, a->qp->size, &sums);
+    a->active_count = (int)sums.active;
+    a->residual = sums.residual;
+    a->scale = sums.scale;
+    a->error = isfinite(sums.total)
+                   ? larger(a->residual.primal / a->scale.primal, a->residual.dual / a->scale.dual)
+                   : INFINITY;
+}
+
+static void evaluate(active_set *a, bool extended, bool sized)
+{
+    qp_evaluate(a->qp, a->w, a->offset, extended, a->f, sized ? a->sizes : NULL);
+    assess(a);
 }
 
 /* Start a proximal problem about w. */
-static void move_prox(active_set *a)
+VECTORISED void move_prox(active_set *a)
 {
     const sparse_qp *qp = a->qp;
     copy_values(a->prox, a->w, qp->size);
     memcpy(a->prox_active, a->active, (size_t)qp->size);
-    for (int k = 0; k < qp->size; k++) {
-        a->prox_value[k] = k < qp->n ? a->w[k] : a->f[k] + a->offset[k];
-        a->multiplier[k] = a->active[k] * larger(a->active[k] * multiplier_of(a, k), 0);
+    copy_values(a->prox_value, a->w, qp->n);
+    const signed char *active = a->active;
+    const double *w = a->w, *f = a->f, *offset = a->offset;
+    double *multiplier = a->multiplier, *value = a->prox_value;
+    const int n = qp->n, size = qp->size;
+#pragma omp simd
+    for (int j = 0; j < n; j++)
+        multiplier[j] = active[j] * larger(-active[j] * f[j], 0);
+#pragma omp simd
+    for (int i = n; i < size; i++) {
+        value[i] = f[i] + offset[i];
+        multiplier[i] = active[i] * larger(active[i] * w[i], 0);
     }
     a->monotone = false;
     a->fewest = qp->size + 1;
@@ -91,10 +113,14 @@ static void move_prox(active_set *a)
 static void restart(active_set *a)
 {
     memcpy(a->active, a->prox_active, (size_t)a->qp->size);
-    copy_values(a->w, a->prox, a->qp->size);
-    for (int k = 0; k < a->qp->size; k++)
-        exchange_impose(a, k);
-    assess(a, false);
+    const active_set at = *a;
+    for (int j = 0, n = at.qp->n; j < n; j++)
+        at.w[j] = at.active[j] ? active_bound(&at, j) : at.prox[j];
+    for (int i = at.qp->n, size = at.qp->size; i < size; i++) {
+        at.w[i] = at.active[i] ? at.prox[i] : 0;
+        at.offset[i] = at.active[i] ? active_bound(&at, i) : 0;
+    }
+    evaluate(a, false, true);
     a->changed = true;
 }
 
@@ -109,9 +135,9 @@ void active_set_begin(active_set *a, const double *w, const signed char *active,
     }
     copy_values(a->w, w, qp->size);
     clear_values(a->offset, qp->size);
-    qp_evaluate(qp, a->w, a->offset, false, a->f, a->sizes);
+    qp_evaluate(qp, a->w, a->offset, false, a->f, NULL);
     a->tightened = a->dithered = false;
-    a->turn = 0;
+    a->turn = a->infeasible = 0;
     move_prox(a);
     restart(a);
 }
@@ -156,34 +182,45 @@ void active_set_tighten(active_set *a)
     a->tightened = true;
 }
 
+/* Leaves in `step` what was added, after rounding. */
 static void apply_step(active_set *a)
 {
     const double golden = 0.6180339887498949; /* its multiples fill [0, 1) most evenly */
     const int dithered = a->dithered ? a->qp->n : 0;
-    a->qp->kernels->axpy(a->qp->size - dithered, 1, a->step + dithered, a->w + dithered);
+    double *restrict w = a->w, *restrict step = a->step;
+    for (int k = dithered, size = a->qp->size; k < size; k++) {
+        const double before = w[k];
+        w[k] += step[k];
+        step[k] = w[k] - before;
+    }
     for (int k = 0; k < dithered; k++) {
-        const double before = a->w[k];
-        a->w[k] += a->step[k];
-        const double lost = a->step[k] - (a->w[k] - before);
-        const double other = nextafter(a->w[k], copysign(INFINITY, lost));
+        const double before = w[k];
+        w[k] += step[k];
+        const double lost = step[k] - (w[k] - before);
+        const double other = nextafter(w[k], copysign(INFINITY, lost));
         a->turn += a->turn + golden < 1 ? golden : golden - 1;
-        if (fabs(lost) > a->turn * fabs(other - a->w[k]))
-            a->w[k] = other;
+        if (fabs(lost) > a->turn * fabs(other - w[k]))
+            w[k] = other;
+        step[k] = w[k] - before;
     }
 }
 
-/* For the variables or for the rows, whose shift when out is given. Returns the largest right-hand
- * side. The working set has no pattern to predict, so tables stand in for branches. */
-static double set_up_equations(active_set *a, int first, int end, double out)
+/* For the variables, with the sign 1, or for the rows. Returns the largest right-hand side. */
+VECTORISED double set_up_equations(active_set *a, int first, int end, double sign)
 {
-    const double removal[] = {out, 0}, presence[] = {0, 1};
-    double largest = 0;
+    const double *diagonal = a->qp->diagonal, *weights = a->weight, *prox = a->prox, *w = a->w,
+                 *f = a->f;
+    const signed char *active = a->active;
+    const double unknown = sign < 0, out = sign * INFINITY;
+    double *shift = a->system->shift, *rhs = a->rhs, largest = 0;
+#pragma omp simd reduction(max : largest)
     for (int k = first; k < end; k++) {
-        const bool in = is_unknown(a, k);
-        const double weight = signed_weight(a, k);
-        a->system->shift[k] = a->qp->diagonal[k] + weight + removal[in];
-        a->rhs[k] = presence[in] * (weight * (a->prox[k] - a->w[k]) - a->f[k]);
-        largest = larger(largest, fabs(a->rhs[k]));
+        const bool in = fabs((double)active[k]) == unknown;
+        const double weight = sign * weights[k], own = diagonal[k] + weight,
+                     left = weight * (prox[k] - w[k]) - f[k];
+        shift[k] = in ? own : out;
+        rhs[k] = in ? left : 0;
+        largest = larger(fabs(rhs[k]), largest);
     }
     return largest;
 }
@@ -192,10 +229,10 @@ static double set_up_equations(active_set *a, int first, int end, double out)
 static double prepare_solve(active_set *a)
 {
     if (a->changed && a->tightened)
-        assess(a, true);
+        evaluate(a, true, false);
     const sparse_qp *qp = a->qp;
-    const double level = larger(set_up_equations(a, qp->n, qp->size, -INFINITY) / a->scale.primal,
-                                set_up_equations(a, 0, qp->n, INFINITY) / a->scale.dual);
+    const double level = larger(set_up_equations(a, qp->n, qp->size, -1) / a->scale.primal,
+                                set_up_equations(a, 0, qp->n, 1) / a->scale.dual);
     kkt_factor(a->system);
     return larger(SOLVE_GAIN * level, FINEST);
 }
@@ -212,7 +249,15 @@ static pair solve_on_set(active_set *a)
     apply_step(a);
     const pair scale = a->scale;
     a->moved = largest_size(qp->n, a->step) / scale.primal;
-    assess(a, !a->changed || a->tightened); /* doubles serve while the working set changes */
+    /* Doubles serve while the working set changes, and for the effect of a small correction. */
+    if (!a->changed && larger(a->moved, largest_size(qp->size - qp->n, a->step + qp->n) /
+                                            scale.dual) < SOLVE_GAIN) {
+        qp_multiply(qp, qp->diagonal, a->step, a->image);
+        qp->kernels->axpy(qp->size, 1, a->image, a->f);
+        assess(a);
+    } else {
+        evaluate(a, !a->changed || a->tightened, true);
+    }
     const double noise =
         a->tightened ? FINEST / 100
                      : larger(NOISE_MARGIN * goal * lesser(reached, WORST_SOLVE), POINT_ROUNDING);
@@ -239,7 +284,7 @@ static void exchange_block(active_set *a)
 static step_outcome settle(active_set *a)
 {
     if (a->changed && !a->tightened)
-        assess(a, true);
+        evaluate(a, true, false);
     a->changed = false;
     move_prox(a);
     return isinf(a->error) ? STEP_BROKEN : STEP_SETTLED;
@@ -250,13 +295,11 @@ step_outcome active_set_step(active_set *a)
     const pair noise = solve_on_set(a);
     if (isinf(a->error))
         return STEP_BROKEN;
-    const int drops = exchange_find_drops(a, noise.dual, a->breaks);
-    const int adds = exchange_find_adds(a, noise.primal, a->breaks + drops);
-    a->infeasible = drops + adds;
+    const int drops = exchange_find(a, noise);
     if (a->infeasible == 0)
         return settle(a);
     if (a->monotone)
-        exchange_monotonely(a, drops, adds);
+        exchange_monotonely(a, drops, a->infeasible - drops);
     else
         exchange_block(a);
     return STEP_CHANGED;
@@ -267,15 +310,16 @@ step_outcome active_set_pivot(active_set *a)
     const sparse_qp *qp = a->qp;
     /* The solve's error is unknown, and an infeasible node that is overlooked costs a step. */
     const double noise = larger(prepare_solve(a) / 100, POINT_ROUNDING);
-    kkt_solve_roughly(a->system, a->rhs, a->step);
+    ldl_solve(&a->system->factor, a->rhs, a->step);
     a->qp->kernels->axpy(qp->size, 1, a->step, a->w);
-    qp_evaluate(qp, a->w, a->offset, false, a->f, a->sizes);
+    qp_evaluate(qp, a->w, a->offset, false, a->f, NULL);
     a->scale.primal = larger(a->scale.primal, largest_size(qp->n, a->w));
-    a->infeasible = exchange_find_drops(a, noise * a->scale.dual, a->breaks);
-    a->infeasible += exchange_find_adds(a, noise * a->scale.primal, a->breaks + a->infeasible);
+    exchange_find(a, (pair){noise * a->scale.primal, noise * a->scale.dual});
     a->moved = INFINITY;
-    if (a->infeasible == 0)
+    if (a->infeasible == 0) {
+        qp_evaluate(qp, a->w, a->offset, false, a->f, a->sizes);
         return settle(a);
+    }
     exchange_nodes(a, a->breaks, a->infeasible);
     return STEP_CHANGED;
 }

@@ -23,7 +23,8 @@ typedef struct {
     double *prox, *prox_value, *weight; /* the proximal iterate, its values, and the weights */
     signed char *prox_active;
     double *multiplier; /* the last ones with the right signs */
-    double *sizes, *rhs, *step;
+    double *sizes, *rhs, *step, *image;
+    double *infeasibility; /* scratch */
     breakpoint *breaks;
     bool changed; /* the working set is not that of the proximal iterate */
 

@@ -25,11 +25,11 @@ void *bundle_take(bundle *b, size_t count, size_t size, bool zeroed)
     return block + 1;
 }
 
-void bundle_vectors(bundle *b, double **const *slots, size_t count, int length)
+void bundle_vectors(bundle *b, double **const *slots, size_t count, size_t length)
 {
-    double *all = BUNDLE_ARRAY(b, double, count *(size_t)length);
+    double *all = BUNDLE_SCRATCH(b, double, count *length);
     for (size_t i = 0; i < count; i++)
-        *slots[i] = all ? all + i * (size_t)length : NULL;
+        *slots[i] = all ? all + i * length : NULL;
 }
 
 void bundle_free(bundle *b)

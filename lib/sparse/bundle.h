@@ -14,8 +14,8 @@ typedef struct {
 /* An array, or NULL. Left unzeroed, it takes up memory only as far as it is used. */
 void *bundle_take(bundle *b, size_t count, size_t size, bool zeroed);
 
-/* Point each of the `count` slots at `length` zeros. */
-void bundle_vectors(bundle *b, double **const *slots, size_t count, int length);
+/* Point each of the `count` slots at `length` doubles, which are not cleared. */
+void bundle_vectors(bundle *b, double **const *slots, size_t count, size_t length);
 
 void bundle_free(bundle *b);
 
@@ -25,6 +25,6 @@ void bundle_free(bundle *b);
 
 #define BUNDLE_VECTORS(b, length, ...)                   \
     bundle_vectors((b), (double **const[]){__VA_ARGS__}, \
-                   sizeof((double **[]){__VA_ARGS__}) / sizeof(double **), (length))
+                   sizeof((double **[]){__VA_ARGS__}) / sizeof(double **), (size_t)(length))
 
 #endif

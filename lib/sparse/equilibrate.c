@@ -1,5 +1,6 @@
 #include "lib/sparse/equilibrate.h"
 
+#include <stddef.h>
 #include <string.h>
 
 /* Everything here works on base-two logarithms of the scales and the entries. */
@@ -7,7 +8,7 @@ typedef struct {
     const sparse_qp *qp;
     double *level;     /* of each node's scale */
     double *curvature; /* of each variable's diagonal entry; -INFINITY for none */
-    int *rows_from;    /* where each node's entries in A begin */
+    float *entries;    /* of K */
     double cost;       /* of the factor on the cost */
 } balance;
 
@@ -43,12 +44,12 @@ static double sweep(balance *b, int first, int end, bool by_mean)
     double squares = 0;
     for (int k = first; k < end; k++) {
         double top = -INFINITY, sum = 0;
-        int count = K->start[k + 1] - b->rows_from[k];
-        for (int e = b->rows_from[k]; e < K->start[k + 1]; e++) {
-            const double entry = rough_log2(K->values[e]) + b->level[K->index[e]];
-            top = larger(top, entry);
-            sum += entry;
-        }
+        const ptrdiff_t from = b->qp->rows_from[k], to = K->start[k + 1];
+        ptrdiff_t count = to - from;
+        for (ptrdiff_t e = from; by_mean && e < to; e++)
+            sum += b->entries[e] + b->level[K->index[e]];
+        for (ptrdiff_t e = from; !by_mean && e < to; e++)
+            top = larger(b->entries[e] + b->level[K->index[e]], top);
         if (k < b->qp->n && isfinite(b->curvature[k])) {
             const double root = (b->curvature[k] + b->cost) / 2;
             top = larger(top, root);
@@ -57,7 +58,7 @@ static double sweep(balance *b, int first, int end, bool by_mean)
         }
         if (count == 0)
             continue;
-        const double move = -(by_mean ? sum / count : top) - b->level[k];
+        const double move = -(by_mean ? sum / (double)count : top) - b->level[k];
         b->level[k] += move;
         squares += move * move;
     }
@@ -86,28 +87,46 @@ static void find_levels(balance *b, scaling_choice choice)
             break;
 }
 
+/* As rough_log2, in a form that vectorises. */
+static void take_logarithms(size_t count, const double *values, float *restrict out)
+{
+    for (size_t e = 0; e < count; e++) {
+        uint64_t bits;
+        memcpy(&bits, &values[e], sizeof bits);
+        out[e] = (float)((int32_t)(bits << 1 >> 33) - (1023 << 20)) * 0x1p-20F;
+    }
+}
+
+static double power_of_two(double exponent)
+{
+    const uint64_t bits = (uint64_t)((int)exponent + 1023) << 52;
+    double power;
+    memcpy(&power, &bits, sizeof power);
+    return power;
+}
+
 static void scale_entries(matrix *a, const double *by_row, const double *by_column)
 {
-    for (int i = 0; i < a->rows; i++)
-        for (int e = a->start[i]; e < a->start[i + 1]; e++)
-            a->values[e] = a->values[e] * (by_row ? by_row[i] : 1) * by_column[a->index[e]];
+    for (int i = 0; i < a->rows; i++) {
+        const double factor = by_row ? by_row[i] : 1;
+        for (ptrdiff_t e = a->start[i], end = a->start[i + 1]; e < end; e++)
+            a->values[e] = a->values[e] * factor * by_column[a->index[e]];
+    }
 }
 
 bool equilibrate(sparse_qp *qp, scaling_choice choice, double *scale)
 {
     bundle memory = {0};
-    balance b = {qp, scale, BUNDLE_ARRAY(&memory, double, qp->n), NULL, 0};
-    b.rows_from = BUNDLE_ARRAY(&memory, int, qp->size);
+    balance b = {qp, scale, BUNDLE_SCRATCH(&memory, double, qp->n), NULL, 0};
+    b.entries = BUNDLE_SCRATCH(&memory, float, matrix_stored(&qp->K));
     if (memory.failed) {
         bundle_free(&memory);
         return false;
     }
-    for (int k = 0; k < qp->size; k++) {
-        b.level[k] = 0;
-        b.rows_from[k] = qp->K.start[k] + qp_hessian_count(qp, k);
-    }
+    memset(b.level, 0, (size_t)qp->size * sizeof *b.level);
+    take_logarithms(matrix_stored(&qp->K), qp->K.values, b.entries);
     for (int j = 0; j < qp->n; j++) {
-        const double curvature = qp->diagonal[j] + matrix_entry(&qp->K, j, j);
+        const double curvature = qp->diagonal[j] + qp->curvature[j];
         b.curvature[j] = curvature != 0 ? rough_log2(curvature) : -INFINITY;
     }
     find_levels(&b, choice);
@@ -115,8 +134,10 @@ bool equilibrate(sparse_qp *qp, scaling_choice choice, double *scale)
     const double root = rint(b.cost / 2);
     for (int k = 0; k < qp->size; k++) {
         const double level = rint(b.level[k]) + (k < qp->n ? root : -root);
-        scale[k] = ldexp(1, (int)clamp(level, -LEVEL_LIMIT, LEVEL_LIMIT));
+        scale[k] = power_of_two(clamp(level, -LEVEL_LIMIT, LEVEL_LIMIT));
         qp->diagonal[k] *= scale[k] * scale[k];
+        if (k < qp->n)
+            qp->curvature[k] *= scale[k] * scale[k];
     }
     scale_entries(&qp->K, scale, scale);
     scale_entries(&qp->parts.P, scale, scale);

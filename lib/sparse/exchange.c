@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-void exchange_impose(active_set *a, int k)
+/* Put an active variable on its bound or clear an inactive row's multiplier, and keep f in step. */
+static void impose(active_set *a, int k)
 {
     const sparse_qp *qp = a->qp;
     const double offset = k >= qp->n && a->active[k] ? active_bound(a, k) : 0;
@@ -18,31 +19,56 @@ void exchange_impose(active_set *a, int k)
         a->f[qp->K.index[e]] += qp->K.values[e] * change;
 }
 
-int exchange_find_drops(const active_set *a, double noise, breakpoint *breaks)
+/* As value_of and multiplier_of. */
+TEMPLATE void mark_infeasible(const active_set *a, bool variable, int first, int end, pair noise)
 {
-    int count = 0;
-    for (int k = 0; k < a->qp->size; k++) {
-        const double after = a->active[k] * multiplier_of(a, k);
-        if (!(after < -noise) || qp_is_fixed(a->qp, k))
-            continue;
-        const double before = a->active[k] * a->multiplier[k];
-        breaks[count++] = (breakpoint){before / (before - after), k};
+    const double *lower = a->qp->lower, *upper = a->qp->upper, *w = a->w, *f = a->f,
+                 *weight = a->weight, *prox = a->prox;
+    const signed char *active = a->active;
+    double *excess = a->infeasibility;
+#pragma omp simd
+    for (int k = first; k < end; k++) {
+        const double side = active[k], value = variable ? w[k] : f[k] + weight[k] * prox[k];
+        const double multiplier = variable ? -f[k] - weight[k] * (w[k] - prox[k]) : w[k];
+        const double beyond = larger(lower[k] - value, value - upper[k]) - noise.primal;
+        const double wrong = lower[k] == upper[k] ? 0 : -side * multiplier - noise.dual;
+        excess[k] = side == 0 ? beyond : wrong;
     }
-    return count;
 }
 
-int exchange_find_adds(const active_set *a, double noise, breakpoint *breaks)
+VECTORISED void mark_all(const active_set *a, pair noise)
 {
-    int count = 0;
-    for (int k = 0; k < a->qp->size; k++) {
-        const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
-        const double beyond = fabs(value - bound);
-        if (!(beyond * !a->active[k] > noise))
-            continue;
-        const double inside = (value > bound ? 1 : -1) * (bound - a->prox_value[k]);
-        breaks[count++] = (breakpoint){inside > 0 ? inside / (inside + beyond) : -beyond, k};
+    mark_infeasible(a, true, 0, a->qp->n, noise);
+    mark_infeasible(a, false, a->qp->n, a->qp->size, noise);
+}
+
+int exchange_find(active_set *a, pair noise)
+{
+    mark_all(a, noise);
+    const double *excess = a->infeasibility;
+    breakpoint *breaks = a->breaks;
+    int count = 0, drops = 0;
+    for (int k = 0, size = a->qp->size; k < size; k++) {
+        if (excess[k] > 0) {
+            breaks[count++].node = k;
+            drops += a->active[k] != 0;
+        }
     }
-    return count;
+    a->infeasible = count;
+    return drops;
+}
+
+/* When an active node's multiplier passes zero on the way from the last that had the right sign, or
+ * an inactive one crosses its bound on the way from the proximal iterate. Those that the iterate
+ * violates too come first, the worst of them foremost. */
+static double time_of(const active_set *a, int k)
+{
+    if (a->active[k])
+        return a->multiplier[k] / (a->multiplier[k] - multiplier_of(a, k));
+    const double value = value_of(a, k), bound = qp_clamp(a->qp, k, value);
+    const double beyond = fabs(value - bound);
+    const double inside = (value > bound ? 1 : -1) * (bound - a->prox_value[k]);
+    return inside > 0 ? inside / (inside + beyond) : -beyond;
 }
 
 void exchange_nodes(active_set *a, const breakpoint *breaks, int count)
@@ -55,7 +81,7 @@ void exchange_nodes(active_set *a, const breakpoint *breaks, int count)
             a->multiplier[k] = 0;
     }
     for (int e = 0; e < count; e++)
-        exchange_impose(a, breaks[e].node);
+        impose(a, breaks[e].node);
     a->changed = true;
 }
 
@@ -75,7 +101,12 @@ static void advance_multipliers(active_set *a, double share)
 
 void exchange_monotonely(active_set *a, int drops, int adds)
 {
-    const int count = drops > 0 ? drops : adds;
+    int count = 0;
+    for (int e = 0; e < drops + adds; e++) {
+        const int k = a->breaks[e].node;
+        if (drops == 0 || a->active[k])
+            a->breaks[count++] = (breakpoint){time_of(a, k), k};
+    }
     qsort(a->breaks, (size_t)count, sizeof *a->breaks, compare_breaks);
     advance_multipliers(a, drops > 0 ? a->breaks[0].when : 1);
     int taken = 1;

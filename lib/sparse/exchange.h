@@ -3,6 +3,7 @@
 #define LIB_SPARSE_EXCHANGE_H
 
 #include "lib/sparse/active_set.h"
+#include "lib/sparse/vectorised.h"
 
 static inline double active_bound(const active_set *a, int k)
 {
@@ -27,16 +28,9 @@ static inline double multiplier_of(const active_set *a, int k)
     return k < a->qp->n ? -a->f[k] - a->weight[k] * (a->w[k] - a->prox[k]) : a->w[k];
 }
 
-/* Put an active variable on its bound or clear an inactive row's multiplier, and keep f in step. */
-void exchange_impose(active_set *a, int k);
-
-/* The active nodes whose multipliers have the wrong sign, and when each passes zero on the way from
- * the last multipliers that had the right ones. */
-int exchange_find_drops(const active_set *a, double noise, breakpoint *breaks);
-
-/* The inactive nodes beyond a bound, and when each crosses it on the way from the proximal iterate.
- * Those that the proximal iterate violates too come first, the worst of them foremost. */
-int exchange_find_adds(const active_set *a, double noise, breakpoint *breaks);
+/* List in a->breaks the nodes that are infeasible by more than the noise, and set their number.
+ * Returns how many of them are active. */
+int exchange_find(active_set *a, pair noise);
 
 /* Add each of these nodes that is inactive, and drop each that is active. */
 void exchange_nodes(active_set *a, const breakpoint *breaks, int count);

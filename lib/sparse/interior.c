@@ -1,6 +1,7 @@
 #include "lib/sparse/interior.h"
 
 #include "lib/arrays.h"
+#include "lib/sparse/vectorised.h"
 
 /* The start is deeper in the orthant than its worst violation by DEPTH_MARGIN, and at least a
  * SHORT share of a unit deep. */
@@ -31,127 +32,124 @@ enum { MOST_CORRECTIONS = 2 };
 #define PRODUCT_MULTIPLE 100
 #define COARSEST 1e-4
 
-/* A bound is in doubt if its slack and its multiplier fell at rates within this factor. */
-#define CLEAR_LEAD 2
+/* A solve's error, as a share of that, is taken to grow by at most this factor a step. Solves are
+ * not checked until it could have reached one. */
+#define ERROR_GROWTH 100
 
-static void list_sides(interior *ip)
+typedef struct {
+    pair residual, scale;
+    double effect, twice_cost;
+} node_sums;
+
+/* The residuals' effect is their part of the gap. */
+VECTORISED void measure_variables(const interior *ip, node_sums *sums)
 {
-    const sparse_qp *qp = ip->qp;
-    ip->side_count = 0;
-    for (int k = 0; k < qp->size; k++) {
-        for (int sign = -1; sign <= 1 && !qp_is_fixed(qp, k); sign += 2) {
-            const double bound = sign < 0 ? qp->lower[k] : qp->upper[k];
-            if (isfinite(bound))
-                ip->sides[ip->side_count++] =
-                    (interior_side){.node = k, .sign = (float)sign, .bound = bound};
-        }
+    const double *linear = ip->qp->linear, *rigid = ip->rigid, *w = ip->w, *f = ip->f;
+    double *z = ip->z, *miss = ip->miss, residual = 0, primal = 0, dual = 0, effect = 0, twice = 0;
+    const int n = ip->qp->n;
+#pragma omp simd reduction(+ : effect, twice) reduction(max : residual, primal, dual)
+    for (int j = 0; j < n; j++) {
+        const double gradient = f[j] + linear[j], free = rigid[j] > 0 ? 0 : 1, sum = z[j];
+        const double left = free * -(gradient + sum);
+        twice += w[j] * (gradient + linear[j]);
+        effect -= w[j] * left;
+        residual = larger(fabs(left), residual);
+        primal = larger(free * fabs(w[j]), primal);
+        dual = larger(free * larger(fabs(linear[j]), fabs(sum)), dual);
+        z[j] = sum - (1 - free) * gradient;
+        miss[j] = left;
     }
+    *sums = (node_sums){{0, residual}, {primal, dual}, effect, twice};
 }
 
-static double node_value(const interior *ip, int k)
+VECTORISED void measure_rows(const interior *ip, node_sums *sums)
 {
-    return k < ip->qp->n ? ip->w[k] : ip->f[k];
+    const double *lower = ip->qp->lower, *rigid = ip->rigid, *w = ip->w, *f = ip->f;
+    double *miss = ip->miss, residual = 0, dual = sums->scale.dual, effect = 0, twice = 0;
+    const int n = ip->qp->n, size = ip->qp->size;
+#pragma omp simd reduction(+ : effect, twice) reduction(max : residual, dual)
+    for (int i = n; i < size; i++) {
+        const double distance = lower[i] - f[i], left = rigid[i] > 0 ? distance : 0;
+        residual = larger(fabs(left), residual);
+        effect += w[i] * left;
+        twice -= w[i] * f[i];
+        dual = larger(fabs(w[i]), dual);
+        miss[i] = left;
+    }
+    sums->residual.primal = residual;
+    sums->scale.dual = dual;
+    sums->effect += effect;
+    sums->twice_cost += twice;
 }
 
+/* Call with the sum of each node's multipliers in z. */
 static void measure(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
-    kkt_multiply(&qp->K, qp->diagonal, ip->w, ip->f);
-    clear_values(ip->z, qp->n);
-    pair residual = {0, 0}, scale = qp_least_scale(qp);
-    double products = 0, effect = 0; /* the two parts of the gap: the second is the residuals' */
-    for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        const double distance = s->sign * (s->bound - node_value(ip, s->node));
-        s->miss = distance - s->slack;
-        residual.primal = larger(residual.primal, fabs(s->miss) - POINT_ROUNDING * s->slack);
-        products += s->slack * s->multiplier;
-        effect += s->miss * s->multiplier;
-        if (s->node < qp->n)
-            ip->z[s->node] += s->sign * s->multiplier;
-    }
-    for (int j = 0; j < qp->n; j++) {
-        ip->f[j] += qp->linear[j];
-        if (qp_is_fixed(qp, j)) {
-            ip->z[j] = -ip->f[j];
-            continue;
-        }
-        residual.dual = larger(residual.dual, fabs(ip->f[j] + ip->z[j]));
-        effect += ip->w[j] * (ip->f[j] + ip->z[j]);
-        scale.primal = larger(scale.primal, fabs(ip->w[j]));
-        scale.dual = larger(scale.dual, larger(fabs(qp->linear[j]), fabs(ip->z[j])));
-    }
-    for (int i = qp->n; i < qp->size; i++) {
-        const double miss = qp_is_fixed(qp, i) ? qp->lower[i] - ip->f[i] : 0;
-        residual.primal = larger(residual.primal, fabs(miss));
-        effect += ip->w[i] * miss;
-        scale.dual = larger(scale.dual, fabs(ip->w[i]));
-    }
-    ip->residual = residual;
-    ip->scale = scale;
-    ip->mean_product = products / larger(ip->side_count, 1);
-    ip->cost = qp_cost(qp, ip->w, NULL, ip->f);
-    const double gap = (products + fabs(effect)) /
-                       larger(fabs(ip->cost), qp_least_scale(qp).primal * qp->unit.dual);
-    ip->error = larger(larger(residual.primal / scale.primal, residual.dual / scale.dual), gap);
-    if (!isfinite(ip->cost + products))
+    for (const side_run *r = ip->sides.runs; r < ip->sides.runs + ip->sides.run_count; r++)
+        if (r->node >= qp->n)
+            copy_values(ip->w + r->node, ip->z + r->node, r->count);
+    qp_multiply(qp, qp->diagonal, ip->w, ip->f);
+    copy_values(ip->stiffness, ip->rigid, qp->size);
+    const side_sums sides = sides_measure(&ip->sides, ip->w, ip->f, ip->stiffness);
+    node_sums nodes;
+    measure_variables(ip, &nodes);
+    measure_rows(ip, &nodes);
+    const pair least = qp_least_scale(qp);
+    ip->residual = (pair){larger(nodes.residual.primal, sides.worst_miss), nodes.residual.dual};
+    ip->scale =
+        (pair){larger(nodes.scale.primal, least.primal), larger(nodes.scale.dual, least.dual)};
+    ip->mean_product = sides.products / larger(ip->sides.count, 1);
+    ip->cost = qp->constant + nodes.twice_cost / 2;
+    const double gap = (sides.products + fabs(sides.effect + nodes.effect)) /
+                       larger(fabs(ip->cost), least.primal * qp->unit.dual);
+    ip->error = larger(
+        larger(ip->residual.primal / ip->scale.primal, ip->residual.dual / ip->scale.dual), gap);
+    if (!isfinite(ip->cost + sides.products))
         ip->error = INFINITY;
 }
 
-/* The shifts hold the stiffnesses: how fast each node's multiplier grows with its value. */
-static void factor(interior *ip)
+VECTORISED void factor(interior *ip)
 {
-    const sparse_qp *qp = ip->qp;
-    double *shift = ip->system->shift;
-    for (int j = 0; j < qp->n; j++)
-        shift[j] = qp_is_fixed(qp, j) ? INFINITY : shift[j] + qp->diagonal[j];
-    for (int i = qp->n; i < qp->size; i++) {
-        const double compliance = qp_is_fixed(qp, i) ? 0 : 1 / shift[i];
-        shift[i] = qp->diagonal[i] - compliance;
-        ip->compliance[i] = isinf(compliance) ? 0 : compliance;
+    const int n = ip->qp->n, size = ip->qp->size;
+    const double *stiffness = ip->stiffness, *diagonal = ip->qp->diagonal;
+    double *shift = ip->system->shift, *compliance = ip->compliance;
+#pragma omp simd
+    for (int j = 0; j < n; j++)
+        shift[j] = stiffness[j] + diagonal[j];
+#pragma omp simd
+    for (int i = n; i < size; i++) {
+        compliance[i] = 1 / stiffness[i];
+        shift[i] = diagonal[i] - compliance[i];
     }
     kkt_factor(ip->system);
-}
-
-/* A row's multiplier is the sum over its sides. */
-static void gather_row_multipliers(interior *ip)
-{
-    int last = -1;
-    for (const interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        if (s->node >= ip->qp->n)
-            ip->w[s->node] = (s->node == last ? ip->w[s->node] : 0) + s->sign * s->multiplier;
-        last = s->node;
-    }
 }
 
 /* Minimise the cost with each bounded node on a spring to its feasible value nearest zero. */
 static void solve_with_springs(interior *ip, double stiffness)
 {
     const sparse_qp *qp = ip->qp;
-    double *shift = ip->system->shift;
     for (int k = 0; k < qp->size; k++) {
-        shift[k] = isfinite(qp->lower[k]) || isfinite(qp->upper[k]) ? stiffness : 0;
+        ip->rigid[k] = qp_is_fixed(qp, k) ? INFINITY : 0;
+        ip->stiffness[k] =
+            ip->rigid[k] + (isfinite(qp->lower[k]) || isfinite(qp->upper[k]) ? stiffness : 0);
         ip->w[k] = k < qp->n ? qp_clamp(qp, k, 0) : 0;
     }
     factor(ip);
-    kkt_multiply(&qp->K, qp->diagonal, ip->w, ip->f);
+    qp_multiply(qp, qp->diagonal, ip->w, ip->f);
     for (int k = 0; k < qp->size; k++)
-        ip->rhs[k] = (k < qp->n ? -qp->linear[k] : qp_clamp(qp, k, 0)) - ip->f[k];
-    kkt_solve_roughly(ip->system, ip->rhs, ip->step);
+        ip->newton.rhs[k] = (k < qp->n ? -qp->linear[k] : qp_clamp(qp, k, 0)) - ip->f[k];
+    ldl_solve(&ip->system->factor, ip->newton.rhs, ip->newton.step);
     for (int k = 0; k < qp->size; k++)
-        ip->w[k] += ip->step[k];
-    kkt_multiply(&qp->K, qp->diagonal, ip->w, ip->f);
+        ip->w[k] += ip->newton.step[k];
+    qp_multiply(qp, qp->diagonal, ip->w, ip->f);
 }
 
-/* Move the slacks and multipliers well inside the positive orthant, by ip->depth. */
-static void move_inside(interior *ip)
+/* Move the slacks and multipliers well inside the positive orthant. */
+static void move_inside(interior *ip, pair depth)
 {
-    const pair depth = ip->depth;
-    for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        s->slack += depth.primal;
-        s->multiplier =
-            lesser(s->multiplier + depth.dual, BAND * depth.primal * depth.dual / s->slack);
-    }
-    gather_row_multipliers(ip);
+    ip->depth = depth;
+    sides_deepen(&ip->sides, depth, BAND * depth.primal * depth.dual, ip->z);
     measure(ip);
 }
 
@@ -159,22 +157,15 @@ static void move_inside(interior *ip)
 void interior_start(interior *ip)
 {
     const sparse_qp *qp = ip->qp;
-    list_sides(ip);
+    sides_list(&ip->sides);
     ip->length = (pair){0, 0};
     ip->short_steps = ip->deepenings = 0;
+    ip->solve_error = 1;
     const double stiffness = qp->unit.dual / qp->unit.primal;
     solve_with_springs(ip, stiffness);
-    pair depth = {SHORT * qp->unit.primal, SHORT * qp->unit.dual};
-    for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        const double value = node_value(ip, s->node);
-        const double force = s->sign * stiffness * (value - qp_clamp(qp, s->node, 0));
-        s->slack = s->sign * (s->bound - value);
-        s->multiplier = larger(force, 0);
-        depth.primal = larger(depth.primal, -DEPTH_MARGIN * s->slack);
-        depth.dual = larger(depth.dual, DEPTH_MARGIN * fabs(force));
-    }
-    ip->depth = depth;
-    move_inside(ip);
+    const pair worst = sides_start(&ip->sides, ip->w, ip->f, stiffness);
+    move_inside(ip, (pair){larger(SHORT * qp->unit.primal, DEPTH_MARGIN * worst.primal),
+                           larger(SHORT * qp->unit.dual, DEPTH_MARGIN * worst.dual)});
 }
 
 /* Short steps from a point that has outgrown the start mean that the start was too near the
@@ -188,67 +179,42 @@ static void deepen_if_outgrown(interior *ip)
     if (!outgrown || ip->short_steps < patience || ip->deepenings == MOST_DEEPENINGS ||
         ip->error < LATE)
         return;
-    ip->depth.primal = larger(ip->depth.primal, ip->scale.primal);
-    ip->depth.dual = larger(ip->depth.dual, ip->scale.dual);
     ip->deepenings++;
     ip->short_steps = 0;
-    move_inside(ip);
+    move_inside(ip, (pair){larger(ip->depth.primal, ip->scale.primal),
+                           larger(ip->depth.dual, ip->scale.dual)});
 }
 
 void interior_create(interior *out, kkt *system, bundle *memory)
 {
     const sparse_qp *qp = system->qp;
     *out = (interior){.qp = qp, .system = system};
-    out->sides = BUNDLE_SCRATCH(memory, interior_side, 2 * (size_t)qp->size);
-    BUNDLE_VECTORS(memory, qp->size, &out->w, &out->f, &out->z, &out->compliance, &out->push,
-                   &out->rhs, &out->step, &out->value_step, &out->spare_step,
-                   &out->spare_value_step);
+    sides_create(&out->sides, qp, memory);
+    BUNDLE_VECTORS(memory, qp->size, &out->w, &out->f, &out->z, &out->rigid, &out->stiffness,
+                   &out->compliance, &out->miss, &out->newton.rhs, &out->newton.step,
+                   &out->spare.rhs, &out->spare.step);
+    out->newton.compliance = out->spare.compliance = out->compliance;
 }
 
-/* Set the sides' steps from the values'. Returns the longest lengths that keep them positive. */
-static pair step_sides(interior *ip)
+/* The affine step. Returns the share of the mean product that it would keep. */
+static double predict(interior *ip)
 {
-    pair shrink = {0.5, 0.5};
-    for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        const double inverse = 1 / (s->slack * s->multiplier);
-        s->slack_step = s->miss - s->sign * ip->value_step[s->node];
-        const double slack_share = s->slack_step * s->multiplier * inverse;
-        const double multiplier_share = s->aim * inverse - slack_share;
-        s->multiplier_step = multiplier_share * s->multiplier;
-        shrink.primal = larger(shrink.primal, -slack_share);
-        shrink.dual = larger(shrink.dual, -multiplier_share);
-    }
-    return (pair){1 / shrink.primal, 1 / shrink.dual};
+    copy_values(ip->newton.rhs, ip->miss, ip->qp->size);
+    sides_push(&ip->sides, true, 0, &ip->newton);
+    ldl_solve(&ip->system->factor, ip->newton.rhs, ip->newton.step);
+    return sides_predict(&ip->sides, &ip->newton);
 }
 
-/* The Newton step towards the sides' aims.
- * Each node's multiplier changes by `push` plus its stiffness times the change in its value. */
-static pair find_step(interior *ip, bool refined)
+/* The Newton step towards the sides' aims, each raised by `target`. Returns its longest lengths. */
+static pair find_step(interior *ip, double target, newton_step *out)
 {
-    const sparse_qp *qp = ip->qp;
-    interior_side *const end = ip->sides + ip->side_count;
-    double *push = ip->push;
-    clear_values(push, qp->size);
-    for (const interior_side *s = ip->sides; s < end; s++)
-        push[s->node] += s->sign * (s->aim - s->multiplier * s->miss) / s->slack;
-    for (int j = 0; j < qp->n; j++)
-        ip->rhs[j] = -(ip->f[j] + ip->z[j]) - push[j];
-    for (int i = qp->n; i < qp->size; i++)
-        ip->rhs[i] = qp_is_fixed(qp, i) ? qp->lower[i] - ip->f[i] : -push[i] * ip->compliance[i];
-    if (refined)
-        kkt_solve(ip->system, ip->rhs, ip->step);
+    copy_values(out->rhs, ip->miss, ip->qp->size);
+    sides_push(&ip->sides, false, target, out);
+    if (!ip->checks)
+        ldl_solve(&ip->system->factor, out->rhs, out->step);
     else
-        kkt_solve_roughly(ip->system, ip->rhs, ip->step);
-    memcpy(ip->value_step, ip->step, (size_t)qp->n * sizeof *ip->step);
-    for (int i = qp->n; i < qp->size; i++)
-        ip->value_step[i] = (ip->step[i] - push[i]) * ip->compliance[i];
-    return step_sides(ip);
-}
-
-static double product_after(const interior_side *s, pair length)
-{
-    return (s->slack + length.primal * s->slack_step) *
-           (s->multiplier + length.dual * s->multiplier_step);
+        ip->solve_error = larger(kkt_solve(ip->system, out->rhs, out->step), POINT_ROUNDING);
+    return sides_step(&ip->sides, out);
 }
 
 static pair shorten(pair longest, double share)
@@ -259,16 +225,10 @@ static pair shorten(pair longest, double share)
 static void move(interior *ip, pair length)
 {
     const sparse_qp *qp = ip->qp;
-    for (int j = 0; j < qp->n; j++)
-        ip->w[j] += length.primal * ip->step[j];
-    for (int i = qp->n; i < qp->size; i++)
-        ip->w[i] += length.dual * ip->step[i];
-    for (interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        s->slack += s->slack_step *= length.primal;
-        s->multiplier += s->multiplier_step *= length.dual;
-    }
+    qp->kernels->axpy(qp->n, length.primal, ip->newton.step, ip->w);
+    qp->kernels->axpy(qp->size - qp->n, length.dual, ip->newton.step + qp->n, ip->w + qp->n);
+    sides_move(&ip->sides, length, ip->z);
     ip->length = length;
-    gather_row_multipliers(ip);
     measure(ip);
 }
 
@@ -280,62 +240,36 @@ static pair allowed_error(const interior *ip)
                   larger(RESIDUAL_SHARE * ip->residual.dual, level * ip->scale.dual)};
 }
 
-static void swap_steps(interior *ip)
-{
-    double *const step = ip->step, *const value_step = ip->value_step;
-    ip->step = ip->spare_step;
-    ip->value_step = ip->spare_value_step;
-    ip->spare_step = step;
-    ip->spare_value_step = value_step;
-}
-
 /* Gondzio's correction: aim the products that would block a longer step back towards the target.
  * Returns whether that made the step longer; if not, the step is as it was. */
 static bool correct_centrality(interior *ip, double target, pair *longest)
 {
-    interior_side *const end = ip->sides + ip->side_count;
     const pair now = shorten(*longest, 1);
     const pair hoped = {lesser(1, 1.5 * now.primal + HOPE), lesser(1, 1.5 * now.dual + HOPE)};
-    const double low = target / BAND, high = target * BAND;
-    for (interior_side *s = ip->sides; s < end; s++) {
-        const double expected = product_after(s, hoped);
-        s->earlier_aim = s->aim;
-        s->aim += larger(clamp(expected, low, high) - expected, -high);
+    sides_correct(&ip->sides, hoped, target / BAND, target * BAND);
+    newton_step tried = ip->spare;
+    const pair corrected = find_step(ip, 0, &tried), then = shorten(corrected, 1);
+    if (!(then.primal * then.dual > now.primal * now.dual)) {
+        copy_values(ip->sides.aim, ip->sides.earlier_aim, ip->sides.count);
+        sides_step(&ip->sides, &ip->newton);
+        return false;
     }
-    swap_steps(ip);
-    const pair corrected = find_step(ip, true), then = shorten(corrected, 1);
-    if (then.primal * then.dual > now.primal * now.dual) {
-        *longest = corrected;
-        return true;
-    }
-    swap_steps(ip);
-    for (interior_side *s = ip->sides; s < end; s++)
-        s->aim = s->earlier_aim;
-    step_sides(ip);
-    return false;
+    ip->spare = ip->newton;
+    ip->newton = tried;
+    *longest = corrected;
+    return true;
 }
 
 void interior_step(interior *ip)
 {
     deepen_if_outgrown(ip);
-    interior_side *const end = ip->sides + ip->side_count;
-    double *shift = ip->system->shift;
-    clear_values(shift, ip->qp->size);
-    for (interior_side *s = ip->sides; s < end; s++) {
-        shift[s->node] += s->multiplier / s->slack;
-        s->aim = -s->slack * s->multiplier;
-    }
     factor(ip);
-    kkt_allow(ip->system, allowed_error(ip));
-    const pair predicted = shorten(find_step(ip, false), 1);
-    double products = 0;
-    for (const interior_side *s = ip->sides; s < end; s++)
-        products += product_after(s, predicted);
-    const double kept = lesser(products / larger(ip->side_count, 1) / ip->mean_product, 1);
-    const double target = kept * kept * kept * ip->mean_product;
-    for (interior_side *s = ip->sides; s < end; s++)
-        s->aim += target - s->slack_step * s->multiplier_step;
-    pair longest = find_step(ip, true);
+    ip->solve_error *= ERROR_GROWTH;
+    ip->checks = !(ip->solve_error < 1);
+    if (ip->checks)
+        kkt_allow(ip->system, allowed_error(ip));
+    const double kept = predict(ip), target = kept * kept * kept * ip->mean_product;
+    pair longest = find_step(ip, target, &ip->newton);
     for (int tries = 0; tries < MOST_CORRECTIONS; tries++)
         if (lesser(longest.primal, longest.dual) >= 0.5 ||
             !correct_centrality(ip, target, &longest))
@@ -345,24 +279,9 @@ void interior_step(interior *ip)
 
 int interior_guess(const interior *ip, signed char *active, double *barrier)
 {
-    clear_values(barrier, ip->qp->size);
-    memset(active, 0, (size_t)ip->qp->size);
-    int doubtful = 0;
-    /* Tapia's indicator: of a slack and its multiplier, the one that ends at zero falls faster. */
-    for (const interior_side *s = ip->sides; s < ip->sides + ip->side_count; s++) {
-        const double slack_kept = s->slack * (s->multiplier - s->multiplier_step);
-        const double multiplier_kept = s->multiplier * (s->slack - s->slack_step);
-        const bool nearer = !active[s->node] || s->slack < s[-1].slack;
-        const bool unsure = slack_kept <= CLEAR_LEAD * multiplier_kept &&
-                            multiplier_kept <= CLEAR_LEAD * slack_kept;
-        const bool binds = unsure ? s->slack * ip->scale.dual < s->multiplier * ip->scale.primal
-                                  : slack_kept < multiplier_kept;
-        if (binds && nearer)
-            active[s->node] = (signed char)s->sign;
-        barrier[s->node] += s->multiplier / s->slack;
-        doubtful += unsure;
-    }
-    for (int i = ip->qp->n; i < ip->qp->size; i++)
-        barrier[i] = barrier[i] > 0 ? 1 / barrier[i] : 0;
-    return doubtful;
+    const int n = ip->qp->n, size = ip->qp->size;
+    copy_values(barrier, ip->stiffness, n);
+    for (int i = n; i < size; i++)
+        barrier[i] = ip->stiffness[i] > 0 ? 1 / ip->stiffness[i] : 0;
+    return sides_guess(&ip->sides, ip->length, ip->scale, active);
 }

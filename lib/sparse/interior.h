@@ -4,34 +4,27 @@
 #define LIB_SPARSE_INTERIOR_H
 
 #include "lib/sparse/kkt.h"
-
-/* One finite bound of a node that is not fixed. */
-typedef struct {
-    int node;
-    float sign; /* 1 for an upper bound, -1 for a lower one */
-    double bound;
-    double slack, multiplier; /* positive */
-    double miss;              /* the distance to the bound, less the slack */
-    double aim;               /* the change asked of slack * multiplier */
-    double earlier_aim;       /* before a correction that may be undone */
-    double slack_step, multiplier_step;
-} interior_side;
+#include "lib/sparse/sides.h"
 
 typedef struct {
     const sparse_qp *qp;
     kkt *system;
-    interior_side *sides;
-    int side_count;
-    double *w, *f, *z;  /* z holds the variables' multipliers */
-    double *compliance; /* how far a row's value moves for a unit of its multiplier */
-    double *push, *rhs, *step, *value_step, *spare_step, *spare_value_step;
+    side_list sides;
+    double *w, *f, *z;  /* z sums the multipliers of each node's sides */
+    double *rigid;      /* infinite for a fixed node, and else zero */
+    double *stiffness;  /* how fast each node's multiplier grows with its value */
+    double *compliance; /* its inverse, for a row */
+    double *miss;       /* of the equations for the variables and the fixed rows */
+    newton_step newton, spare;
 
     double mean_product;
     pair residual, scale;
     double cost;
-    double error; /* the largest of the relative residuals and the relative gap */
-    pair length;  /* of the last step */
-    pair depth;   /* how far inside the orthant the start was put */
+    double error;       /* the largest of the relative residuals and the relative gap */
+    pair length;        /* of the last step */
+    pair depth;         /* how far inside the orthant the start was put */
+    double solve_error; /* as a share of what is allowed: measured, or else bounded */
+    bool checks;
     int short_steps, deepenings;
 } interior;
 

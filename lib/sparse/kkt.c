@@ -1,5 +1,7 @@
 #include "lib/sparse/kkt.h"
 
+#include "lib/sparse/vectorised.h"
+
 #include <math.h>
 #include <stddef.h>
 #include <string.h>
@@ -18,75 +20,77 @@ enum { IDLE_DIRECTIONS = 3 };
 
 void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory)
 {
-    *out = (kkt){.qp = qp, .factor = ldl_create(&qp->K, o, qp->n, memory)};
+    *out = (kkt){.qp = qp, .echelon = o->echelon};
+    ldl_create(&out->factor, &qp->K, o, memory);
     BUNDLE_VECTORS(memory, qp->size, &out->shift, &out->allowed, &out->floored, &out->residual,
                    &out->weight);
     out->directions = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
     out->images = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
 }
 
+/* In echelon order, a variable that is never held at a bound gives its row a safe pivot. The
+ * factorisation is then a Riccati recursion, and the rows need next to no floor. */
+static bool is_riccati(const kkt *k)
+{
+    const sparse_qp *qp = k->qp;
+    for (int j = 0; k->echelon && j < qp->n; j++)
+        if (isfinite(qp->lower[j]) || isfinite(qp->upper[j]))
+            return false;
+    return k->echelon && qp->curved;
+}
+
 void kkt_reset(kkt *k)
 {
     k->floor = qp_weights(k->qp, FLOOR_START);
+    k->least = qp_weights(k->qp, FLOOR_LEAST);
+    if (is_riccati(k))
+        k->floor.dual = k->least.dual = k->floor.dual * FLOOR_START;
     k->advice = (pair){1, 1};
+}
+
+VECTORISED void raise_to_floors(int n, int size, const double *shift, pair floor,
+                                double *restrict out)
+{
+    for (int j = 0; j < n; j++)
+        out[j] = larger(shift[j], floor.primal);
+    for (int i = n; i < size; i++)
+        out[i] = lesser(shift[i], -floor.dual);
 }
 
 void kkt_factor(kkt *k)
 {
     const sparse_qp *qp = k->qp;
-    const pair least = qp_weights(qp, FLOOR_LEAST), most = qp_weights(qp, FLOOR_MOST);
+    const pair least = k->least, most = qp_weights(qp, FLOOR_MOST);
     k->floor.primal = clamp(k->floor.primal * k->advice.primal, least.primal, most.primal);
     k->floor.dual = clamp(k->floor.dual * k->advice.dual, least.dual, most.dual);
     k->advice = (pair){1, 1};
-    for (int j = 0; j < qp->n; j++)
-        k->floored[j] = larger(k->shift[j], k->floor.primal);
-    for (int i = qp->n; i < qp->size; i++)
-        k->floored[i] = lesser(k->shift[i], -k->floor.dual);
-    ldl_factor(k->factor, k->floored);
-}
-
-void kkt_multiply(const matrix *K, const double *diagonal, const double *restrict x,
-                  double *restrict out)
-{
-    const int *start = K->start, *index = K->index;
-    const double *values = K->values;
-    for (int i = 0; i < K->rows; i++) {
-        double sum = diagonal[i] * x[i], other = 0;
-        int e = start[i];
-        for (; e + 1 < start[i + 1]; e += 2) {
-            sum += values[e] * x[index[e]];
-            other += values[e + 1] * x[index[e + 1]];
-        }
-        if (e < start[i + 1])
-            sum += values[e] * x[index[e]];
-        out[i] = sum + other;
-    }
-}
-
-void kkt_solve_roughly(kkt *k, const double *b, double *x)
-{
-    memcpy(x, b, (size_t)k->qp->size * sizeof *x);
-    ldl_solve(k->factor, x);
+    raise_to_floors(qp->n, qp->size, k->shift, k->floor, k->floored);
+    ldl_factor(&k->factor, k->floored);
 }
 
 void kkt_allow(kkt *k, pair allowed)
 {
-    for (int i = 0; i < k->qp->size; i++)
-        k->allowed[i] = i < k->qp->n ? allowed.dual : allowed.primal;
+    for (int j = 0, n = k->qp->n; j < n; j++)
+        k->allowed[j] = allowed.dual;
+    for (int i = k->qp->n, size = k->qp->size; i < size; i++)
+        k->allowed[i] = allowed.primal;
 }
 
 /* Set the weights and the weighted residual, and return its largest entry. */
-static double weigh_residual(kkt *k, const double *b, const double *x)
+VECTORISED double find_residual(kkt *k, const double *b, const double *x)
 {
-    const sparse_qp *qp = k->qp;
-    kkt_multiply(&qp->K, k->shift, x, k->residual);
-    double worst = 0;
-    for (int i = 0; i < qp->size; i++) {
-        const bool out = isinf(k->shift[i]);
-        const double room = k->allowed[i] + EXACT * fabs(b[i]);
-        k->weight[i] = out ? 0 : 1 / room;
-        k->residual[i] = out ? 0 : (b[i] - k->residual[i]) * k->weight[i];
-        worst = larger(worst, fabs(k->residual[i]));
+    const int size = k->qp->size;
+    const double *shift = k->shift, *allowed = k->allowed;
+    double *residual = k->residual, *weight = k->weight, worst = 0;
+    qp_multiply(k->qp, shift, x, residual);
+#pragma omp simd reduction(max : worst)
+    for (int i = 0; i < size; i++) {
+        const bool in = fabs(shift[i]) < INFINITY;
+        const double inverse = 1 / (allowed[i] + EXACT * fabs(b[i])),
+                     left = (b[i] - residual[i]) * inverse;
+        weight[i] = in ? inverse : 0;
+        residual[i] = in ? left : 0;
+        worst = larger(fabs(residual[i]), worst);
     }
     return worst;
 }
@@ -126,8 +130,8 @@ static bool search_direction(kkt *k, int found, double *squares, double *x)
     double *image = k->images + (ptrdiff_t)found * size;
     for (int i = 0; i < size; i++)
         direction[i] = k->weight[i] > 0 ? k->residual[i] / k->weight[i] : 0;
-    ldl_solve(k->factor, direction);
-    kkt_multiply(&k->qp->K, k->shift, direction, image);
+    ldl_solve(&k->factor, direction, direction);
+    qp_multiply(k->qp, k->shift, direction, image);
     for (int i = 0; i < size; i++)
         image[i] = k->weight[i] > 0 ? image[i] * k->weight[i] : 0;
     for (int earlier = 0; earlier < found; earlier++) {
@@ -148,8 +152,8 @@ static bool search_direction(kkt *k, int found, double *squares, double *x)
 double kkt_solve(kkt *k, const double *b, double *x)
 {
     const int size = k->qp->size;
-    kkt_solve_roughly(k, b, x);
-    double worst = weigh_residual(k, b, x);
+    ldl_solve(&k->factor, b, x);
+    double worst = find_residual(k, b, x);
     if (worst <= 1)
         return worst;
     const pair advice = advise(k, x);
@@ -179,7 +183,7 @@ double kkt_least_curvature(kkt *k)
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
         for (int i = 0; i < qp->size; i++)
             b[i] = i < qp->n && isfinite(k->shift[i]) ? k->floored[i] * x[i] : 0;
-        kkt_solve_roughly(k, b, x);
+        ldl_solve(&k->factor, b, x);
     }
     double curvature = 0, squares = 0;
     for (int j = 0; j < qp->n; j++) {

@@ -15,11 +15,13 @@ enum { KKT_DIRECTIONS = 16 };
 
 typedef struct {
     const sparse_qp *qp;
-    ldl *factor;
+    ldl factor;
     double *shift; /* the caller's to set: at least 0 for a variable, at most 0 for a row, infinite
                       with that sign for a node that is out */
     double *allowed; /* the caller's too: the residual that each equation may keep */
     pair floor;      /* for the variables and for the rows */
+    bool echelon;    /* as the ordering is */
+    pair least;      /* that the floors may fall to */
     pair advice;     /* the factors on the floors that the last solves ask for */
     double *floored, *residual, *weight;
     double *directions, *images; /* KKT_DIRECTIONS of each */
@@ -31,11 +33,8 @@ void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory
 /* Put the floors where they begin for the problem's present units. */
 void kkt_reset(kkt *k);
 
-/* Call after setting the shifts. Costs little if few have changed. */
+/* Call after setting the shifts. Costs little if none has changed. */
 void kkt_factor(kkt *k);
-
-/* Solve with the factor alone. */
-void kkt_solve_roughly(kkt *k, const double *b, double *x);
 
 /* Allow the rows' equations the residual allowed.primal, and the variables' allowed.dual. */
 void kkt_allow(kkt *k, pair allowed);
@@ -47,8 +46,5 @@ double kkt_solve(kkt *k, const double *b, double *x);
 /* An estimate, from above, of the least curvature along the directions that the factored system
  * leaves free. */
 double kkt_least_curvature(kkt *k);
-
-/* out = (K + diag(diagonal)) x */
-void kkt_multiply(const matrix *K, const double *diagonal, const double *x, double *out);
 
 #endif

@@ -1,404 +1,367 @@
+/* The numeric factorisation. It looks right: each block, once factored, updates all later ones. */
 #include "lib/sparse/ldl.h"
 
-#include "lib/kernels/kernels.h"
+#include "lib/arrays.h"
 #include "lib/sizes.h"
-#include "lib/sparse/supernodes.h"
 
-#include <float.h>
 #include <stddef.h>
-#include <string.h>
 
-/* The dense kernels repay their set-up in an update with this many pairs of columns, and in a solve
- * with a supernode this wide. */
-enum { DENSE_UPDATE = 32, DENSE_SOLVE = 8 };
-
-/* The columns of a supernode that are factored one by one between two dense updates. */
+/* The columns of a supernode that are factored one by one between two matrix products. */
 enum { STRIP = 8 };
-
-/* Products are formed this many rows at a time, so that they are scattered from the cache. */
-enum { CHUNK = 240 };
-
-/* Arrays with an entry a node are in the order of elimination. */
-struct ldl {
-    int size, positive;
-    supernode_layout layout;
-    int *order;
-    struct {
-        int width, height;
-    } * shapes; /* of the supernodes again: a solve is bound by the bytes it reads */
-    double *values;
-    double *shift;           /* as last factored */
-    double *pivot, *inverse; /* a node that is out has a column and an inverse of zero */
-    bool *replaced;
-    bool *stale; /* its column must be factored again */
-    int *place;  /* the position of each row in the supernode being factored */
-    int *targets;
-    double *scaled, *product; /* for update_densely */
-    const kernels *dense;
-    double *work, *gathered;
-};
 
 double ldl_bytes(const matrix *k, const ordering *o)
 {
-    const double per_entry = (1 + ZERO_SHARE) * sizeof(double),
-                 per_node = sizeof(supernode) + 6 * sizeof(double);
-    return per_entry * (o->entries + 2 * (double)matrix_stored(k)) + per_node * k->rows;
+    const double per_entry = (1 + ZERO_SHARE) * (sizeof(double) + sizeof(unsigned));
+    const double per_node = sizeof(factor_block) + (double)THIN * sizeof(thin_entry);
+    return per_entry * (o->entries + (double)matrix_stored(k)) + per_node * k->rows;
 }
 
-ldl *ldl_create(const matrix *k, const ordering *o, int positive, bundle *memory)
+void ldl_create(ldl *out, const matrix *k, const ordering *o, bundle *memory)
 {
-    ldl *f = BUNDLE_ARRAY(memory, ldl, 1);
-    memory->failed = !f || !supernodes_lay_out(&f->layout, k, o, memory);
-    if (memory->failed)
-        return NULL;
-    const supernode_layout *l = &f->layout;
-    f->size = k->rows;
-    f->positive = positive;
-    f->order = BUNDLE_ARRAY(memory, int, f->size);
-    f->shapes = bundle_take(memory, (size_t)l->count, sizeof *f->shapes, false);
-    f->values = BUNDLE_ARRAY(memory, double, l->supernodes[l->count].values);
-    BUNDLE_VECTORS(memory, f->size, &f->shift, &f->pivot, &f->inverse, &f->work);
-    f->replaced = BUNDLE_ARRAY(memory, bool, f->size);
-    f->stale = BUNDLE_ARRAY(memory, bool, f->size);
-    f->place = BUNDLE_ARRAY(memory, int, f->size);
-    f->targets = BUNDLE_ARRAY(memory, int, l->tallest);
-    f->gathered = BUNDLE_ARRAY(memory, double, l->tallest);
-    f->scaled = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *SUPERNODE_WIDTH);
-    f->product = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *CHUNK);
-    f->dense = kernels_best();
-    if (memory->failed)
-        return NULL;
-    memcpy(f->order, o->order, (size_t)f->size * sizeof *f->order);
-    for (int s = 0; s < l->count; s++) {
-        f->shapes[s].width = l->supernodes[s].width;
-        f->shapes[s].height = l->supernodes[s].height;
+    *out = (ldl){.size = k->rows, .dense = kernels_best()};
+    const supernode_layout *l = &out->layout;
+    if (!supernodes_lay_out(&out->layout, k, o, memory)) {
+        memory->failed = true;
+        return;
     }
-    return f;
+    const size_t tallest = (size_t)l->tallest, width = (size_t)fewer(l->tallest, SUPERNODE_WIDTH);
+    out->order = BUNDLE_SCRATCH(memory, int, k->rows);
+    out->values = BUNDLE_SCRATCH(memory, double, l->blocks[l->count].values);
+    out->stale = BUNDLE_SCRATCH(memory, bool, k->rows);
+    BUNDLE_VECTORS(memory, k->rows, &out->shift, &out->pivot, &out->inverse, &out->work);
+    out->gathered = BUNDLE_SCRATCH(memory, double, tallest);
+    out->scaled = BUNDLE_SCRATCH(memory, double, width *SUPERNODE_WIDTH);
+    out->products = BUNDLE_SCRATCH(memory, double, width *tallest);
+    out->border = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *(size_t)(k->rows - l->tail));
+    out->border_pivots = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH);
+    if (!memory->failed)
+        memcpy(out->order, o->order, (size_t)k->rows * sizeof *o->order);
 }
 
 void ldl_load(ldl *f, const matrix *k)
 {
-    const supernode_layout *l = &f->layout;
-    for (int e = 0; e < l->supernodes[l->count].entries; e++)
-        l->entry_value[e] = k->values[l->entry_source[e]];
-    memset(f->stale, true, (size_t)f->size);
+    f->matrix_values = k->values;
+    f->factored = false;
 }
 
-/* `a` holds columns of L as its rows. Subtract entry (i, j) of L D L', for j < count and i >= j,
- * from out[targets[i] + targets[j] * stride]. Some entries above the diagonal change too. */
-static void update_densely(ldl *f, const panel *a, const double *pivot, int count, double *out,
-                           size_t stride)
+/* The pivot of column k, given the rest of its diagonal entry. */
+static inline double safe_pivot(ldl *f, int k, double eliminated, double shift)
 {
-    const int *targets = f->targets;
-    for (int k = 0; k < a->rows; k++)
+    if (__builtin_expect(copysign(1, shift) * (eliminated + shift / 2) >= 0, 1))
+        return eliminated + shift;
+    f->first_replaced = fewer(f->first_replaced, k);
+    return shift - eliminated;
+}
+
+/* For a column of a supernode. Returns the inverse. */
+static inline double set_pivot(ldl *f, int k, double eliminated)
+{
+    const double pivot = safe_pivot(f, k, eliminated, f->shift[k]);
+    f->pivot[k] = isinf(pivot) ? 0 : pivot;
+    return f->inverse[k] = 1 / pivot;
+}
+
+TEMPLATE void eliminate_thin(int count, const double *column, double inverse, thin_entry *entries,
+                             const unsigned *slot, double *values)
+{
+    double u[THIN], l[THIN];
+#pragma GCC unroll 8
+    for (int i = 0; i < count; i++) {
+        u[i] = column[i];
+        entries[i].value = l[i] = u[i] * inverse;
+    }
+#pragma GCC unroll 8
+    for (int j = 0; j < count; j++) {
+#pragma GCC unroll 8
+        for (int i = j; i < count; i++)
+            values[*slot++] -= l[i] * u[j];
+    }
+}
+
+static void factor_thin(ldl *f, const factor_block *p)
+{
+    double *const values = f->values, *const inverses = f->inverse;
+    const double *const shift = f->shift;
+    const double *column = values + p->values;
+    const unsigned *slots = f->layout.links + p->links;
+    const unsigned char *below = f->layout.below;
+    thin_entry *entries = f->layout.thin + p->rows;
+    for (int k = p->first, end = k + p->width; k < end; k++) {
+        const double inverse = inverses[k] = 1 / safe_pivot(f, k, *column++, shift[k]);
+#define THIN_CASE(count)                                                \
+    case count:                                                         \
+        eliminate_thin(count, column, inverse, entries, slots, values); \
+        column += (count);                                              \
+        entries += (count);                                             \
+        slots += (count) * ((count) + 1) / 2;                           \
+        break
+        switch (below[k]) {
+            THIN_CASE(1);
+            THIN_CASE(2);
+            THIN_CASE(3);
+            THIN_CASE(4);
+            THIN_CASE(5);
+            THIN_CASE(6);
+            THIN_CASE(7);
+            THIN_CASE(THIN);
+        default:
+            break;
+        }
+    }
+}
+
+/* `a` holds columns of L as its rows. Set out(j, i), or with `accumulate` add to it, the entry
+ * (i, j) of -L D L' for j < count and i >= j. Some entries with i < j change too. */
+static void multiply_columns(const ldl *f, const panel *a, const double *pivot, int count,
+                             double *out, size_t stride, bool accumulate)
+{
+    for (int k = 0; k < a->rows; k++) {
+        const double *restrict from = a->values + (size_t)k * a->ld;
+        double *restrict to = f->scaled + (ptrdiff_t)k * count;
         for (int j = 0; j < count; j++)
-            f->scaled[j * a->rows + k] = pivot[k] * a->values[(size_t)k * a->ld + (size_t)j];
-    product p = {.m = count,
-                 .n = a->cols,
-                 .k = a->rows,
-                 .alpha = -1,
-                 .a = f->scaled,
-                 .a_row = (size_t)a->rows,
-                 .a_col = 1,
-                 .b = a->values,
-                 .ldb = a->ld};
-    if (targets[a->cols - 1] - targets[0] == a->cols - 1) {
-        p.c = out + (size_t)targets[0] * (stride + 1);
-        p.ldc = stride;
-        p.accumulate = true;
-        f->dense->gemm(&p);
-        return;
+            to[j] = pivot[k] * from[j];
     }
-    p.c = f->product;
-    for (int top = 0; top < a->cols; top += CHUNK) {
-        p.n = a->cols - top < CHUNK ? a->cols - top : CHUNK;
-        p.ldc = (size_t)p.n;
-        p.b = a->values + top;
-        f->dense->gemm(&p);
-        for (int j = 0; j < count; j++) {
-            double *column = out + (size_t)targets[j] * stride;
-            for (int i = top == 0 ? j : 0; i < p.n; i++)
-                column[targets[top + i]] += f->product[j * p.n + i];
+    f->dense->gemm(&(product){count, a->cols, a->rows, -1, f->scaled, 1, (size_t)count, a->values,
+                              a->ld, out, stride, accumulate, PRODUCT_C_UPPER, 0});
+}
+
+/* The rows of a supernode from `from` on. */
+static panel rows_from(const ldl *f, const factor_block *p, int width, int from)
+{
+    return (panel){width, p->height - from, f->values + p->values + from, (size_t)p->height, false};
+}
+
+static void factor_supernode(ldl *f, const factor_block *p)
+{
+    double *pivot = f->pivot + p->first, *column = f->values + p->values;
+    const size_t height = (size_t)p->height;
+    for (int j = 0; j < p->width; j++, column += height) {
+        const int done = j % STRIP, rest = p->height - j;
+        if (j > 0 && done == 0) {
+            const panel earlier = rows_from(f, p, j, j);
+            multiply_columns(f, &earlier, pivot, fewer(STRIP, p->width - j), column + j, height,
+                             true);
+        } else if (done > 0 && isfinite(f->shift[p->first + j])) {
+            const panel strip = {done, rest, column - (size_t)done * height + j, height, false};
+            double scaled[STRIP];
+            for (int k = 0; k < done; k++)
+                scaled[k] = pivot[j - done + k] * strip.values[(size_t)k * height];
+            f->dense->combine(&strip, -1, scaled, column + j);
+        }
+        f->dense->scale(rest - 1, set_pivot(f, p->first + j, column[j]), column + j + 1,
+                        column + j + 1);
+    }
+}
+
+static void factor_column(ldl *f, const factor_block *p)
+{
+    double *column = f->values + p->values;
+    const double inverse = set_pivot(f, p->first, column[0]);
+    for (int i = 1; i < p->height; i++)
+        column[i] *= inverse;
+}
+
+TEMPLATE void update_by_narrow(int width, const panel *a, const double *pivot, int count,
+                               const unsigned *place, double *target, size_t stride)
+{
+    const double *l = a->values;
+    const size_t ld = a->ld;
+    for (int j = 0; j < count; j++) {
+        double *out = target + place[j] * stride, u[NARROW];
+        for (int k = 0; k < width; k++)
+            u[k] = pivot[k] * l[(size_t)k * ld + (size_t)j];
+        for (int i = j; i < a->cols; i++) {
+            double sum = u[0] * l[i];
+            for (int k = 1; k < width; k++)
+                sum += u[k] * l[(size_t)k * ld + (size_t)i];
+            out[place[i]] -= sum;
         }
     }
 }
 
-/* Subtract from supernode p the source's share of L D L'. */
-static void apply_source(ldl *f, const supernode *p, supernode_source source)
+static void scatter_products(const double *products, size_t ld, int count, int rows,
+                             const unsigned *place, double *target, size_t stride)
 {
-    const supernode *from = &f->layout.supernodes[source.supernode];
-    const int *rows = f->layout.rows + from->rows + source.from, *place = f->place;
-    const double *column = f->values + from->values + source.from;
-    const double *pivot = f->pivot + from->first;
-    const int height = from->height - source.from;
-    double *target = f->values + p->values;
-    if (from->width * source.count >= DENSE_UPDATE) {
-        for (int i = 0; i < height; i++)
-            f->targets[i] = place[rows[i]];
-        const panel block = {from->width, height, column, (size_t)from->height, false};
-        update_densely(f, &block, pivot, source.count, target, (size_t)p->height);
-        return;
+    for (int j = 0; j < count; j++, products += ld) {
+        double *restrict out = target + place[j] * stride;
+#pragma GCC unroll 2
+        for (int i = j; i < rows; i++)
+            out[place[i]] += products[i];
     }
-    for (int k = 0; k < from->width; k++, column += from->height) {
-        if (f->inverse[from->first + k] == 0)
+}
+
+/* Subtract the supernode's share of L D L' from each of its targets. The products of a short one
+ * are formed for several targets at once. */
+static void update_targets(ldl *f, const factor_block *p)
+{
+    const unsigned *link = f->layout.links + p->links;
+    const double *pivot = f->pivot + p->first;
+    int formed_from = 0, formed_to = 0;
+    for (int from = p->width; from < p->height;) {
+        const link_head head = *(const link_head *)link;
+        const unsigned *place = link + HEAD_LINKS;
+        const panel a = rows_from(f, p, p->width, from);
+        const int count = (int)head.columns;
+        double *target = f->values + head.values;
+        if (!f->stale[f->layout.rows[p->rows + (unsigned)from]]) {
+            /* The target still has this update. */
+        } else if (p->width == 1) {
+            update_by_narrow(1, &a, pivot, count, place, target, head.height);
+        } else if (p->width == 2) {
+            update_by_narrow(2, &a, pivot, count, place, target, head.height);
+        } else if (p->width == NARROW) {
+            update_by_narrow(NARROW, &a, pivot, count, place, target, head.height);
+        } else if (place[a.cols - 1] - place[0] == (unsigned)a.cols - 1 &&
+                   (from + count > formed_to || count >= STRIP)) {
+            multiply_columns(f, &a, pivot, count, target + place[0] * ((size_t)head.height + 1),
+                             head.height, true);
+        } else {
+            if (from + count > formed_to) {
+                formed_from = from;
+                formed_to = from + (a.cols <= SUPERNODE_WIDTH ? a.cols : count);
+                multiply_columns(f, &a, pivot, formed_to - from, f->products, (size_t)a.cols,
+                                 false);
+            }
+            const size_t ld = (size_t)(p->height - formed_from);
+            scatter_products(f->products + (size_t)(from - formed_from) * (ld + 1), ld, count,
+                             a.cols, place, target, head.height);
+        }
+        link = place + a.cols;
+        from += count;
+    }
+}
+
+static void update_tail(ldl *f)
+{
+    const supernode_layout *l = &f->layout;
+    for (int s = l->tail_block; s < l->count && f->border_count > 0; s++) {
+        const factor_block *p = &l->blocks[s];
+        if (!f->stale[p->first])
             continue;
-        for (int j = 0; j < source.count; j++) {
-            const double factor = column[j] * pivot[k];
-            double *out = target + (ptrdiff_t)(rows[j] - p->first) * p->height;
-            for (int i = j; i < height; i++)
-                out[place[rows[i]]] -= factor * column[i];
+        const panel a = {f->border_count, p->height, f->border + (p->first - l->tail),
+                         (size_t)(f->size - l->tail), false};
+        multiply_columns(f, &a, f->border_pivots, p->width, f->values + p->values,
+                         (size_t)p->height, true);
+    }
+    f->border_count = 0;
+}
+
+/* Many columns that share a dense tail update it together, by a matrix product. */
+static void add_to_border(ldl *f, const factor_block *p)
+{
+    const int tail = f->layout.tail, length = f->size - tail, *rows = f->layout.rows + p->rows;
+    for (int j = 0; j < p->width; j++) {
+        const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
+        double *out = f->border + (ptrdiff_t)f->border_count * length;
+        if (p->height - p->width == length) {
+            copy_values(out, column + p->width, length);
+        } else {
+            clear_values(out, length);
+            for (int i = p->width; i < p->height; i++)
+                out[rows[i] - tail] = column[i];
         }
+        f->border_pivots[f->border_count++] = f->pivot[p->first + j];
+        if (f->border_count == SUPERNODE_WIDTH)
+            update_tail(f);
     }
 }
 
-static inline void set_pivot(ldl *f, int k, double eliminated)
-{
-    const double shift = f->shift[k], sign = f->order[k] < f->positive ? 1 : -1;
-    double pivot = eliminated + shift;
-    f->replaced[k] = !(sign * pivot >= sign * shift / 2);
-    if (f->replaced[k])
-        pivot = shift - eliminated;
-    f->pivot[k] = clamp(pivot, -DBL_MAX, DBL_MAX);
-    f->inverse[k] = 1 / pivot;
-}
-
-/* Factor columns `from` to `to - 1`, which lack only their updates of each other. */
-static void factor_strip(ldl *f, const supernode *p, int from, int to)
-{
-    double *values = f->values + p->values;
-    for (int j = from; j < to; j++) {
-        double *restrict column = values + (ptrdiff_t)j * p->height;
-        for (int k = from; k < j; k++) {
-            const double *restrict earlier = values + (ptrdiff_t)k * p->height;
-            const double factor = earlier[j] * f->pivot[p->first + k];
-            for (int i = j; i < p->height; i++)
-                column[i] -= factor * earlier[i];
-        }
-        set_pivot(f, p->first + j, column[j]);
-        const double inverse = f->inverse[p->first + j];
-        for (int i = j + 1; i < p->height; i++)
-            column[i] *= inverse;
-    }
-}
-
-static void factor_supernode(ldl *f, const supernode *p)
+/* Spread the marks up the tree, and put the matrix's entries back in each block that has one. */
+static void reset_stale_blocks(ldl *f)
 {
     const supernode_layout *l = &f->layout;
-    double *values = f->values + p->values;
-    const int *rows = l->rows + p->rows;
-    for (int i = 0; i < p->height; i++)
-        f->place[rows[i]] = i;
-    memset(values, 0, (p[1].values - p->values) * sizeof *values);
-    for (int e = p->entries; e < p[1].entries; e++)
-        values[l->entry_slot[e]] = l->entry_value[e];
-    for (int s = p->sources; s < p[1].sources; s++)
-        apply_source(f, p, l->sources[s]);
-    for (int from = 0; from < p->width; from += STRIP) {
-        const int to = from + STRIP < p->width ? from + STRIP : p->width;
-        if (from > 0) {
-            for (int i = from; i < p->height; i++)
-                f->targets[i - from] = i;
-            const panel done = {from, p->height - from, values + from, (size_t)p->height, false};
-            update_densely(f, &done, f->pivot + p->first, to - from, values, done.ld);
-        }
-        factor_strip(f, p, from, to);
+    double *values = f->values;
+    const double *from = f->matrix_values;
+    for (const factor_block *p = l->blocks; p < l->blocks + l->count; p++) {
+        bool stale = f->stale[p->first];
+        for (int j = 1; j < p->width && !stale; j++)
+            stale = f->stale[p->first + j];
+        if (!stale)
+            continue;
+        for (int i = 0; p->kind != BLOCK_THIN && i <= p->width && i < p->height; i++)
+            f->stale[l->rows[p->rows + (unsigned)i]] = true;
+        memset(values + p->values, 0, (p[1].values - p->values) * sizeof *values);
+#pragma GCC unroll 4
+        for (const matrix_link *e = l->entries + p->entries, *end = l->entries + p[1].entries;
+             e < end; e++)
+            values[e->slot] = from[e->source];
     }
 }
 
-/* The same for a supernode of one column, which is most of them in a banded matrix. There a change
- * fades along the band, so this returns whether the column came out different. */
-static bool factor_column(ldl *f, const supernode *p)
+static bool is_out(const ldl *f, const factor_block *p)
+{
+    for (int j = 0; j < p->width; j++)
+        if (f->pivot[p->first + j] != 0)
+            return false;
+    return true;
+}
+
+static void factor_blocks(ldl *f)
 {
     const supernode_layout *l = &f->layout;
-    double *const sum = f->work; /* by row */
-    const int *rows = l->rows + p->rows;
-    for (int i = 0; i < p->height; i++)
-        sum[rows[i]] = 0;
-    for (int e = p->entries; e < p[1].entries; e++)
-        sum[rows[l->entry_slot[e]]] = l->entry_value[e];
-    for (const supernode_source *s = l->sources + p->sources; s < l->sources + p[1].sources; s++) {
-        const supernode *from = &l->supernodes[s->supernode];
-        const int *its_rows = l->rows + from->rows;
-        const double *column = f->values + from->values;
-        for (int k = 0; k < from->width; k++, column += from->height) {
-            const double factor = column[s->from] * f->pivot[from->first + k];
-            for (int i = s->from; i < from->height; i++)
-                sum[its_rows[i]] -= factor * column[i];
+    reset_stale_blocks(f);
+    f->first_replaced = f->size;
+    for (int s = 0; s < l->count; s++) {
+        const factor_block *p = &l->blocks[s];
+        if (s == l->tail_block)
+            update_tail(f);
+        if (p->kind == BLOCK_THIN) {
+            factor_thin(f, p);
+            continue;
         }
+        if (f->stale[p->first])
+            (p->width == 1 ? factor_column : factor_supernode)(f, p);
+        if (!is_out(f, p))
+            (p->kind == BLOCK_BORDER ? add_to_border : update_targets)(f, p);
     }
-    const double earlier = f->pivot[p->first];
-    set_pivot(f, p->first, sum[p->first]);
-    bool different = f->pivot[p->first] != earlier;
-    const double inverse = f->inverse[p->first];
-    double *values = f->values + p->values;
-    for (int i = 1; i < p->height; i++) {
-        const double entry = inverse * sum[rows[i]];
-        different |= entry != values[i];
-        values[i] = entry;
-    }
-    return different;
 }
 
-static int first_replaced(const ldl *f)
+static void take_shifts(ldl *f, const double *shift)
 {
-    const bool *found = memchr(f->replaced, true, (size_t)f->size);
-    return found ? (int)(found - f->replaced) : -1;
+    const supernode_layout *l = &f->layout;
+    const int *order = f->order;
+    double *restrict kept = f->shift;
+    bool *restrict stale = f->stale;
+    /* A pivot that was replaced must be met again, to be reported. */
+    const bool afresh = !f->factored || f->first_replaced < f->size;
+    if (afresh)
+        memset(stale, true, (size_t)f->size);
+    else
+        memcpy(stale, l->near_thin, (size_t)f->size);
+    for (const factor_block *p = l->blocks; p < l->blocks + l->count; p++) {
+        const int end = p->first + p->width;
+        for (int k = p->first; k < end && !stale[p->first]; k++)
+            stale[p->first] = kept[k] != shift[order[k]];
+    }
+#pragma GCC unroll 4
+    for (int k = 0, size = f->size; k < size; k++)
+        kept[k] = shift[order[k]];
 }
 
 bool ldl_factor(ldl *f, const double *shift)
 {
-    for (int s = 0; s < f->layout.count; s++) {
-        const supernode *p = &f->layout.supernodes[s];
-        bool stale = false;
-        for (int k = p->first; k < p->first + p->width; k++) {
-            stale |= f->stale[k] | (f->shift[k] != shift[f->order[k]]);
-            f->stale[k] = false;
-            f->shift[k] = shift[f->order[k]];
-        }
-        if (!stale || (p->width == 1 && !factor_column(f, p)))
-            continue;
-        if (p->width > 1)
-            factor_supernode(f, p);
-        const int *rows = f->layout.rows + p->rows;
-        for (int i = p->width; i < p->height; i++)
-            f->stale[rows[i]] = true;
+    const int size = f->size;
+    int same = 0;
+    while (f->factored && same < size && f->shift[same] == shift[f->order[same]])
+        same++;
+    if (same < size) {
+        take_shifts(f, shift);
+        factor_blocks(f);
     }
-    return first_replaced(f) < 0;
-}
-
-/* A supernode's rows below its own columns. */
-static panel lower_block(const ldl *f, const supernode *p)
-{
-    return (panel){p->width, p->height - p->width, f->values + p->values + p->width,
-                   (size_t)p->height, false};
-}
-
-static void forward_densely(const ldl *f, const supernode *p, double *x)
-{
-    double *restrict own = x + p->first;
-    const double *restrict column = f->values + p->values;
-    for (int j = 0; j < p->width; j++, column += p->height)
-        for (int i = j + 1; i < p->width; i++)
-            own[i] -= column[i] * own[j];
-    const panel below = lower_block(f, p);
-    const int *rows = f->layout.rows + p->rows + p->width;
-    for (int i = 0; i < below.cols; i++)
-        f->gathered[i] = x[rows[i]];
-    f->dense->combine(&below, -1, own, f->gathered);
-    for (int i = 0; i < below.cols; i++)
-        x[rows[i]] = f->gathered[i];
-    for (int j = 0; j < p->width; j++)
-        own[j] *= f->inverse[p->first + j];
-}
-
-static void backward_densely(const ldl *f, const supernode *p, double *x)
-{
-    const panel below = lower_block(f, p);
-    const int *rows = f->layout.rows + p->rows + p->width;
-    for (int i = 0; i < below.cols; i++)
-        f->gathered[i] = x[rows[i]];
-    double sums[SUPERNODE_WIDTH], *own = x + p->first;
-    f->dense->multiply(&below, f->gathered, sums);
-    for (int j = p->width - 1; j >= 0; j--) {
-        const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
-        double sum = own[j] - sums[j];
-        for (int i = p->width - 1; i > j; i--)
-            sum -= column[i] * own[i];
-        own[j] = sum;
-    }
-}
-
-static inline void forward_column(const ldl *f, const supernode *p, int j, double *restrict x)
-{
-    const int *rows = f->layout.rows + p->rows;
-    const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
-    const double known = x[p->first + j];
-    x[p->first + j] = known * f->inverse[p->first + j];
-    for (int i = j + 1; i < p->height; i++)
-        x[rows[i]] -= column[i] * known;
-}
-
-static inline void backward_column(const ldl *f, const supernode *p, int j, double *restrict x)
-{
-    const int *rows = f->layout.rows + p->rows;
-    const double *column = f->values + p->values + (ptrdiff_t)j * p->height;
-    double sum = x[p->first + j];
-    for (int i = p->height - 1; i > j; i--)
-        sum -= column[i] * x[rows[i]];
-    x[p->first + j] = sum;
-}
-
-/* x = D^-1 L^-1 x */
-static void solve_forward(const ldl *f, double *restrict x)
-{
-    supernode p = {0};
-    for (int s = 0; s < f->layout.count; s++) {
-        p.width = f->shapes[s].width;
-        p.height = f->shapes[s].height;
-        if (p.width == 1)
-            forward_column(f, &p, 0, x);
-        else if (p.width >= DENSE_SOLVE)
-            forward_densely(f, &f->layout.supernodes[s], x);
-        else
-            for (int j = 0; j < p.width; j++)
-                forward_column(f, &p, j, x);
-        p.first += p.width;
-        p.rows += (size_t)p.height;
-        p.values += (size_t)p.height * (size_t)p.width;
-    }
-}
-
-/* x = L'^-1 x */
-static void solve_backward(const ldl *f, double *restrict x)
-{
-    supernode p = f->layout.supernodes[f->layout.count];
-    for (int s = f->layout.count - 1; s >= 0; s--) {
-        p.width = f->shapes[s].width;
-        p.height = f->shapes[s].height;
-        p.first -= p.width;
-        p.rows -= (size_t)p.height;
-        p.values -= (size_t)p.height * (size_t)p.width;
-        if (p.width == 1)
-            backward_column(f, &p, 0, x);
-        else if (p.width >= DENSE_SOLVE)
-            backward_densely(f, &f->layout.supernodes[s], x);
-        else
-            for (int j = p.width - 1; j >= 0; j--)
-                backward_column(f, &p, j, x);
-    }
-}
-
-static void solve_back_into(ldl *f, double *out)
-{
-    solve_backward(f, f->work);
-    for (int k = 0; k < f->size; k++)
-        out[f->order[k]] = f->work[k];
-}
-
-void ldl_solve(ldl *f, double *b)
-{
-    for (int k = 0; k < f->size; k++)
-        f->work[k] = b[f->order[k]];
-    solve_forward(f, f->work);
-    solve_back_into(f, b);
+    f->factored = true;
+    return f->first_replaced == size;
 }
 
 void ldl_failed_direction(ldl *f, double *v)
 {
-    const int failed = first_replaced(f);
-    /* What was built on the replaced pivot may have overflowed, so it is cleared, and marked as
-     * never factored. */
-    for (int s = 0; s < f->layout.count; s++) {
-        const supernode *p = &f->layout.supernodes[s];
-        double *values = f->values + p->values;
-        for (int j = 0; j < p->width; j++)
-            for (int i = j; i < p->height; i++)
-                if (f->layout.rows[p->rows + (size_t)i] > failed)
-                    values[j * p->height + i] = 0;
-    }
+    /* What was built on the replaced pivot may have overflowed, so it is factored without. */
+    const int failed = f->first_replaced;
     for (int k = 0; k < f->size; k++) {
-        f->stale[k] = true;
+        f->shift[k] = k < failed ? f->shift[k] : INFINITY;
         f->work[k] = k == failed;
+        f->stale[k] = true;
     }
-    solve_back_into(f, v);
+    factor_blocks(f);
+    f->factored = false;
+    ldl_solve_backward(f, v);
 }

@@ -1,7 +1,6 @@
 #include "lib/sparse/ordering.h"
 
 #include <string.h>
-#include <suitesparse/amd.h>
 
 enum { SCRATCH_ARRAYS = 4, NARROW_BAND = 32 };
 
@@ -108,7 +107,7 @@ static void count_columns(ordering *o, const matrix *k, const int *first, int *s
 static bool analyse(ordering *o, const matrix *k)
 {
     bundle memory = {0};
-    int *first = BUNDLE_ARRAY(&memory, int, (size_t)k->rows *SCRATCH_ARRAYS);
+    int *first = BUNDLE_SCRATCH(&memory, int, (size_t)k->rows *SCRATCH_ARRAYS);
     if (!first)
         return false;
     int *scratch = first + k->rows;
@@ -131,23 +130,25 @@ static bool allocate(ordering *o, int size)
     return !o->memory.failed;
 }
 
-/* The first `leading` nodes in their own order, and each other node just before the first of them
+/* The first `leading` nodes in their own order, and each other node just after the first of them
  * that it touches. Returns whether that puts every entry in a narrow band. */
 static bool order_as_band(ordering *o, const matrix *k, int leading)
 {
-    int *before = o->count; /* the next step for a node placed at or before each leading one */
+    int *after = o->parent; /* the next step for a node placed after each leading one */
     for (int node = leading; node < k->rows; node++) {
         if (k->start[node] == k->start[node + 1] || k->index[k->start[node]] >= leading)
             return false;
-        before[k->index[k->start[node]]]++;
+        after[k->index[k->start[node]]]++;
     }
+    o->echelon = true;
     for (int node = 0, next = 0; node < leading; node++) {
-        o->step[node] = next + before[node];
-        before[node] = next;
-        next = o->step[node] + 1;
+        o->echelon &= after[node] <= 1;
+        o->step[node] = next;
+        next += after[node] + 1;
+        after[node] = o->step[node] + 1;
     }
     for (int node = leading; node < k->rows; node++)
-        o->step[node] = before[k->index[k->start[node]]]++;
+        o->step[node] = after[k->index[k->start[node]]]++;
     for (int node = 0; node < k->rows; node++)
         for (int e = k->start[node]; e < k->start[node + 1]; e++)
             if (o->step[k->index[e]] - o->step[node] > NARROW_BAND)
@@ -163,11 +164,11 @@ bool ordering_create(ordering *out, const matrix *k, int leading)
     if (order_as_band(out, k, leading)) {
         if (!analyse(out, k))
             return false;
-        if (2 * (out->entries - k->rows) <= (double)matrix_stored(k))
+        if (out->entries - k->rows <= (double)matrix_stored(k))
             return true; /* no fill to speak of, so nothing for AMD to gain */
     }
-    return amd_order(k->rows, k->start, k->index, out->order, NULL, NULL) >= AMD_OK &&
-           analyse(out, k);
+    out->echelon = false;
+    return order_by_minimum_degree(k, out->order) && analyse(out, k);
 }
 
 void ordering_free(ordering *o)

@@ -12,6 +12,7 @@ typedef struct {
     int *parent;           /* by step; -1 at a root */
     int *count;            /* by step: the entries in that column of L, its diagonal included */
     double entries, flops; /* of the whole factor */
+    bool echelon;          /* a band in which each row comes just after a variable of its own */
     bundle memory;
 } ordering;
 
@@ -20,5 +21,8 @@ typedef struct {
  * factor. Returns false when memory is short; call ordering_free either way. */
 bool ordering_create(ordering *out, const matrix *k, int leading);
 void ordering_free(ordering *o);
+
+/* For ordering.c. Returns false when memory is short. */
+bool order_by_minimum_degree(const matrix *k, int *order);
 
 #endif

@@ -1,72 +1,88 @@
 #include "lib/sparse/qp.h"
 
 #include "lib/arrays.h"
-#include "lib/sparse/gram.h"
+#include "lib/sparse/vectorised.h"
 #include "lib/wide.h"
 
 #include <limits.h>
+#include <stddef.h>
 
-static void append(matrix *out, int i, matrix_row row, int column_offset)
+static void append(matrix *out, int i, matrix_row row)
 {
+    const int at = out->start[i + 1];
     for (int e = 0; e < row.count; e++) {
-        const int at = out->start[i + 1]++;
-        out->index[at] = row.index[e] + column_offset;
-        out->values[at] = row.values[e];
+        out->index[at + e] = row.index[e];
+        out->values[at + e] = row.values[e];
     }
+    out->start[i + 1] += row.count;
 }
 
-static bool assemble(matrix *K, const matrix *H, const matrix *A)
+/* The columns of A are filled from their ends, so that rows_from counts down to its value. */
+static void assemble(sparse_qp *qp, const matrix *H, const matrix *A)
 {
-    const int n = A->cols, size = n + A->rows;
-    matrix columns;
-    if (!matrix_transpose(&columns, A))
-        return false;
-    const bool created =
-        matrix_create_sparse(K, size, size, matrix_stored(H) + 2 * matrix_stored(A));
-    for (int k = 0; created && k < size; k++) {
-        K->start[k + 1] = K->start[k];
-        if (k < H->rows)
-            append(K, k, matrix_get_row(H, k), 0);
-        if (k < n)
-            append(K, k, matrix_get_row(&columns, k), n);
-        else
-            append(K, k, matrix_get_row(A, k - n), 0);
+    matrix *K = &qp->K;
+    int *next = qp->rows_from;
+    const int n = A->cols, stored = (int)matrix_stored(A);
+    for (int e = 0; e < stored; e++)
+        next[A->index[e]]++;
+    qp->separable = true;
+    for (int j = 0; j < n; j++) {
+        const matrix_row row = j < H->rows ? matrix_get_row(H, j) : (matrix_row){0};
+        K->start[j + 1] = K->start[j];
+        append(K, j, row);
+        qp->curvature[j] = 0;
+        for (int e = 0; e < row.count; e++) {
+            qp->curvature[j] += row.index[e] == j ? row.values[e] : 0;
+            qp->separable &= row.index[e] == j;
+        }
+        next[j] = K->start[j + 1] += next[j];
     }
-    matrix_free(&columns);
-    return created;
+    for (int i = 0; i < A->rows; i++) {
+        next[n + i] = K->start[n + i];
+        K->start[n + i + 1] = K->start[n] + A->start[i + 1];
+    }
+    if (stored == 0)
+        return;
+    memcpy(K->index + K->start[n], A->index, (size_t)stored * sizeof *A->index);
+    copy_values(K->values + K->start[n], A->values, stored);
+    for (int i = A->rows - 1; i >= 0; i--) {
+        for (int e = A->start[i], end = A->start[i + 1]; e < end; e++) {
+            const int at = --next[A->index[e]];
+            K->index[at] = n + i;
+            K->values[at] = A->values[e];
+        }
+    }
 }
 
 bool qp_create(sparse_qp *out, const matrix *H, const matrix *A)
 {
     *out = (sparse_qp){.n = A->cols, .kernels = kernels_best()};
-    if (A->rows > INT_MAX - 1 - A->cols || !assemble(&out->K, H, A))
+    if (A->rows > INT_MAX - 1 - A->cols)
         return false;
-    out->size = out->K.rows;
-    BUNDLE_VECTORS(&out->memory, out->size, &out->diagonal, &out->q, &out->lower, &out->upper,
-                   &out->linear, &out->sum.high, &out->sum.low);
-    if (out->memory.failed)
+    out->size = out->n + A->rows;
+    out->rows_from = BUNDLE_ARRAY(&out->memory, int, out->size);
+    BUNDLE_VECTORS(&out->memory, out->size, &out->curvature, &out->diagonal, &out->q, &out->lower,
+                   &out->upper, &out->linear, &out->sum.high, &out->sum.low);
+    if (out->memory.failed || !matrix_create_sparse(&out->K, out->size, out->size,
+                                                    matrix_stored(H) + 2 * matrix_stored(A)))
         return false;
+    assemble(out, H, A);
     for (int k = 0; k < out->size; k++) {
+        out->diagonal[k] = out->q[k] = 0;
         out->lower[k] = -INFINITY;
         out->upper[k] = INFINITY;
     }
     return true;
 }
 
-bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, const double *weights,
-                          const matrix *A)
+bool qp_set_parts(sparse_qp *qp, const matrix *P, const matrix *C, const double *weights)
 {
-    *out = (sparse_qp){0};
-    matrix H;
-    const bool created = gram_create(&H, P, C, weights) && qp_create(out, &H, A);
-    matrix_free(&H);
-    if (!created)
-        return false;
-    cost_parts *parts = &out->parts;
-    BUNDLE_VECTORS(&out->memory, C->rows, &parts->weights, &parts->d, &parts->misfit.high,
+    cost_parts *parts = &qp->parts;
+    BUNDLE_VECTORS(&qp->memory, C->rows, &parts->weights, &parts->d, &parts->misfit.high,
                    &parts->misfit.low);
-    if (out->memory.failed)
+    if (qp->memory.failed)
         return false;
+    clear_values(parts->d, C->rows);
     for (int i = 0; i < C->rows; i++)
         parts->weights[i] = weights ? weights[i] : 1;
     return matrix_to_sparse(&parts->C, C) && (P->rows == 0 || matrix_to_sparse(&parts->P, P));
@@ -89,11 +105,54 @@ bool qp_copy_rows(const sparse_qp *qp, int first, int end, matrix *out)
     for (int k = first; k < end; k++) {
         matrix_row row = matrix_get_row(&qp->K, k);
         if (k < qp->n)
-            row.count = qp_hessian_count(qp, k);
+            row.count = qp->rows_from[k] - qp->K.start[k];
         out->start[k - first + 1] = out->start[k - first];
-        append(out, k - first, row, 0);
+        append(out, k - first, row);
     }
     return true;
+}
+
+/* Each row of A serves for A' too, which halves the bytes read. */
+TEMPLATE void multiply(const sparse_qp *qp, const double *diagonal, const double *restrict x,
+                       double *restrict out, bool sized, double *restrict sizes)
+{
+    const int n = qp->n, size = qp->size, *start = qp->K.start, *index = qp->K.index;
+    const double *values = qp->K.values, *curvature = qp->curvature;
+    for (int j = 0; qp->separable && j < n; j++) {
+        out[j] = (diagonal[j] + curvature[j]) * x[j];
+        if (sized)
+            sizes[j] = fabs(out[j]);
+    }
+    for (int j = 0; !qp->separable && j < n; j++) {
+        double sum = diagonal[j] * x[j], magnitude = fabs(sum);
+        for (ptrdiff_t e = start[j], end = qp->rows_from[j]; e < end; e++) {
+            sum += values[e] * x[index[e]];
+            magnitude += fabs(values[e] * x[index[e]]);
+        }
+        out[j] = sum;
+        if (sized)
+            sizes[j] = magnitude;
+    }
+    for (int i = n; i < size; i++) {
+        const double y = x[i];
+        double sum = diagonal[i] * y, magnitude = fabs(sum);
+        for (ptrdiff_t e = start[i], end = start[i + 1]; e < end; e++) {
+            const int j = index[e];
+            sum += values[e] * x[j];
+            magnitude += fabs(values[e] * x[j]);
+            out[j] += values[e] * y;
+            if (sized)
+                sizes[j] += fabs(values[e] * y);
+        }
+        out[i] = sum;
+        if (sized)
+            sizes[i] = magnitude;
+    }
+}
+
+void qp_multiply(const sparse_qp *qp, const double *diagonal, const double *x, double *out)
+{
+    multiply(qp, diagonal, x, out, false, NULL);
 }
 
 /* Into the variables' part of qp->sum: the parts' gradient at w, plus A'y. */
@@ -117,27 +176,29 @@ static void sum_parts(const sparse_qp *qp, const double *w)
 }
 
 void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, bool extended,
-                 double *f, double *sizes)
+                 double *restrict f, double *restrict sizes)
 {
-    qp->kernels->multiply_sized(&qp->K, 0, qp->size, w, f, sizes);
-    if (extended && qp->parts.weights)
+    const int size = qp->size;
+    const double *linear = qp->linear;
+    if (sizes)
+        multiply(qp, qp->diagonal, w, f, true, sizes);
+    else if (!extended)
+        qp_multiply(qp, qp->diagonal, w, f);
+    for (int k = 0; sizes && k < size; k++)
+        sizes[k] += fabs(linear[k]);
+    for (int k = 0; !extended && k < size; k++)
+        f[k] += linear[k] - (offset ? offset[k] : 0);
+    if (!extended)
+        return;
+    if (qp->parts.weights)
         sum_parts(qp, w);
-    if (extended)
-        qp->kernels->multiply_wide(&qp->K, qp->parts.weights ? qp->n : 0, qp->size, w, NULL,
-                                   qp->sum);
-    for (int k = 0; k < qp->size; k++) {
-        const double own = qp->diagonal[k] * w[k], less = offset ? offset[k] : 0;
-        sizes[k] += fabs(own) + fabs(qp->linear[k]);
-        if (!extended) {
-            f[k] += own + (qp->linear[k] - less);
-            continue;
-        }
-        double high = qp->sum.high[k], low = qp->sum.low[k];
-        if (own != 0)
-            wide_add_product(qp->diagonal[k], w[k], 0, &high, &low);
-        wide_add(qp->q[k] - less, &high, &low); /* one of the two is zero */
-        f[k] = high + low;
-    }
+    qp->kernels->multiply_wide(&qp->K, qp->parts.weights ? qp->n : 0, size, w, NULL, qp->sum);
+    for (int k = 0; k < size; k++)
+        if (qp->diagonal[k] != 0)
+            wide_add_product(qp->diagonal[k], w[k], 0, &qp->sum.high[k], &qp->sum.low[k]);
+    /* The first sum is exact where it cancels, and one of q and the offset is zero. */
+    for (int k = 0; k < size; k++)
+        f[k] = qp->sum.high[k] + (qp->q[k] - (offset ? offset[k] : 0)) + qp->sum.low[k];
 }
 
 double qp_cost(const sparse_qp *qp, const double *w, const double *offset, const double *f)

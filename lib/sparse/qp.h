@@ -38,6 +38,9 @@ typedef struct {
 typedef struct {
     int n, size;
     matrix K;              /* compressed, both triangles */
+    int *rows_from;        /* where in K each node's entries of A begin */
+    double *curvature;     /* the diagonal of H */
+    bool separable;        /* H is no more than that */
     double *diagonal;      /* at least 0 for a variable, at most 0 for a row */
     double *q;             /* 0 for a row */
     double *lower, *upper; /* never crossed */
@@ -59,9 +62,9 @@ typedef struct {
  * rows. These two return false when memory is short; call qp_free either way. */
 bool qp_create(sparse_qp *out, const matrix *H, const matrix *A);
 
-/* With H formed from P, C and the weights (NULL for ones), which are copied; d starts as zero. */
-bool qp_create_from_parts(sparse_qp *out, const matrix *P, const matrix *C, const double *weights,
-                          const matrix *A);
+/* Say that H is P + C' diag(weights) C. The parts are copied; NULL weights are ones, and d starts
+ * as zero. */
+bool qp_set_parts(sparse_qp *qp, const matrix *P, const matrix *C, const double *weights);
 void qp_free(sparse_qp *qp);
 
 /* Copy rows `first` to `end - 1` of [H; A]. */
@@ -73,8 +76,11 @@ void qp_prepare(sparse_qp *qp);
 /* The part of that which sets unit, furthest and curved. */
 void qp_estimate_units(sparse_qp *qp);
 
-/* f - offset, and the sum of the sizes of its terms. `offset` may be NULL. In extended precision
- * the cost's parts stand in for H. */
+/* out = (K + diag(diagonal)) x */
+void qp_multiply(const sparse_qp *qp, const double *diagonal, const double *x, double *out);
+
+/* f - offset, and the sum of the sizes of its terms. `offset` and `sizes` may be NULL. In extended
+ * precision the cost's parts stand in for H. */
 void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, bool extended,
                  double *f, double *sizes);
 
@@ -100,16 +106,6 @@ static inline double qp_clamp(const sparse_qp *qp, int node, double value)
 static inline bool qp_is_fixed(const sparse_qp *qp, int node)
 {
     return qp->lower[node] == qp->upper[node];
-}
-
-/* The number of row k's entries that lie in H. */
-static inline int qp_hessian_count(const sparse_qp *qp, int k)
-{
-    const matrix_row row = matrix_get_row(&qp->K, k);
-    int count = 0;
-    while (k < qp->n && count < row.count && row_column(row, count) < qp->n)
-        count++;
-    return count;
 }
 
 #endif

@@ -1,14 +1,27 @@
 #include "lib/sparse/supernodes.h"
 
+#include "lib/arrays.h"
+
 #include <limits.h>
 
-/* Columns shorter than this are quickest alone. */
-enum { SHORT_COLUMN = 6 };
+/* A matrix product does about the square of this many products in the time of one that is indexed.
+ */
+enum { BORDER_SHARE = 6 };
 
-/* The number of columns from `first` on that go into one supernode. */
-static int supernode_width(const ordering *o, int size, int first)
+/* Until the end, each thin column is a block of its own. */
+typedef struct {
+    supernode_layout *l;
+    int *owner;      /* the block of each column */
+    int *parent;     /* the first block that each updates */
+    int *latest;     /* the last row listed for each block */
+    unsigned *next;  /* and where its next goes */
+    unsigned *place; /* of each row, in the block at hand */
+} builder;
+
+/* The number of columns from `first` on that go into one block. */
+static int block_width(const ordering *o, int size, int first)
 {
-    if (o->count[first] < SHORT_COLUMN)
+    if (o->count[first] <= THIN + 1)
         return 1;
     int width = 1;
     double nonzeros = o->count[first];
@@ -21,136 +34,213 @@ static int supernode_width(const ordering *o, int size, int first)
     return width;
 }
 
-/* Returns the number of supernodes, having set owner[j] to the supernode of column j. */
-static int assign_columns(const ordering *o, int size, int *owner)
+/* Returns the number of row numbers, or -1 if the factor is too large to be indexed. */
+static long measure_blocks(builder *b, const ordering *o, int size)
 {
-    int count = 0;
-    for (int j = 0; j < size; count++)
-        for (int left = supernode_width(o, size, j); left > 0; left--)
-            owner[j++] = count;
-    return count;
-}
-
-static void measure_supernodes(supernode_layout *l, const ordering *o, int size, const int *owner)
-{
-    for (int j = 0; j < size; j++)
-        l->supernodes[owner[j]].width++;
-    for (supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        const int last = p->first + p->width - 1;
-        p->height = p->width + o->count[last] - 1;
-        p->parent = o->parent[last] < 0 ? -1 : owner[o->parent[last]];
-        p[1].first = last + 1;
-        p[1].rows = p->rows + (size_t)p->height;
-        p[1].values = p->values + (size_t)p->height * (size_t)p->width;
-        if (p->height > l->tallest)
-            l->tallest = p->height;
+    supernode_layout *l = b->l;
+    size_t rows = 0, values = 0;
+    for (int first = 0, width = 0; first < size; first += width) {
+        width = block_width(o, size, first);
+        const int last = first + width - 1, height = width + o->count[last] - 1;
+        const block_kind kind = height <= THIN + 1 && width == 1 ? BLOCK_THIN : BLOCK_SUPERNODE;
+        for (int j = first; j <= last; j++)
+            b->owner[j] = l->count;
+        b->parent[l->count] = o->parent[last];
+        l->blocks[l->count++] =
+            (factor_block){kind, first, width, height, (unsigned)rows, (unsigned)values, 0, 0};
+        rows += (size_t)height;
+        values += (size_t)height * (size_t)width;
+        l->tallest = more(l->tallest, height);
     }
-}
-
-/* Turn each supernode's count of entries and sources, held by its successor, into where they begin.
- */
-static bool accumulate(supernode_layout *l)
-{
-    for (supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        if (p[1].sources > INT_MAX - p->sources)
-            return false;
-        p[1].entries += p->entries;
-        p[1].sources += p->sources;
+    for (int s = 0; s < l->count; s++)
+        b->parent[s] = b->parent[s] < 0 ? -1 : b->owner[b->parent[s]];
+    l->blocks[l->count].values = (unsigned)values;
+    l->tail = size;
+    for (l->tail_block = l->count; l->tail_block > 0; l->tail_block--) {
+        const factor_block *p = &l->blocks[l->tail_block - 1];
+        if (p->height != size - p->first || p->kind == BLOCK_THIN)
+            break;
+        l->tail = p->first;
     }
-    return true;
+    return values < UINT_MAX ? (long)rows : -1;
 }
 
 /* Row i of L covers the paths up the tree from the matrix's entries in that row. Going through
- * the rows in order leaves each supernode's list sorted. Counts entries and sources on the way. */
-static void list_rows(supernode_layout *l, const matrix *k, const ordering *o, const int *owner,
-                      int *listed, int *latest)
+ * the rows in order leaves each block's list sorted. */
+static void list_rows(builder *b, const matrix *k, const ordering *o)
 {
+    supernode_layout *l = b->l;
+    const int *owner = b->owner, *parent = b->parent;
+    int *restrict latest = b->latest, *restrict rows = l->rows;
+    unsigned *restrict next = b->next;
+    for (int s = 0; s < l->count; s++)
+        next[s] = l->blocks[s].rows;
     for (int row = 0; row < k->rows; row++) {
-        const int node = o->order[row], home = owner[row];
-        l->rows[l->supernodes[home].rows + (size_t)listed[home]++] = row;
+        const int node = o->order[row], home = b->owner[row];
+        rows[next[home]++] = row;
         latest[home] = row;
-        for (int e = k->start[node]; e < k->start[node + 1]; e++) {
+        for (int e = k->start[node], end = k->start[node + 1]; e < end; e++) {
             const int column = o->step[k->index[e]];
             if (column > row)
                 continue;
-            l->supernodes[owner[column] + 1].entries++;
-            for (int s = owner[column]; latest[s] != row; s = l->supernodes[s].parent) {
-                l->supernodes[home + 1].sources += owner[latest[s]] != home;
-                l->rows[l->supernodes[s].rows + (size_t)listed[s]++] = row;
+            for (int s = owner[column]; latest[s] != row; s = parent[s]) {
+                rows[next[s]++] = row;
                 latest[s] = row;
             }
         }
     }
 }
 
-static void list_sources(supernode_layout *l, const int *owner, int *next)
+static void list_entries(builder *b, const matrix *k, const ordering *o)
 {
-    for (int s = 0; s < l->count; s++)
-        next[s] = l->supernodes[s].sources;
-    for (int s = 0; s < l->count; s++) {
-        const supernode *p = &l->supernodes[s];
+    supernode_layout *l = b->l;
+    const int *step = o->step, *index = k->index;
+    unsigned *restrict place = b->place;
+    matrix_link *restrict entry = l->entries;
+    for (factor_block *p = l->blocks; p < l->blocks + l->count; p++) {
         const int *rows = l->rows + p->rows;
-        for (int from = p->width, to = from; from < p->height; from = to) {
-            const int target = owner[rows[from]];
-            while (to < p->height && owner[rows[to]] == target)
-                to++;
-            l->sources[next[target]++] = (supernode_source){s, from, to - from};
-        }
-    }
-}
-
-static void list_entries(supernode_layout *l, const matrix *k, const ordering *o, int *place)
-{
-    int next = 0;
-    for (const supernode *p = l->supernodes; p < l->supernodes + l->count; p++) {
-        for (int i = 0; i < p->height; i++)
-            place[l->rows[p->rows + (size_t)i]] = i;
-        for (int j = 0; j < p->width; j++) {
-            const int node = o->order[p->first + j];
-            for (int e = k->start[node]; e < k->start[node + 1]; e++) {
-                const int row = o->step[k->index[e]];
-                if (row < p->first + j)
-                    continue;
-                l->entry_slot[next] = j * p->height + place[row];
-                l->entry_source[next++] = e;
+        for (int i = 0, height = p->height; i < height; i++)
+            place[rows[i]] = (unsigned)i;
+        p->entries = (int)(entry - l->entries);
+        unsigned column = p->values;
+        for (int j = p->first; j < p->first + p->width; j++, column += (unsigned)p->height) {
+            for (int e = k->start[o->order[j]], end = k->start[o->order[j] + 1]; e < end; e++) {
+                const int row = step[index[e]];
+                *entry = (matrix_link){column + place[row], e};
+                entry += row >= j;
             }
         }
     }
+    l->blocks[l->count].entries = (int)(entry - l->entries);
 }
 
-static bool lay_out(supernode_layout *l, const matrix *k, const ordering *o, bundle *memory,
-                    int *scratch)
+/* Write `offset` plus the position in the target of each of these rows, which are all among its. */
+static unsigned *link_rows(const supernode_layout *l, const factor_block *target, const int *rows,
+                           int count, unsigned offset, unsigned *out)
 {
-    const int size = k->rows;
-    int *owner = scratch, *listed = owner + size, *latest = listed + size;
-    *l = (supernode_layout){.count = assign_columns(o, size, owner)};
-    l->supernodes = BUNDLE_ARRAY(memory, supernode, l->count + 1);
-    if (!l->supernodes)
+    const int *its = l->rows + target->rows;
+    for (int i = 0, at = 0; i < count; i++, at++) {
+        if (its[at] != rows[i]) {
+            int high = fewer(at + rows[i] - its[at], target->height - 1);
+            for (at = its[high] == rows[i] ? high : at + 1; its[at] != rows[i];) {
+                const int middle = (at + 1 + high) / 2;
+                if (its[middle] <= rows[i])
+                    at = middle;
+                else
+                    high = middle - 1;
+            }
+        }
+        *out++ = offset + (unsigned)at;
+    }
+    return out;
+}
+
+/* Returns the number of the block's links, and writes them unless `out` is NULL. */
+static size_t link_block(const builder *b, const factor_block *p, unsigned *out)
+{
+    const int *rows = b->l->rows + p->rows;
+    if (p->kind == BLOCK_THIN) {
+        for (int j = 1; out && j < p->height; j++) {
+            const factor_block *target = &b->l->blocks[b->owner[rows[j]]];
+            const unsigned column = (unsigned)((rows[j] - target->first) * target->height);
+            out = link_rows(b->l, target, rows + j, p->height - j, target->values + column, out);
+        }
+        return (size_t)(p->height * (p->height - 1) / 2);
+    }
+    size_t count = 0;
+    for (int from = p->width, to = from; p->kind == BLOCK_SUPERNODE && from < p->height;
+         from = to) {
+        const factor_block *target = &b->l->blocks[b->owner[rows[from]]];
+        while (to < p->height && rows[to] < target->first + target->width)
+            to++;
+        count += (size_t)(HEAD_LINKS + p->height - from);
+        if (out) {
+            *(link_head *)out =
+                (link_head){(unsigned)(to - from), target->values, (unsigned)target->height};
+            out = link_rows(b->l, target, rows + from, p->height - from, 0, out + HEAD_LINKS);
+        }
+    }
+    return count;
+}
+
+static bool link_blocks(const builder *b, int size, bundle *memory)
+{
+    supernode_layout *l = b->l;
+    size_t links = 0, thin = 0;
+    for (factor_block *p = l->blocks; p < l->blocks + l->count; p++) {
+        if (p->kind == BLOCK_SUPERNODE && p->width <= NARROW && p->first < l->tail &&
+            l->rows[p->rows + (unsigned)p->width] >= l->tail &&
+            p->height * BORDER_SHARE >= size - l->tail)
+            p->kind = BLOCK_BORDER;
+        p->links = links;
+        links += link_block(b, p, NULL);
+        thin += p->kind == BLOCK_THIN ? (size_t)p->height - 1 : 0;
+    }
+    l->links = BUNDLE_SCRATCH(memory, unsigned, links);
+    l->thin = BUNDLE_SCRATCH(memory, thin_entry, thin);
+    l->near_thin = BUNDLE_ARRAY(memory, bool, size);
+    l->below = BUNDLE_SCRATCH(memory, unsigned char, size);
+    for (int s = 0; s < l->count && !memory->failed; s++)
+        link_block(b, &l->blocks[s], l->links + l->blocks[s].links);
+    return !memory->failed && thin < INT_MAX;
+}
+
+static void join_thin_columns(supernode_layout *l)
+{
+    int kept = 0;
+    unsigned thin = 0;
+    for (int s = 0, tail_block = l->tail_block; s < l->count; s++) {
+        const factor_block p = l->blocks[s];
+        if (p.kind != BLOCK_THIN) {
+            l->blocks[kept++] = p;
+        } else {
+            if (kept == 0 || l->blocks[kept - 1].kind != BLOCK_THIN)
+                l->blocks[kept++] =
+                    (factor_block){BLOCK_THIN, p.first, 0, 0, thin, p.values, p.entries, p.links};
+            l->blocks[kept - 1].width++;
+            l->blocks[kept - 1].height += p.height - 1;
+            l->near_thin[p.first] = l->near_thin[l->rows[p.rows + (p.height > 1)]] = true;
+            l->below[p.first] = (unsigned char)(p.height - 1);
+            for (int i = 1; i < p.height; i++)
+                l->thin[thin++] = (thin_entry){l->rows[p.rows + (unsigned)i], p.first, 0};
+        }
+        if (s < tail_block)
+            l->tail_block = kept;
+    }
+    l->blocks[kept] = l->blocks[l->count];
+    l->count = kept;
+}
+
+static bool lay_out(builder *b, const matrix *k, const ordering *o, bundle *memory)
+{
+    supernode_layout *l = b->l;
+    const long rows = measure_blocks(b, o, k->rows);
+    if (rows < 0)
         return false;
-    measure_supernodes(l, o, size, owner);
-    const supernode *end = &l->supernodes[l->count];
-    l->rows = BUNDLE_ARRAY(memory, int, end->rows);
-    if (!l->rows || l->tallest > INT_MAX / SUPERNODE_WIDTH)
-        return false;
-    list_rows(l, k, o, owner, listed, latest);
-    if (!accumulate(l))
-        return false;
-    l->sources = BUNDLE_ARRAY(memory, supernode_source, end->sources);
-    l->entry_slot = BUNDLE_ARRAY(memory, int, end->entries);
-    l->entry_source = BUNDLE_ARRAY(memory, int, end->entries);
-    l->entry_value = BUNDLE_ARRAY(memory, double, end->entries);
+    l->rows = BUNDLE_SCRATCH(memory, int, rows);
+    l->entries = BUNDLE_SCRATCH(memory, matrix_link, matrix_stored(k) / 2 + (size_t)k->rows + 1);
     if (memory->failed)
         return false;
-    list_sources(l, owner, listed);
-    list_entries(l, k, o, latest);
+    list_rows(b, k, o);
+    list_entries(b, k, o);
+    if (!link_blocks(b, k->rows, memory))
+        return false;
+    join_thin_columns(l);
     return true;
 }
 
 bool supernodes_lay_out(supernode_layout *out, const matrix *k, const ordering *o, bundle *memory)
 {
+    const size_t size = (size_t)k->rows;
+    *out = (supernode_layout){.blocks = BUNDLE_SCRATCH(memory, factor_block, size + 1)};
     bundle temporary = {0};
-    int *scratch = BUNDLE_ARRAY(&temporary, int, 3 * (size_t)k->rows);
-    const bool done = scratch && lay_out(out, k, o, memory, scratch);
+    builder b = {out,
+                 BUNDLE_SCRATCH(&temporary, int, size),
+                 BUNDLE_SCRATCH(&temporary, int, size),
+                 BUNDLE_SCRATCH(&temporary, int, size),
+                 BUNDLE_SCRATCH(&temporary, unsigned, size),
+                 BUNDLE_ARRAY(&temporary, unsigned, size)};
+    const bool done = !temporary.failed && out->blocks && lay_out(&b, k, o, memory);
     bundle_free(&temporary);
     return done;
 }

@@ -63,7 +63,7 @@ void qp_estimate_units(sparse_qp *qp)
         typical_add(&forced, qp_clamp(qp, k, 0));
         typical_add(&slope, qp->linear[k]);
         typical_add(&curvature,
-                    k < qp->n ? qp->diagonal[k] + matrix_entry(&qp->K, k, k) : 1 / qp->diagonal[k]);
+                    k < qp->n ? qp->diagonal[k] + qp->curvature[k] : 1 / qp->diagonal[k]);
     }
     qp->curved = curvature.count >= qp->n;
     const double h = typical_size(&curvature, 0), g = typical_size(&slope, 0);

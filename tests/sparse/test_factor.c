@@ -16,14 +16,16 @@ typedef struct {
 static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
 {
     nnqp_problem *cost = scattered_fit(r, n, n, per_row), *rows = scattered_fit(r, m, n, per_row);
-    matrix C, A;
+    matrix C, A, H;
     cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
-    cr_assert(qp_create_from_parts(&f->qp, &(matrix){0}, &C, NULL, &A));
+    cr_assert(gram_create_within(&H, &(matrix){0}, &C, NULL, INFINITY) == GRAM_FORMED &&
+              qp_create(&f->qp, &H, &A));
+    matrix_free(&H);
     qp_prepare(&f->qp);
     cr_assert(ordering_create(&f->order, &f->qp.K, n));
     kkt_create(&f->system, &f->qp, &f->order, &f->qp.memory);
     cr_assert(!f->qp.memory.failed);
-    ldl_load(f->system.factor, &f->qp.K);
+    ldl_load(&f->system.factor, &f->qp.K);
     kkt_reset(&f->system);
     f->b = random_array(r, 3 * (size_t)f->qp.size);
     f->x = f->b + f->qp.size;
@@ -44,7 +46,7 @@ static void fixture_free(fixture *f)
 static double residual_of_solution(fixture *f)
 {
     const double *shift = f->system.shift;
-    kkt_multiply(&f->qp.K, shift, f->x, f->image);
+    qp_multiply(&f->qp, shift, f->x, f->image);
     double worst = 0;
     for (int k = 0; k < f->qp.size; k++) {
         cr_assert(isfinite(f->x[k]) && (isfinite(shift[k]) || f->x[k] == 0));
@@ -77,16 +79,16 @@ Test(factor, column_counts_are_those_of_dense_elimination)
     }
 }
 
-Test(factor, a_band_without_fill_keeps_its_order)
+Test(factor, a_narrow_band_keeps_its_order_with_each_row_after_its_first_variable)
 {
     rng r = {1};
     nnqp_problem *p = convex_fit(&r, 100);
     sparse_qp qp;
     ordering o;
-    cr_assert(qp_create_from_parts(&qp, &(matrix){0}, &p->A, NULL, &p->A));
+    cr_assert(qp_create(&qp, &(matrix){0}, &p->A));
     cr_assert(ordering_create(&o, &qp.K, qp.n));
     for (int j = 0; j < 98; j++)
-        cr_expect(o.step[j] == 2 * j + 1 && o.step[100 + j] == 2 * j);
+        cr_expect(o.step[j] == 2 * j && o.step[100 + j] == 2 * j + 1);
     ordering_free(&o);
     qp_free(&qp);
     nnqp_problem_free(p);
@@ -106,8 +108,8 @@ Test(factor, solves_as_shifts_change_and_nodes_leave)
                 if (round == 0 || random_below(&r, 20) == 0)
                     f.system.shift[k] = k < f.qp.n ? size : -size;
             }
-            cr_assert(ldl_factor(f.system.factor, f.system.shift));
-            kkt_solve_roughly(&f.system, f.b, f.x);
+            cr_assert(ldl_factor(&f.system.factor, f.system.shift));
+            ldl_solve(&f.system.factor, f.b, f.x);
             cr_expect_leq(residual_of_solution(&f), 1e-11);
         }
         fixture_free(&f);
@@ -122,13 +124,13 @@ Test(factor, a_failed_pivot_gives_a_direction_of_negative_curvature)
     for (int e = f.qp.K.start[70]; e < f.qp.K.start[71]; e++)
         if (f.qp.K.index[e] == 70)
             f.qp.K.values[e] /= 2;
-    ldl *factor = f.system.factor;
+    ldl *factor = &f.system.factor;
     ldl_load(factor, &f.qp.K);
     for (int k = 0; k < f.qp.size; k++)
         f.system.shift[k] = k < f.qp.n ? 1e-9 : -INFINITY;
     cr_assert(!ldl_factor(factor, f.system.shift));
     ldl_failed_direction(factor, f.x);
-    kkt_multiply(&f.qp.K, f.qp.diagonal, f.x, f.image);
+    qp_multiply(&f.qp, f.qp.diagonal, f.x, f.image);
     cr_expect_lt(f.qp.kernels->dot(f.qp.n, f.x, f.image), 0);
     fixture_free(&f);
 }
@@ -142,7 +144,7 @@ Test(factor, the_krylov_method_removes_the_floors)
         f.system.shift[j] = 1;
     f.system.floor.dual = 1e-5;
     kkt_factor(&f.system);
-    kkt_solve_roughly(&f.system, f.b, f.x);
+    ldl_solve(&f.system.factor, f.b, f.x);
     cr_expect_gt(residual_of_solution(&f), 1e-6);
     kkt_allow(&f.system, (pair){1e-11, 1e-11});
     cr_expect_leq(kkt_solve(&f.system, f.b, f.x), 1);
@@ -155,7 +157,8 @@ Test(factor, gram_matrix_with_weights_and_an_addend)
     matrix P, C, H;
     cr_assert(matrix_from_triplets(&P, 3, 3, 1, (int[]){1}, (int[]){1}, LIST(5)));
     cr_assert(matrix_from_triplets(&C, 2, 3, 3, (int[]){0, 0, 1}, (int[]){2, 0, 2}, LIST(1, 2, 3)));
-    cr_assert(gram_create(&H, &P, &C, LIST(2, 1)));
+    cr_expect_eq(gram_create_within(&H, &P, &C, LIST(2, 1), 4), GRAM_TOO_FULL);
+    cr_assert_eq(gram_create_within(&H, &P, &C, LIST(2, 1), 5), GRAM_FORMED);
     const double wanted[3][3] = {{8, 0, 4}, {0, 5, 0}, {4, 0, 11}};
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)

@@ -16,7 +16,8 @@
 enum { REFINEMENTS = 4 };
 
 /* Pivoting is given up when the number of infeasible nodes does not fall. A few such setbacks are
- * borne once it is down to a quarter. */
+ * borne once it is down to a quarter, or to this share of the nodes. */
+#define FEW 0.05
 enum { SETBACKS = 3 };
 
 void begin_active_set(search *s, const double *w, pair weight, active_set_run attempt)
@@ -54,7 +55,8 @@ search_outcome pivoting_phase(search *s)
         first = first ? first : a->infeasible;
         if (a->infeasible < fewest)
             fewest = a->infeasible;
-        else if (4 * a->infeasible > first || ++setbacks > SETBACKS)
+        else if ((4 * a->infeasible > first && a->infeasible > FEW * a->qp->size) ||
+                 ++setbacks > SETBACKS)
             break;
     }
     s->next = outcome == STEP_SETTLED || s->run->stopped ? NEXT_ACTIVE_SET : s->attempt.fallback;
@@ -116,8 +118,13 @@ search_outcome active_set_phase(search *s)
     watch error = {0};
     step_outcome outcome = STEP_CHANGED;
     while (!run_must_stop(s->run) && s->attempt.changes >= 0 && outcome != STEP_BROKEN) {
+        const int before = outcome == STEP_CHANGED ? a->infeasible : 0;
         outcome = take_step(s);
-        s->attempt.changes -= outcome != STEP_SETTLED;
+        /* A change that halves the infeasible nodes is free. Lawson and Hanson's rule is too slow
+         * to compete with another interior-point step. */
+        s->attempt.changes -= outcome != STEP_SETTLED && 2 * a->infeasible > before;
+        if (a->monotone && s->attempt.fallback == NEXT_INTERIOR)
+            break;
         if (outcome != STEP_SETTLED)
             continue;
         if (!s->attempt.last_resort && largest_size(a->qp->n, a->w) > far)

@@ -30,7 +30,7 @@ static bool factors_with_shift(search *s, double share, bool skip_fixed)
     const sparse_qp *qp = s->qp;
     double *shift = s->system.shift, *root = s->root;
     for (int j = 0; j < qp->n; j++)
-        root[j] = sqrt(fabs(matrix_entry(&qp->K, j, j)));
+        root[j] = sqrt(fabs(qp->curvature[j]));
     for (int k = 0; k < qp->size; k++) {
         const matrix_row row = matrix_get_row(&qp->K, k);
         double sum = 0;
@@ -41,7 +41,7 @@ static bool factors_with_shift(search *s, double share, bool skip_fixed)
         }
         shift[k] = share * sum > 0 ? share * sum : k < qp->n ? INFINITY : -INFINITY;
     }
-    return ldl_factor(s->system.factor, shift);
+    return ldl_factor(&s->system.factor, shift);
 }
 
 curvature curvature_of(const solve_context *c, search *s)
@@ -54,7 +54,7 @@ curvature curvature_of(const solve_context *c, search *s)
     for (size_t i = 0; i < sizeof shares / sizeof *shares; i++) {
         if (factors_with_shift(s, shares[i], false))
             continue;
-        ldl_failed_direction(s->system.factor, s->w);
+        ldl_failed_direction(&s->system.factor, s->w);
         model_export_x(c->model, s->w, c->r->direction);
         normalise(s->qp->n, c->r->direction, 0, c->r->direction);
         if (certify_nonconvex(c->check, c->problem, c->r) || i == 0)
@@ -105,7 +105,12 @@ static nnqp_code try_weights(augmented *a, const sparse_qp *original, ingredient
         augmented_free(a);
         for (int row = 0; row < in->A.rows; row++)
             in->weights[row] = WEIGHTS[i] * largest;
-        if (!qp_create_from_parts(&a->qp, &in->H, &in->equalities, in->weights, &in->A))
+        matrix sum;
+        const bool created = gram_create(&sum, &in->H, &in->equalities, in->weights) &&
+                             qp_create(&a->qp, &sum, &in->A) &&
+                             qp_set_parts(&a->qp, &in->H, &in->equalities, in->weights);
+        matrix_free(&sum);
+        if (!created)
             return FAIL_MEMORY(why);
         copy_vectors(&a->qp, original);
         const nnqp_code code = search_create(&a->search, &a->qp, why);

@@ -48,7 +48,7 @@ static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, nnqp_form
     model_free(&old);
     e->convex = false;
     if (kept) {
-        ldl_load(e->search.system.factor, &e->model.qp.K);
+        ldl_load(&e->search.system.factor, &e->model.qp.K);
     } else if (code == NNQP_OK) {
         search_free(&e->search);
         code = search_create(&e->search, &e->model.qp, why);
@@ -98,9 +98,18 @@ static bool refute_feasibility(solving *s)
     return s->code != NNQP_OK || s->c->r->status == NNQP_INFEASIBLE;
 }
 
+static bool may_be_unbounded(const solve_context *c)
+{
+    const sparse_qp *qp = &c->model->qp;
+    bool definite = c->problem->ridge > 0 || qp->separable;
+    for (int j = 0; j < qp->n; j++)
+        definite &= qp->curvature[j] + qp->diagonal[j] > 0;
+    return !definite && !problem_is_pure_fit(c->problem);
+}
+
 static bool refute_boundedness(solving *s)
 {
-    if (!s->sought_ray && !problem_is_pure_fit(s->c->problem) && s->c->problem->ridge == 0)
+    if (!s->sought_ray && may_be_unbounded(s->c))
         s->code = seek_ray(s->c, &s->has_ray);
     s->sought_ray = true;
     return s->code != NNQP_OK || s->has_ray;

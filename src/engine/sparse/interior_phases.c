@@ -23,12 +23,10 @@ enum { MOST_STEPS = 300, STUCK_STEPS = 12 };
 /* A point this many times its expected size is a sign that there is none. */
 #define BLOWN_UP 1e9
 
-/* Returns the number of bounds in doubt. */
-static int keep_point(search *s)
+static void keep_point(search *s)
 {
     copy_values(s->best.w, s->ip.w, s->qp->size);
     copy_values(s->best.z, s->ip.z, s->qp->n);
-    return interior_guess(&s->ip, s->active, s->best.barrier);
 }
 
 search_outcome interior_point(search *s, const double *w, const double *z)
@@ -51,6 +49,8 @@ void begin_interior(search *s)
 
 void begin_polish(search *s, bool last_resort)
 {
+    if (s->best.error > FIRST_POLISH * WHEN_SURE)
+        interior_guess(&s->ip, s->active, s->best.barrier);
     begin_active_set(s, s->best.w, s->path.floor,
                      (active_set_run){"polish", last_resort ? LAST_CHANGES : QUICK_CHANGES,
                                       last_resort, s->next});
@@ -104,7 +104,10 @@ search_outcome interior_phase(search *s)
                ip->residual.primal / ip->scale.primal, ip->residual.dual / ip->scale.dual);
     if (ip->error < s->best.error) {
         s->best.error = ip->error;
-        if (ip->error <= s->path.polish_at * (keep_point(s) == 0 ? WHEN_SURE : 1)) {
+        keep_point(s);
+        const bool sure = ip->error <= FIRST_POLISH * WHEN_SURE &&
+                          interior_guess(ip, s->active, s->best.barrier) == 0;
+        if (ip->error <= s->path.polish_at * (sure ? WHEN_SURE : 1)) {
             s->path.polish_at = lesser(s->path.polish_at, ip->error * NEXT_POLISH);
             begin_polish(s, false);
         }

@@ -17,14 +17,26 @@ enum { DIRECT_FILL = 8 };
 /* An entry of C'C is held twice while it is formed, then in K and by the ordering. */
 #define BYTES_A_GRAM_ENTRY 36.0
 
-static nnqp_code create_direct(sparse_qp *qp, const nnqp_problem *problem, const matrix *C,
+/* With the form auto, turns to slack instead if C'C is too full. */
+static nnqp_code create_direct(model *m, const nnqp_problem *problem, const matrix *C,
                                const matrix *kept, failure *why)
 {
-    const double entries = gram_entries(C);
-    if (!memory_allows(BYTES_A_GRAM_ENTRY * entries) || entries >= INT_MAX)
+    const double most = m->form == NNQP_FORM_DIRECT
+                            ? INFINITY
+                            : DIRECT_FILL * ((double)matrix_stored(C) + problem->n);
+    const double entries = fmin(gram_entries(C), most);
+    const bool fits = memory_allows(BYTES_A_GRAM_ENTRY * entries) && entries < INT_MAX;
+    if (!fits && m->form == NNQP_FORM_DIRECT)
         return refuse_size(why, "C'C, which the slack form avoids,", BYTES_A_GRAM_ENTRY * entries);
     const matrix none = {0};
-    return qp_create_from_parts(qp, &none, C, problem->weights, kept) ? NNQP_OK : FAIL_MEMORY(why);
+    matrix H = {0};
+    const gram_outcome outcome =
+        fits ? gram_create_within(&H, &none, C, problem->weights, most) : GRAM_TOO_FULL;
+    m->form = outcome == GRAM_TOO_FULL ? NNQP_FORM_SLACK : NNQP_FORM_DIRECT;
+    const bool created = outcome == GRAM_FORMED && qp_create(&m->qp, &H, kept) &&
+                         qp_set_parts(&m->qp, &none, C, problem->weights);
+    matrix_free(&H);
+    return created || outcome == GRAM_TOO_FULL ? NNQP_OK : FAIL_MEMORY(why);
 }
 
 static nnqp_code create_slack(sparse_qp *qp, const nnqp_problem *problem, const matrix *C,
@@ -49,12 +61,10 @@ static nnqp_code create_qp(model *m, const nnqp_problem *problem, const matrix *
         m->form = NNQP_FORM_DIRECT;
         return qp_create(&m->qp, cost, kept) ? NNQP_OK : FAIL_MEMORY(why);
     }
-    if (m->form != NNQP_FORM_DIRECT && m->form != NNQP_FORM_SLACK) {
-        const double room = DIRECT_FILL * ((double)matrix_stored(cost) + problem->n);
-        m->form = gram_entries(cost) <= room ? NNQP_FORM_DIRECT : NNQP_FORM_SLACK;
-    }
-    const nnqp_code code = (m->form == NNQP_FORM_DIRECT ? create_direct : create_slack)(
-        &m->qp, problem, cost, kept, why);
+    nnqp_code code =
+        m->form == NNQP_FORM_SLACK ? NNQP_OK : create_direct(m, problem, cost, kept, why);
+    if (code == NNQP_OK && m->form == NNQP_FORM_SLACK)
+        code = create_slack(&m->qp, problem, cost, kept, why);
     for (int j = 0; code == NNQP_OK && j < problem->n; j++)
         m->qp.diagonal[j] = problem->ridge;
     return code;
@@ -64,12 +74,14 @@ nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form,
                        scaling_choice scaling, failure *why)
 {
     *out = (model){.form = form};
-    matrix kept = {0}, cost = {0};
+    matrix kept = {0}, copy = {0};
+    const matrix *cost = problem->least_squares ? &problem->C : &problem->P;
     const bool copied = presolve_create(&out->rows, &problem->A, &kept) &&
-                        matrix_to_sparse(&cost, problem->least_squares ? &problem->C : &problem->P);
-    const nnqp_code code = copied ? create_qp(out, problem, &cost, &kept, why) : FAIL_MEMORY(why);
+                        (cost->start || matrix_to_sparse(&copy, cost));
+    const nnqp_code code =
+        copied ? create_qp(out, problem, cost->start ? cost : &copy, &kept, why) : FAIL_MEMORY(why);
     matrix_free(&kept);
-    matrix_free(&cost);
+    matrix_free(&copy);
     if (code != NNQP_OK)
         return code;
     out->scale = BUNDLE_ARRAY(&out->qp.memory, double, out->qp.size);

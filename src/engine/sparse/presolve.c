@@ -11,13 +11,16 @@
 /* The search for an earlier multiple gives up after this many unlike rows with a like hash. */
 enum { MOST_PROBES = 16 };
 
+/* Beyond this many entries of a row, the hash takes ever fewer. */
+enum { HASHED_IN_FULL = 32 };
+
 /* Equal for multiples of one row, unless a ratio of entries rounds differently as a float. */
 static uint64_t shape_hash(matrix_row row)
 {
     const uint64_t mixer = 0x9E3779B97F4A7C15U;
     const double inverse = 1 / row.values[0];
     uint64_t hash = 0;
-    for (int e = 0; e < row.count; e++) {
+    for (int e = 0; e < row.count; e += 1 + e / HASHED_IN_FULL) {
         const double ratio = row.values[e] * inverse;
         uint64_t bits;
         memcpy(&bits, &ratio, sizeof bits);
@@ -39,7 +42,7 @@ static bool is_multiple(matrix_row row, matrix_row of)
     return true;
 }
 
-/* Rows are moved up within `a`, whose first p->nodes - p->n rows are those kept so far. */
+/* The row stands in `a` just after those that are kept so far. */
 static void place_row(presolve *p, int i, matrix_row row, matrix *a, int *table, size_t mask)
 {
     size_t slot = shape_hash(row) & mask;
@@ -51,20 +54,29 @@ static void place_row(presolve *p, int i, matrix_row row, matrix *a, int *table,
             return;
         }
     }
-    const int kept = p->nodes - p->n, at = a->start[kept];
-    memmove(a->index + at, row.index, (size_t)row.count * sizeof *row.index);
-    memmove(a->values + at, row.values, (size_t)row.count * sizeof *row.values);
-    a->start[kept + 1] = at + row.count;
+    const int kept = p->nodes - p->n;
+    a->start[kept + 1] = a->start[kept] + row.count;
     table[slot] = kept + 1;
     p->node[i] = p->nodes++;
     p->factor[i] = 1;
 }
 
-static void place_rows(presolve *p, matrix *a, int *table, size_t mask)
+static matrix_row copy_nonzeros(matrix_row from, int *index, double *values)
 {
-    for (int i = 0, first = 0, end = 0; i < p->m; i++, first = end) {
-        end = a->start[i + 1];
-        const matrix_row row = {end - first, a->index + first, a->values + first};
+    int count = 0;
+    for (int e = 0; e < from.count; e++) {
+        index[count] = row_column(from, e);
+        values[count] = from.values[e];
+        count += islessgreater(from.values[e], 0);
+    }
+    return (matrix_row){count, index, values};
+}
+
+static void place_rows(presolve *p, const matrix *A, matrix *a, int *table, size_t mask)
+{
+    for (int i = 0; i < p->m; i++) {
+        const int at = a->start[p->nodes - p->n];
+        const matrix_row row = copy_nonzeros(matrix_get_row(A, i), a->index + at, a->values + at);
         if (row.count > 1) {
             place_row(p, i, row, a, table, mask);
         } else {
@@ -78,7 +90,8 @@ static void place_rows(presolve *p, matrix *a, int *table, size_t mask)
 bool presolve_create(presolve *out, const matrix *A, matrix *kept)
 {
     *out = (presolve){.n = A->cols, .m = A->rows, .nodes = A->cols};
-    if (!matrix_to_sparse(kept, A))
+    if (!matrix_create_sparse(kept, A->rows, A->cols,
+                              A->start ? matrix_stored(A) : matrix_nonzeros(A)))
         return false;
     size_t slots = 2;
     while (slots < 2 * (size_t)A->rows)
@@ -89,7 +102,7 @@ bool presolve_create(presolve *out, const matrix *A, matrix *kept)
     out->factor = BUNDLE_ARRAY(&out->memory, double, out->m);
     const bool allocated = table && !out->memory.failed;
     if (allocated)
-        place_rows(out, kept, table, slots - 1);
+        place_rows(out, A, kept, table, slots - 1);
     bundle_free(&temporary);
     out->lower_from = BUNDLE_ARRAY(&out->memory, int, out->nodes);
     out->upper_from = BUNDLE_ARRAY(&out->memory, int, out->nodes);

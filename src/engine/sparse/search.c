@@ -46,7 +46,7 @@ nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
     else if (!ordered || !allocate(out, &order))
         code = FAIL_MEMORY(why);
     else
-        ldl_load(out->system.factor, &qp->K);
+        ldl_load(&out->system.factor, &qp->K);
     out->light = order.flops <= LIGHT_FLOPS_AN_ENTRY * (double)matrix_stored(&qp->K);
     ordering_free(&order);
     return code;
