@@ -4,8 +4,9 @@
 #include "lib/sparse/vectorised.h"
 
 /* The start is deeper in the orthant than its worst violation by DEPTH_MARGIN, and at least a
- * SHORT share of a unit deep. */
+ * SHORT share of a unit deep. A far bound's product is held to FAR_PRODUCT times a near one's. */
 #define DEPTH_MARGIN 1.5
+#define FAR_PRODUCT 10
 
 /* The start is deepened when the point is OUTGROWN times as large as its depth and a few steps in a
  * row are shorter than SHORT: two above the error EARLY, more below it, and never below LATE. */
@@ -18,13 +19,6 @@ enum { MOST_SHORT_STEPS = 5, MOST_DEEPENINGS = 3 };
 /* A step stops this share short of the boundary, or down to its square if the predictor goes far.
  */
 #define STOP_SHORT 0.01
-
-/* A point is well centred if its products are within a factor BAND of their target. Gondzio's
- * corrections are tried on a step that is less than half a full one; each hopes to add half of
- * its length, and HOPE. */
-#define BAND 10
-#define HOPE 0.2
-enum { MOST_CORRECTIONS = 2 };
 
 /* A step's equations may be missed by RESIDUAL_SHARE of the residual that it removes, or by
  * PRODUCT_MULTIPLE times the relative mean product, kept between POINT_ROUNDING and COARSEST. */
@@ -149,7 +143,7 @@ static void solve_with_springs(interior *ip, double stiffness)
 static void move_inside(interior *ip, pair depth)
 {
     ip->depth = depth;
-    sides_deepen(&ip->sides, depth, BAND * depth.primal * depth.dual, ip->z);
+    sides_deepen(&ip->sides, depth, FAR_PRODUCT * depth.primal * depth.dual, ip->z);
     measure(ip);
 }
 
@@ -191,35 +185,8 @@ void interior_create(interior *out, kkt *system, bundle *memory)
     *out = (interior){.qp = qp, .system = system};
     sides_create(&out->sides, qp, memory);
     BUNDLE_VECTORS(memory, qp->size, &out->w, &out->f, &out->z, &out->rigid, &out->stiffness,
-                   &out->compliance, &out->miss, &out->newton.rhs, &out->newton.step,
-                   &out->spare.rhs, &out->spare.step);
-    out->newton.compliance = out->spare.compliance = out->compliance;
-}
-
-/* The affine step. Returns the share of the mean product that it would keep. */
-static double predict(interior *ip)
-{
-    copy_values(ip->newton.rhs, ip->miss, ip->qp->size);
-    sides_push(&ip->sides, true, 0, &ip->newton);
-    ldl_solve(&ip->system->factor, ip->newton.rhs, ip->newton.step);
-    return sides_predict(&ip->sides, &ip->newton);
-}
-
-/* The Newton step towards the sides' aims, each raised by `target`. Returns its longest lengths. */
-static pair find_step(interior *ip, double target, newton_step *out)
-{
-    copy_values(out->rhs, ip->miss, ip->qp->size);
-    sides_push(&ip->sides, false, target, out);
-    if (!ip->checks)
-        ldl_solve(&ip->system->factor, out->rhs, out->step);
-    else
-        ip->solve_error = larger(kkt_solve(ip->system, out->rhs, out->step), POINT_ROUNDING);
-    return sides_step(&ip->sides, out);
-}
-
-static pair shorten(pair longest, double share)
-{
-    return (pair){lesser(1, share * longest.primal), lesser(1, share * longest.dual)};
+                   &out->compliance, &out->miss, &out->newton.rhs, &out->newton.step);
+    out->newton.compliance = out->compliance;
 }
 
 static void move(interior *ip, pair length)
@@ -232,49 +199,37 @@ static void move(interior *ip, pair length)
     measure(ip);
 }
 
-static pair allowed_error(const interior *ip)
+/* Mehrotra's corrector, for products at `target`. Returns the step's longest lengths. */
+static pair correct(interior *ip, double target)
 {
-    const double relative = ip->mean_product / (ip->scale.primal * ip->scale.dual);
-    const double level = clamp(PRODUCT_MULTIPLE * relative, POINT_ROUNDING, COARSEST);
-    return (pair){larger(RESIDUAL_SHARE * ip->residual.primal, level * ip->scale.primal),
-                  larger(RESIDUAL_SHARE * ip->residual.dual, level * ip->scale.dual)};
-}
-
-/* Gondzio's correction: aim the products that would block a longer step back towards the target.
- * Returns whether that made the step longer; if not, the step is as it was. */
-static bool correct_centrality(interior *ip, double target, pair *longest)
-{
-    const pair now = shorten(*longest, 1);
-    const pair hoped = {lesser(1, 1.5 * now.primal + HOPE), lesser(1, 1.5 * now.dual + HOPE)};
-    sides_correct(&ip->sides, hoped, target / BAND, target * BAND);
-    newton_step tried = ip->spare;
-    const pair corrected = find_step(ip, 0, &tried), then = shorten(corrected, 1);
-    if (!(then.primal * then.dual > now.primal * now.dual)) {
-        copy_values(ip->sides.aim, ip->sides.earlier_aim, ip->sides.count);
-        sides_step(&ip->sides, &ip->newton);
-        return false;
+    copy_values(ip->newton.rhs, ip->miss, ip->qp->size);
+    sides_push(&ip->sides, false, target, &ip->newton);
+    ip->solve_error *= ERROR_GROWTH;
+    if (ip->solve_error < 1) {
+        ldl_solve(&ip->system->factor, ip->newton.rhs, ip->newton.step);
+    } else {
+        const double relative = ip->mean_product / (ip->scale.primal * ip->scale.dual);
+        const double level = clamp(PRODUCT_MULTIPLE * relative, POINT_ROUNDING, COARSEST);
+        kkt_allow(ip->system,
+                  (pair){larger(RESIDUAL_SHARE * ip->residual.primal, level * ip->scale.primal),
+                         larger(RESIDUAL_SHARE * ip->residual.dual, level * ip->scale.dual)});
+        ip->solve_error =
+            larger(kkt_solve(ip->system, ip->newton.rhs, ip->newton.step), POINT_ROUNDING);
     }
-    ip->spare = ip->newton;
-    ip->newton = tried;
-    *longest = corrected;
-    return true;
+    return sides_step(&ip->sides, &ip->newton);
 }
 
 void interior_step(interior *ip)
 {
     deepen_if_outgrown(ip);
     factor(ip);
-    ip->solve_error *= ERROR_GROWTH;
-    ip->checks = !(ip->solve_error < 1);
-    if (ip->checks)
-        kkt_allow(ip->system, allowed_error(ip));
-    const double kept = predict(ip), target = kept * kept * kept * ip->mean_product;
-    pair longest = find_step(ip, target, &ip->newton);
-    for (int tries = 0; tries < MOST_CORRECTIONS; tries++)
-        if (lesser(longest.primal, longest.dual) >= 0.5 ||
-            !correct_centrality(ip, target, &longest))
-            break;
-    move(ip, shorten(longest, 1 - clamp(kept, STOP_SHORT * STOP_SHORT, STOP_SHORT)));
+    copy_values(ip->newton.rhs, ip->miss, ip->qp->size);
+    sides_push(&ip->sides, true, 0, &ip->newton);
+    ldl_solve(&ip->system->factor, ip->newton.rhs, ip->newton.step);
+    const double kept = sides_predict(&ip->sides, &ip->newton);
+    const pair longest = correct(ip, kept * kept * kept * ip->mean_product);
+    const double share = 1 - clamp(kept, STOP_SHORT * STOP_SHORT, STOP_SHORT);
+    move(ip, (pair){lesser(1, share * longest.primal), lesser(1, share * longest.dual)});
 }
 
 int interior_guess(const interior *ip, signed char *active, double *barrier)

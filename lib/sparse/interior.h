@@ -15,7 +15,7 @@ typedef struct {
     double *stiffness;  /* how fast each node's multiplier grows with its value */
     double *compliance; /* its inverse, for a row */
     double *miss;       /* of the equations for the variables and the fixed rows */
-    newton_step newton, spare;
+    newton_step newton;
 
     double mean_product;
     pair residual, scale;
@@ -24,7 +24,6 @@ typedef struct {
     pair length;        /* of the last step */
     pair depth;         /* how far inside the orthant the start was put */
     double solve_error; /* as a share of what is allowed: measured, or else bounded */
-    bool checks;
     int short_steps, deepenings;
 } interior;
 

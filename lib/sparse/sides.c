@@ -10,8 +10,7 @@ void sides_create(side_list *out, const sparse_qp *qp, bundle *memory)
 {
     *out = (side_list){.qp = qp, .runs = BUNDLE_SCRATCH(memory, side_run, qp->size + 4)};
     BUNDLE_VECTORS(memory, 2 * (size_t)qp->size, &out->slack, &out->multiplier, &out->inverse,
-                   &out->miss, &out->aim, &out->earlier_aim, &out->slack_step,
-                   &out->multiplier_step);
+                   &out->miss, &out->aim, &out->slack_step, &out->multiplier_step);
 }
 
 static const double *bounds_of(const sparse_qp *qp, int sign)
@@ -190,19 +189,6 @@ VECTORISED pair step_runs(const side_list s, const newton_step n)
 pair sides_step(side_list *s, const newton_step *newton)
 {
     return step_runs(*s, *newton);
-}
-
-void sides_correct(side_list *list, pair length, double low, double high)
-{
-    const side_list s = *list;
-#pragma omp simd
-    for (int i = 0; i < s.count; i++) {
-        const double expected = (s.slack[i] + length.primal * s.slack_step[i]) *
-                                (s.multiplier[i] + length.dual * s.multiplier_step[i]);
-        s.earlier_aim[i] = s.aim[i] + larger(clamp(expected, low, high) - expected, -high);
-    }
-    list->aim = s.earlier_aim;
-    list->earlier_aim = s.aim;
 }
 
 /* Tapia's indicator: of a slack and its multiplier, the one that ends at zero falls faster. */

@@ -25,8 +25,7 @@ typedef struct {
     double *slack, *multiplier; /* positive */
     double *inverse;            /* of the slack */
     double *miss;               /* the distance to the bound, less the slack */
-    double *aim, *earlier_aim;  /* the second from before a correction that may be undone */
-    double *slack_step, *multiplier_step;
+    double *aim, *slack_step, *multiplier_step;
 } side_list;
 
 /* The KKT system's right-hand side and solution, and what a row's value moves for a unit of its
@@ -66,11 +65,9 @@ void sides_push(side_list *s, bool affine, double target, newton_step *newton);
  * products' sum that the step would keep. */
 double sides_predict(side_list *s, const newton_step *newton);
 
-/* After any other: set the sides' steps. Returns the longest lengths that keep them positive. */
+/* After the corrector: set the sides' steps. Returns the longest lengths that keep them positive.
+ */
 pair sides_step(side_list *s, const newton_step *newton);
-
-/* Aim the products that steps of these lengths would leave outside [low, high] back towards it. */
-void sides_correct(side_list *s, pair length, double low, double high);
 
 /* After a move by `length`: set active[k] to 1 or -1 where node k seems to end at its upper or
  * lower bound, and else to 0. Returns the number of sides that are still in doubt. */
