@@ -83,3 +83,27 @@ Test(phases, a_refused_exact_point_is_rounded_again)
     nnqp_solver_free(s);
     planted_free(&p);
 }
+/* The cost is (x0 + x1 - 1)^2 / 2 + (x0 - 5)^2 w / 2 - x1, with x1 at least 0. */
+Test(phases, a_fit_with_a_linear_term_is_unbounded_until_a_weight_holds_it)
+{
+    for (nnqp_form form = NNQP_FORM_DIRECT; form <= NNQP_FORM_SLACK; form++) {
+        nnqp_problem *p = nnqp_problem_create(2);
+        nnqp_problem_set_dense(p, NNQP_C, 2, LIST(1, 1, 1, 0));
+        nnqp_problem_set_vector(p, NNQP_D, LIST(1, 5), 2);
+        nnqp_problem_set_vector(p, NNQP_Q, LIST(0, -1), 2);
+        nnqp_problem_set_vector(p, NNQP_WEIGHTS, LIST(1, 0), 2);
+        nnqp_problem_set_vector(p, NNQP_LB, LIST(-INFINITY, 0), 2);
+        nnqp_solver *s = sparse_solver(p, NNQP_GUESS_AUTO);
+        nnqp_set_option(s, NNQP_FORM, form);
+        cr_assert_eq(nnqp_solve(s), NNQP_OK);
+        const result *got = solver_result(s);
+        cr_expect(got->status == NNQP_UNBOUNDED && got->direction[1] > 0 &&
+                  got->direction[0] == -got->direction[1]);
+        cr_assert_eq(nnqp_update(s, NNQP_WEIGHTS, LIST(1, 0.125), 2), NNQP_OK);
+        cr_assert_eq(nnqp_solve(s), NNQP_OK);
+        cr_expect_eq(got->status, NNQP_OPTIMAL);
+        cr_expect_leq(relative_distance(2, got->x, LIST(-3, 5)), 1e-13);
+        nnqp_solver_free(s);
+        nnqp_problem_free(p);
+    }
+}
