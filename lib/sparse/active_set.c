@@ -250,8 +250,9 @@ static pair solve_on_set(active_set *a)
     const pair scale = a->scale;
     a->moved = largest_size(qp->n, a->step) / scale.primal;
     /* Doubles serve while the working set changes, and for the effect of a small correction. */
-    if (!a->changed && larger(a->moved, largest_size(qp->size - qp->n, a->step + qp->n) /
-                                            scale.dual) < SOLVE_GAIN) {
+    if (!a->changed && !a->tightened &&
+        larger(a->moved, largest_size(qp->size - qp->n, a->step + qp->n) / scale.dual) <
+            SOLVE_GAIN) {
         qp_multiply(qp, qp->diagonal, a->step, a->image);
         qp->kernels->axpy(qp->size, 1, a->image, a->f);
         assess(a);

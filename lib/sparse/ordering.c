@@ -123,32 +123,28 @@ static bool analyse(ordering *o, const matrix *k)
 static bool allocate(ordering *o, int size)
 {
     *o = (ordering){0};
-    o->order = BUNDLE_ARRAY(&o->memory, int, size);
-    o->step = BUNDLE_ARRAY(&o->memory, int, size);
-    o->parent = BUNDLE_ARRAY(&o->memory, int, size);
-    o->count = BUNDLE_ARRAY(&o->memory, int, size);
+    o->order = BUNDLE_SCRATCH(&o->memory, int, size);
+    o->step = BUNDLE_SCRATCH(&o->memory, int, size);
+    o->parent = BUNDLE_SCRATCH(&o->memory, int, size);
+    o->count = BUNDLE_SCRATCH(&o->memory, int, size);
     return !o->memory.failed;
 }
 
-/* The first `leading` nodes in their own order, and each other node just after the first of them
- * that it touches. Returns whether that puts every entry in a narrow band. */
-static bool order_as_band(ordering *o, const matrix *k, int leading)
+/* The variables in their own order, each followed by the row that begins with it. Returns whether
+ * no two rows begin alike, and every entry lies in a narrow band. */
+static bool order_as_band(ordering *o, const matrix *k, int variables, int *row_of)
 {
-    int *after = o->parent; /* the next step for a node placed after each leading one */
-    for (int node = leading; node < k->rows; node++) {
-        if (k->start[node] == k->start[node + 1] || k->index[k->start[node]] >= leading)
+    fill(variables, row_of, -1);
+    for (int row = variables; row < k->rows; row++) {
+        if (k->start[row] == k->start[row + 1] || row_of[k->index[k->start[row]]] >= 0)
             return false;
-        after[k->index[k->start[node]]]++;
+        row_of[k->index[k->start[row]]] = row;
     }
-    o->echelon = true;
-    for (int node = 0, next = 0; node < leading; node++) {
-        o->echelon &= after[node] <= 1;
-        o->step[node] = next;
-        next += after[node] + 1;
-        after[node] = o->step[node] + 1;
+    for (int j = 0, next = 0; j < variables; j++) {
+        o->step[j] = next++;
+        if (row_of[j] >= 0)
+            o->step[row_of[j]] = next++;
     }
-    for (int node = leading; node < k->rows; node++)
-        o->step[node] = after[k->index[k->start[node]]]++;
     for (int node = 0; node < k->rows; node++)
         for (int e = k->start[node]; e < k->start[node + 1]; e++)
             if (o->step[k->index[e]] - o->step[node] > NARROW_BAND)
@@ -157,18 +153,17 @@ static bool order_as_band(ordering *o, const matrix *k, int leading)
     return true;
 }
 
-bool ordering_create(ordering *out, const matrix *k, int leading)
+bool ordering_create(ordering *out, const matrix *k, int variables)
 {
     if (!allocate(out, k->rows))
         return false;
-    if (order_as_band(out, k, leading)) {
-        if (!analyse(out, k))
-            return false;
-        if (out->entries - k->rows <= (double)matrix_stored(k))
-            return true; /* no fill to speak of, so nothing for AMD to gain */
-    }
-    out->echelon = false;
-    return order_by_minimum_degree(k, out->order) && analyse(out, k);
+    int *row_of = BUNDLE_SCRATCH(&out->memory, int, variables);
+    const bool band = row_of && order_as_band(out, k, variables, row_of);
+    if (!row_of || (band && !analyse(out, k)))
+        return false;
+    /* With no more than twice the matrix's own entries, there is little for AMD to gain. */
+    out->echelon = band && out->entries - k->rows <= (double)matrix_stored(k);
+    return out->echelon || (order_by_minimum_degree(k, out->order) && analyse(out, k));
 }
 
 void ordering_free(ordering *o)

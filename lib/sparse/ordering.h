@@ -16,10 +16,10 @@ typedef struct {
     bundle memory;
 } ordering;
 
-/* `k` is compressed and has both triangles; its first `leading` nodes are variables, whose own
- * order is kept if it causes no fill. Takes time and memory in proportion to k, not to its
+/* `k` is compressed and has both triangles; its first nodes are the variables, whose own
+ * order is kept if they form a band. Takes time and memory in proportion to k, not to its
  * factor. Returns false when memory is short; call ordering_free either way. */
-bool ordering_create(ordering *out, const matrix *k, int leading);
+bool ordering_create(ordering *out, const matrix *k, int variables);
 void ordering_free(ordering *o);
 
 /* For ordering.c. Returns false when memory is short. */

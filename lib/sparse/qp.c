@@ -196,9 +196,11 @@ void qp_evaluate(const sparse_qp *qp, const double *w, const double *offset, boo
     for (int k = 0; k < size; k++)
         if (qp->diagonal[k] != 0)
             wide_add_product(qp->diagonal[k], w[k], 0, &qp->sum.high[k], &qp->sum.low[k]);
-    /* The first sum is exact where it cancels, and one of q and the offset is zero. */
-    for (int k = 0; k < size; k++)
-        f[k] = qp->sum.high[k] + (qp->q[k] - (offset ? offset[k] : 0)) + qp->sum.low[k];
+    for (int k = 0; k < size; k++) {
+        double high = qp->sum.high[k], low = qp->sum.low[k];
+        wide_add(qp->q[k] - (offset ? offset[k] : 0), &high, &low); /* one of the two is zero */
+        f[k] = high + low;
+    }
 }
 
 double qp_cost(const sparse_qp *qp, const double *w, const double *offset, const double *f)

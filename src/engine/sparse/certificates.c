@@ -75,6 +75,7 @@ static bool next_point(auxiliary *a)
 static double complete_multipliers(auxiliary *a)
 {
     const sparse_qp *qp = &a->qp;
+    clear_values(a->y, qp->n);
     qp_evaluate(qp, a->y, NULL, true, a->z, a->sizes);
     double support = 0, weight = 0;
     for (int k = 0; k < qp->size; k++) {
