@@ -5,9 +5,6 @@
 
 #include <float.h>
 
-/* Near the square root of the unit roundoff, it perturbs a step as much as rounding then does. */
-#define REGULARISATION 1e-9
-
 /* A bound is far at this many times the size of the first point. */
 #define FAR_BOUND 1e3
 

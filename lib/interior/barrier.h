@@ -4,6 +4,9 @@
 
 #include "lib/interior/normal.h"
 
+/* Near the square root of the unit roundoff, it perturbs a step as much as rounding then does. */
+#define REGULARISATION 1e-9
+
 /* The finite bounds of the nodes that are not fixed, as arrays, so that loops over them vectorise.
  * With v the node's value, sign (bound - v) = slack + miss. */
 typedef struct {

@@ -8,6 +8,8 @@
 
 #include <stdlib.h>
 
+enum { TRANSPOSED_ROWS = 8 }; /* a cache line of each column */
+
 static void lay_out(dense_model *model, arena *memory)
 {
     const dense_shape *shape = &model->shape;
@@ -20,7 +22,8 @@ static void lay_out(dense_model *model, arena *memory)
     model->packed[1] = arena_take(memory, core, sizeof(double));
     model->block = arena_take(memory, (size_t)dense_shape_lines(shape) * model->ld, sizeof(double));
     model->hessian = arena_take(memory, shape->has_hessian ? core * model->ld : 0, sizeof(double));
-    model->chunk = arena_take(memory, GRAM_LINES * model->ld, sizeof(double));
+    const size_t gram = GRAM_LINES * model->ld, transposed = TRANSPOSED_ROWS * core;
+    model->chunk = arena_take(memory, gram > transposed ? gram : transposed, sizeof(double));
 }
 
 /* Row i of A, or below those of C. */
@@ -67,8 +70,9 @@ static void scale_rows(dense_model *model, const double *scale_squares, double *
             sum += row.values[k] * row.values[k] * scale_squares[row.index[k]];
         sum = isnormal(sum) ? sum : 1;
         model->scale[model->shape.n + i] = sqrt(sum);
+        const double share = 1 / sum;
         for (int k = 0; squares && k < row.count; k++)
-            squares[row_column(row, k)] += row.values[k] * row.values[k] * (1 / sum);
+            squares[row_column(row, k)] += row.values[k] * row.values[k] * share;
     }
 }
 
@@ -116,11 +120,16 @@ static void copy_rows(dense_model *model)
 {
     dense_shape *shape = &model->shape;
     const double *row_scale = model->scale + shape->n;
-    for (int i = 0; i < shape->m; i++) {
-        double *row = shape->wide ? model->packed[0] : model->block + (size_t)i * model->ld;
-        gather_row(model, node_row(model, i), 1 / row_scale[i], row);
-        for (int c = 0; shape->wide && c < shape->core_count; c++)
-            model->block[(size_t)c * model->ld + (size_t)i] = row[c];
+    const size_t core = (size_t)shape->core_count;
+    for (int top = 0; top < shape->m; top += TRANSPOSED_ROWS) {
+        const int count = fewer(TRANSPOSED_ROWS, shape->m - top);
+        for (int i = top; i < top + count; i++)
+            gather_row(model, node_row(model, i), 1 / row_scale[i],
+                       shape->wide ? model->chunk + (size_t)(i - top) * core
+                                   : model->block + (size_t)i * model->ld);
+        if (shape->wide)
+            model->la.k->transpose(&(panel){count, shape->core_count, model->chunk, core, false},
+                                   model->block + top, model->ld);
     }
     model->scale[shape->n + shape->m] = 1;
     for (int s = 0; s < shape->single_count + shape->pair_count; s++) {
@@ -178,7 +187,8 @@ bool dense_model_create(dense_model *model, const linalg *la, dense_shape *shape
                         const qp_matrices *data)
 {
     const size_t lines = ((size_t)dense_shape_order(shape) + 7) / 8;
-    *model = (dense_model){.la = *la, .shape = *shape, .given = *data, .ld = (lines | 1) * 8};
+    *model = (dense_model){
+        .la = *la, .shape = *shape, .given = *data, .ld = (lines < 8 ? lines : lines | 1) * 8};
     shape->memory = NULL;
     arena memory = {0};
     lay_out(model, &memory);

@@ -18,21 +18,41 @@ static int count_nonzeros(matrix_row row, int enough)
     return count;
 }
 
-/* Count the rows that each variable stands in, and note the first two. */
-static void note_entries(const matrix *A, int *count, local_variable *all)
+/* Count the rows that each variable stands in, up to MANY. Returns how many stand in fewer. */
+static int count_rows(const matrix *A, int *count)
 {
-    int undecided = A->cols;
-    for (int i = 0; i < A->rows && undecided > 0; i++) {
+    int few = A->cols;
+    if (A->start) {
+        for (int k = 0; k < A->start[A->rows]; k++)
+            count[A->index[k]] += A->values[k] != 0;
+    }
+    for (int i = 0; !A->start && i < A->rows && few > 0; i++) {
+        const double *row = matrix_get_row(A, i).values;
+        few = 0;
+        for (int j = 0; j < A->cols; j++) {
+            count[j] += row[j] != 0;
+            few += count[j] < MANY;
+        }
+    }
+    few = 0;
+    for (int j = 0; j < A->cols; j++) {
+        count[j] = fewer(count[j], MANY);
+        few += count[j] < MANY;
+    }
+    return few;
+}
+
+static void note_entries(const matrix *A, const int *count, local_variable *all)
+{
+    for (int i = 0; i < A->rows; i++) {
         const matrix_row row = matrix_get_row(A, i);
         for (int k = 0; k < row.count; k++) {
             const int j = row_column(row, k);
             if (count[j] == MANY || row.values[k] == 0)
                 continue;
-            if (count[j] < 2) {
-                all[j].row[count[j]] = i;
-                all[j].entry[count[j]] = row.values[k];
-            }
-            undecided -= ++count[j] == MANY;
+            const int slot = all[j].entry[0] != 0;
+            all[j].row[slot] = i;
+            all[j].entry[slot] = row.values[k];
         }
     }
 }
@@ -111,7 +131,8 @@ bool dense_shape_find(dense_shape *shape, const qp_matrices *data)
     shape->place = shape->core + n;
     int *count = shape->place + n;
 
-    note_entries(A, count, all);
+    if (count_rows(A, count) > 0)
+        note_entries(A, count, all);
     const int coupling = mark_coupled(data, count);
     const int core = choose_pairs(shape->n, count, all, (bool *)(count + n));
     const int rows = A->rows + (coupling > 0 ? (data->C ? data->C->rows : 0) : 0);

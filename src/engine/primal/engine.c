@@ -24,7 +24,6 @@ typedef struct {
     primal_engine *engine;
     const solve_job *job;
     primal_budget budget;
-    long steps;
     bool gave_up, has_best, is_bounded;
     bool is_lenient; /* violations within the tolerance have been accepted, perhaps wrongly */
 } attempt;
@@ -75,7 +74,7 @@ static bool observe(const primal_progress *now, void *context)
     const nnqp_problem *p = a->job->problem;
     const double objective = (p->maximise ? -1 : 1) * (now->objective + p->r);
     run_record(a->job->run, PHASE_NNLS, now->active_constraints, objective, NAN, NAN);
-    a->gave_up = now->free_variables > a->budget.free_variables || ++a->steps > a->budget.steps;
+    a->gave_up = !primal_budget_allows(&a->budget, p, now->free_variables);
     return !a->gave_up && !run_must_stop(a->job->run);
 }
 

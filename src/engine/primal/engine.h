@@ -24,6 +24,9 @@ typedef struct {
 
 primal_budget primal_budget_for(const nnqp_problem *problem, bool tentative);
 
+/* Spend a step. */
+bool primal_budget_allows(primal_budget *budget, const nnqp_problem *problem, int free_variables);
+
 static inline qp_matrices matrices_of(const nnqp_problem *p)
 {
     const bool fit = p->least_squares;

@@ -2,12 +2,13 @@
 #include "src/engine/primal/engine.h"
 
 #include "lib/arrays.h"
-#include "lib/interior/barrier.h"
+#include "lib/interior/pivoting.h"
 #include "lib/pages.h"
 #include "lib/sizes.h"
 #include "src/engine/primal/convexity.h"
 #include "src/engine/primal/polish.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 /* Polishing is tried at the first error once no bound is in doubt, and at the second anyway. After
@@ -18,7 +19,7 @@
 #define LEAST_ERROR 1e-14
 
 /* A problem without a solution shows itself by an error that stops falling. */
-enum { MOST_ITERATIONS = 80, PATIENCE = 10 };
+enum { MOST_ITERATIONS = 80, PATIENCE = 10, MOST_PIVOTINGS = 16 };
 
 typedef struct {
     dense_model model;
@@ -110,6 +111,29 @@ static void hand_over(const interior_engine *e, const solve_job *job)
     }
 }
 
+/* Returns whether the result is optimal. */
+static bool try_pivoting(interior_engine *e, const solve_job *job)
+{
+    if (!pivoting_suits(&e->model))
+        return false;
+    run_phase(job->run, "pivoting");
+    pivoting_start(&e->method, e->polish.hold);
+    e->polish.factored = false;
+    for (int fewest = INT_MAX, k = 0; k < MOST_PIVOTINGS && !run_must_stop(job->run); k++) {
+        const int changes = pivoting_step(&e->method, e->polish.hold);
+        run_record(job->run, PHASE_GUESS, -1, NAN, NAN, NAN);
+        if (changes == 0) {
+            hand_over(e, job);
+            e->polish.factored = true;
+            return polish(&e->polish, job);
+        }
+        if (changes < 0 || changes / 2 > fewest)
+            break;
+        fewest = fewer(fewest, changes);
+    }
+    return false;
+}
+
 /* Returns whether the result is optimal; else it holds a start, or zeros. */
 static bool follow_path(interior_engine *e, const solve_job *job)
 {
@@ -123,11 +147,11 @@ static bool follow_path(interior_engine *e, const solve_job *job)
         run_phase(job->run, "interior");
         e->polish.factored = false;
         sound = barrier_step(b);
-        const int doubts = barrier_guess(b, e->polish.hold);
         run_record(job->run, PHASE_GUESS, -1, NAN, b->primal_residual, b->dual_residual);
         idle = b->error < best / 2 ? 0 : idle + 1;
         best = idle == 0 ? b->error : best;
-        if (!sound || b->error > wanted || (doubts > 0 && b->error > SMALL_ERROR))
+        if (!sound || b->error > wanted ||
+            (barrier_guess(b, e->polish.hold) > 0 && b->error > SMALL_ERROR))
             continue;
         hand_over(e, job);
         if (polish(&e->polish, job))
@@ -139,8 +163,10 @@ static bool follow_path(interior_engine *e, const solve_job *job)
     e->polish.factored = false;
     result_clear_point(job->result);
     if (sound && isfinite(best) &&
-        (b->error <= SMALL_ERROR / RETRY_GAIN / RETRY_GAIN || job->run->stopped))
+        (b->error <= SMALL_ERROR / RETRY_GAIN / RETRY_GAIN || job->run->stopped)) {
+        barrier_guess(b, e->polish.hold);
         hand_over(e, job);
+    }
     return false;
 }
 
@@ -157,8 +183,8 @@ static nnqp_code solve(void *state, const solve_job *job, start_kind start)
         e->method.system.typical = barrier_typical_stiffness(&e->model);
         e->polish.factored = false;
     }
-    if (e->convex != CONVEXITY_REFUTED &&
-        ((start != START_COLD && polish_start(e, job)) || follow_path(e, job)))
+    if (e->convex != CONVEXITY_REFUTED && ((start != START_COLD && polish_start(e, job)) ||
+                                           try_pivoting(e, job) || follow_path(e, job)))
         return NNQP_OK;
     r->status = NNQP_UNSOLVED;
     if (job->run->stopped && !certify_optimal(job->check, job->problem, job->run->settings->eps, r))

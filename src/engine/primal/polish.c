@@ -8,7 +8,7 @@
 #include "lib/sizes.h"
 
 /* Each refinement gains about the digits of this, and of the unit roundoff over this. */
-#define REGULARISATION 1e-8
+#define POLISH_REGULARISATION 1e-8
 
 /* On an unbounded optimal face the iterates drift outwards, to where the check excuses much. Such a
  * point is known by a gap above this share of the objective, and is left to another engine. */
@@ -53,7 +53,7 @@ static bool enter_face(polisher *p, const solve_job *job)
         return true;
     for (int node = 0; node < r->n + model->shape.m; node++)
         p->system->stiffness[node] = p->hold[node] ? RIGID : model->curvature[node];
-    p->factored = normal_factor(p->system, REGULARISATION);
+    p->factored = normal_factor(p->system, POLISH_REGULARISATION);
     return p->factored;
 }
 

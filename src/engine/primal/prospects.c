@@ -11,18 +11,27 @@
 /* Below this many variables any dense factor takes a few microseconds. */
 enum { LEAST_VARIABLES = 20 };
 
+/* Below this many a dual engine's steps cost less than the interior-point phase's factors, unless
+ * those are of a much lower order. */
+enum { LEAST_INTERIOR = 48 };
+
 /* Each active row needs a free variable, and a first feasible point costs a step for each. */
 enum { VARIABLES_A_ROW = 8 };
 
-/* Growing a free set to n / FREE_SHARE costs about a tenth of a dual solve. */
-enum { FREE_SHARE = 4, ALWAYS_FREE = 16, STEPS_A_VARIABLE = 6 };
+/* Growing a free set to n / FREE_SHARE costs about a third of a dual solve. A singular cost makes
+ * the other engines several times as slow. */
+enum { FREE_SHARE = 8, SINGULAR_FREE_SHARE = 3, ALWAYS_FREE = 24, STEPS_A_VARIABLE = 6 };
+
+/* A sparse C counts as wide from this many columns a row. */
+enum { SPARSE_WIDTH = 4 };
 
 /* Dense products beat sparse ones from one nonzero in this many. */
 enum { DENSE_SHARE = 8 };
 
-/* The sample of C whose rank is tested. If as few columns as these, from all over C, leave one of
- * them less than SAMPLE_DEPENDENT of its length, C as a whole is singular to working precision. */
-enum { SAMPLE_COLUMNS = 12, SAMPLE_ROWS = 24 };
+/* The sample of C whose rank is tested: some neighbours, and some columns from all over it. If so
+ * few leave one of them less than SAMPLE_DEPENDENT of its length, C as a whole is singular to
+ * working precision. */
+enum { NEIGHBOURS = 4, SAMPLE_COLUMNS = 12, SAMPLE_ROWS = 32 };
 #define SAMPLE_DEPENDENT 1e-2
 
 static bool sample_is_dependent(const matrix *C)
@@ -31,7 +40,9 @@ static bool sample_is_dependent(const matrix *C)
     double sample[SAMPLE_COLUMNS][SAMPLE_ROWS];
     const int rows = fewer(SAMPLE_ROWS, C->rows);
     for (int c = 0; c < SAMPLE_COLUMNS; c++) {
-        const long j = (long)c * (C->cols - 1) / (SAMPLE_COLUMNS - 1);
+        const int spread = SAMPLE_COLUMNS - NEIGHBOURS;
+        const int j =
+            c < spread ? c * ((C->cols - NEIGHBOURS) / spread) : C->cols - 1 - (c - spread);
         for (int r = 0; r < rows; r++)
             sample[c][r] = matrix_get_row(C, (int)((long)r * C->rows / rows)).values[j];
         const double before = k->dot(rows, sample[c], sample[c]);
@@ -51,7 +62,7 @@ static bool starts_near_a_vertex(const nnqp_problem *p)
     int inside = 0;
     for (int j = 0; j < p->n; j++)
         inside += p->lb[j] < 0 && p->ub[j] > 0;
-    return inside <= p->n / (2 * FREE_SHARE);
+    return inside <= p->n / FREE_SHARE;
 }
 
 static bool is_mostly_bounded(const nnqp_problem *p)
@@ -59,7 +70,7 @@ static bool is_mostly_bounded(const nnqp_problem *p)
     int unbounded = 0;
     for (int j = 0; j < p->n; j++)
         unbounded += isinf(p->lb[j]) && isinf(p->ub[j]);
-    return unbounded <= p->n / (2 * FREE_SHARE);
+    return unbounded <= p->n / FREE_SHARE;
 }
 
 bool primal_is_promising(const nnqp_problem *p)
@@ -69,20 +80,10 @@ bool primal_is_promising(const nnqp_problem *p)
     if (!p->least_squares)
         return p->n >= LEAST_VARIABLES && !p->P.start && starts_near_a_vertex(p);
     if (p->C.start)
-        return p->C.rows <= p->n / FREE_SHARE && starts_near_a_vertex(p);
+        return p->C.rows <= p->n / SPARSE_WIDTH && starts_near_a_vertex(p);
     if (p->C.rows < p->n)
         return is_mostly_bounded(p);
     return p->n >= LEAST_VARIABLES && starts_near_a_vertex(p) && sample_is_dependent(&p->C);
-}
-
-/* Only a ridge frees more columns of a wide C than it has rows. */
-primal_budget primal_budget_for(const nnqp_problem *p, bool tentative)
-{
-    if (!tentative)
-        return (primal_budget){INT_MAX, LONG_MAX};
-    const int free = p->least_squares && p->C.rows < p->n ? p->C.rows : p->n / FREE_SHARE;
-    return (primal_budget){ALWAYS_FREE + free + p->A.rows,
-                           STEPS_A_VARIABLE * (long)(p->n + p->A.rows + 4 * ALWAYS_FREE)};
 }
 
 /* Whether a dense P has a zero on its diagonal, or a leading block that is singular. A block of
@@ -105,6 +106,26 @@ static bool looks_singular(const matrix *P)
     return singular;
 }
 
+/* Only a ridge frees more columns of a wide C than it has rows. */
+primal_budget primal_budget_for(const nnqp_problem *p, bool tentative)
+{
+    if (!tentative)
+        return (primal_budget){INT_MAX, LONG_MAX};
+    const int share = p->least_squares ? SINGULAR_FREE_SHARE : FREE_SHARE;
+    const int free = p->least_squares && p->C.rows < p->n ? p->C.rows : p->n / share;
+    return (primal_budget){ALWAYS_FREE + free + p->A.rows,
+                           STEPS_A_VARIABLE * (long)(p->n + p->A.rows + ALWAYS_FREE)};
+}
+
+bool primal_budget_allows(primal_budget *budget, const nnqp_problem *p, int free_variables)
+{
+    const int larger_budget = ALWAYS_FREE + p->n / SINGULAR_FREE_SHARE + p->A.rows;
+    if (free_variables > budget->free_variables && budget->free_variables < larger_budget &&
+        !p->least_squares && looks_singular(&p->P))
+        budget->free_variables = larger_budget;
+    return free_variables <= budget->free_variables && budget->steps-- > 0;
+}
+
 static bool has_flat_variable(const nnqp_problem *p)
 {
     for (int j = 0; j < p->P.rows; j++)
@@ -118,7 +139,7 @@ bool interior_is_promising(const nnqp_problem *p)
     if (p->n < LEAST_VARIABLES || (p->least_squares && !p->C.start && p->C.rows >= p->n))
         return false;
     if (!p->least_squares && !p->P.start)
-        return looks_singular(&p->P);
+        return p->n >= LEAST_INTERIOR && looks_singular(&p->P);
     const qp_matrices data = matrices_of(p);
     dense_shape shape;
     const bool found = dense_shape_find(&shape, &data);
@@ -126,5 +147,6 @@ bool interior_is_promising(const nnqp_problem *p)
     const double order = dense_shape_order(&shape);
     const double block = order * (dense_shape_lines(&shape) + (shape.has_hessian ? order : 0));
     return found && order > 0 && (double)shape.entries * DENSE_SHARE >= block &&
-           (2 * order <= p->n || problem_is_wide(p) || has_flat_variable(p));
+           (2 * order <= p->n ||
+            (p->n >= LEAST_INTERIOR && (problem_is_wide(p) || has_flat_variable(p))));
 }
