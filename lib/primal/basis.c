@@ -77,9 +77,9 @@ void basis_reduce(primal *s, const double *h, index_list wanted, double *out)
     const double *slopes = solve_transposed(s, h);
     for (int r = 0; r < b->rows.count; r++)
         out[s->n + b->rows.at[r]] = slopes[r];
-    combine_rows(s->k, s->given.A, b->rows, out + s->n, &wanted, out);
+    combine_rows(s->k, s->given.A, b->rows, out + s->n, &wanted, s->scratch);
     for (int c = 0; c < wanted.count; c++)
-        out[wanted.at[c]] = h[wanted.at[c]] - out[wanted.at[c]];
+        out[wanted.at[c]] = h[wanted.at[c]] - s->scratch[wanted.at[c]];
 }
 
 /* The gradient of a node's value. */

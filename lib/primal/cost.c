@@ -146,10 +146,10 @@ void cost_precise_gradient(primal *s)
     }
 }
 
-void cost_full_gradient(primal *s)
+void cost_full_gradient(primal *s, index_list wanted)
 {
     if (s->given.C) {
-        cost_gradient(s, s->all);
+        cost_gradient(s, wanted);
         s->cost_size = sqrt(s->k->dot(s->samples, s->misfit, s->misfit) +
                             s->given.ridge * s->k->dot(s->n, s->value, s->value));
         return;

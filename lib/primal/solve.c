@@ -1,4 +1,4 @@
-/* The outer loops. A *pass* prices every variable and picks a few candidates, which are then
+/* The outer loops. A *pass* prices many variables and picks a few candidates, which are then
  * priced after each step until little is left in them. A *round* starts from residuals computed
  * afresh in extended precision, and makes passes until no candidate is found. */
 #include "lib/primal/state.h"
@@ -8,6 +8,10 @@
 
 /* A pass ends when its best candidate promises less than this share of what the first did. */
 #define PASS_SHARE 0.1
+
+/* A fit is priced a part at a time, since each column costs a product. The best of a quarter of the
+ * columns is nearly as good as the best of all. */
+enum { MOST_PARTS = 4, VARIABLES_A_PART = 20 };
 
 /* A round that moves x by less than this share leaves an error below the unit roundoff, wherever
  * R is good to half the digits. */
@@ -55,21 +59,34 @@ static int best_candidate(const primal *s, double *score)
 
 /* Watch the free variables, and the best held one from each of some ranges. Neighbouring columns
  * are often alike, so this finds more that can enter together than the best overall would. */
-static void choose_watched(primal *s)
+static void choose_watched(primal *s, index_list priced)
 {
-    const int ranges = (int)sqrt(s->n) + s->moving.count / 2 + 1;
-    const int width = (s->n + ranges - 1) / ranges;
+    const int ranges = (int)sqrt(priced.count) + s->moving.count / 2 + 1;
+    const int width = (priced.count + ranges - 1) / ranges;
     s->watched.count = s->moving.count;
     memcpy(s->watched.at, s->moving.at, (size_t)s->moving.count * sizeof(int));
-    for (int first = 0; first < s->n; first += width) {
+    for (int first = 0; first < priced.count; first += width) {
         double score = 0;
         int best = -1;
-        for (int j = first; j < fewer(first + width, s->n); j++)
-            if (outbids(s, j, &score))
-                best = j;
+        for (int c = first; c < fewer(first + width, priced.count); c++)
+            if (outbids(s, priced.at[c], &score))
+                best = priced.at[c];
         if (best >= 0)
             s->watched.at[s->watched.count++] = best;
     }
+}
+
+/* Every `parts`-th held variable, from `part` on. */
+static index_list price_part(primal *s, int part, int parts)
+{
+    index_list priced = {0, s->listed.at};
+    for (int j = part; j < s->n; j += parts) {
+        priced.at[priced.count] = j;
+        priced.count += s->role[j] == NODE_HELD;
+    }
+    cost_full_gradient(s, priced);
+    reduce_gradient(s, priced);
+    return priced;
 }
 
 /* A fit whose misfit is all rounding, with nothing else in the cost, cannot improve. */
@@ -80,12 +97,10 @@ static bool fits_exactly(const primal *s)
 }
 
 /* Returns PRIMAL_OPTIMAL if there was no candidate, and PRIMAL_STALLED if another pass is due. */
-static primal_outcome make_pass(primal *s)
+static primal_outcome make_pass(primal *s, int part, int parts)
 {
-    cost_full_gradient(s);
-    reduce_gradient(s, s->all);
+    choose_watched(s, price_part(s, part, parts));
     measure_extent(s);
-    choose_watched(s);
     double score = 0, change;
     int node = fits_exactly(s) ? -1 : best_candidate(s, &score);
     if (node < 0)
@@ -109,7 +124,24 @@ static primal_outcome make_pass(primal *s)
         node = best_candidate(s, &score);
     }
     /* A refusal may mean that the point has drifted from its face's minimum. */
-    return refused && minimise_on_face(s, false, &change) == LINE_RAY ? PRIMAL_RAY : PRIMAL_STALLED;
+    if (refused && minimise_on_face(s, false, &change) == LINE_RAY)
+        return PRIMAL_RAY;
+    if (refused)
+        cost_gradient(s, s->moving);
+    return PRIMAL_STALLED;
+}
+
+static primal_outcome make_passes(primal *s)
+{
+    const int parts = s->given.C ? fewer(1 + s->n / VARIABLES_A_PART, MOST_PARTS) : 1;
+    cost_gradient(s, s->moving);
+    for (int part = 0, empty = 0; empty < parts; part = (part + 1) % parts) {
+        const primal_outcome outcome = make_pass(s, part, parts);
+        empty = outcome == PRIMAL_OPTIMAL ? empty + 1 : 0;
+        if (empty == 0 && (outcome != PRIMAL_STALLED || s->halted || s->needs_refactoring))
+            return outcome;
+    }
+    return PRIMAL_OPTIMAL;
 }
 
 /* Variables at zero are left out until they are wanted, as if that were a bound. */
@@ -150,10 +182,7 @@ static primal_outcome make_round(primal *s, bool precise, double *change)
         return outcome;
     if (minimise_on_face(s, precise && s->image_is_low_part, change) == LINE_RAY)
         return PRIMAL_RAY;
-    do
-        outcome = make_pass(s);
-    while (outcome == PRIMAL_STALLED && !s->halted && !s->needs_refactoring);
-    return outcome;
+    return make_passes(s);
 }
 
 primal_outcome primal_solve(primal *s, bool refine, primal_observer observe, void *context)
@@ -189,7 +218,7 @@ primal_outcome primal_solve(primal *s, bool refine, primal_observer observe, voi
 void primal_multipliers(primal *s, double *y, double *z)
 {
     if (s->halted && !s->seeking_feasibility) {
-        cost_full_gradient(s);
+        cost_full_gradient(s, s->all);
         reduce_gradient(s, s->all);
     }
     for (int node = 0; node < s->n + s->m; node++) {

@@ -111,7 +111,7 @@ void combine_rows(const kernels *k, const matrix *a, index_list rows, const doub
 void cost_refresh(primal *s); /* from x alone, in extended precision */
 void cost_gradient(primal *s, index_list wanted);
 void cost_precise_gradient(primal *s); /* on `moving`, straight after cost_refresh */
-void cost_full_gradient(primal *s);
+void cost_full_gradient(primal *s, index_list wanted); /* these need not be watched */
 void cost_apply(primal *s);   /* to `step`: sets the curvature */
 void cost_product(primal *s); /* then `product`, on `moving` */
 void cost_advance(primal *s, double length);

@@ -3,10 +3,10 @@
 
 enum { CORE = 6, SAMPLES = 40 };
 
-static void expect_polished(nnqp_solver *s, double optimum)
+static void expect_polished(nnqp_solver *s, double optimum, const char *first_phase)
 {
     solve_within(s, optimum);
-    cr_expect(phase_iterations(s, "interior") > 0 && phase_iterations(s, "primal") < 0);
+    cr_expect(phase_iterations(s, first_phase) > 0 && phase_iterations(s, "primal") < 0);
     cr_expect_eq(solver_result(s)->engine, NNQP_ENGINE_PRIMAL);
 }
 
@@ -16,7 +16,7 @@ static void expect_simplex_optimum(nnqp_problem *p)
     nnqp_solver *simplex = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_PRIMAL),
                 *s = nnqp_solver_create(p);
     cr_assert_eq(nnqp_get_status(simplex), NNQP_OPTIMAL);
-    expect_polished(s, cost_at(p, solver_result(simplex)->x));
+    expect_polished(s, cost_at(p, solver_result(simplex)->x), "interior");
     cr_expect_lt(relative_distance(p->n, solver_result(s)->x, solver_result(simplex)->x), 1e-11);
     cr_assert_eq(nnqp_solve(s), NNQP_OK);
     cr_expect(nnqp_get_status(s) == NNQP_OPTIMAL && phase_iterations(s, "interior") < 0);
@@ -60,7 +60,7 @@ Test(interior, variables_in_one_row_or_in_a_pair_are_eliminated)
     }
 }
 
-Test(interior, a_wide_fit_with_a_ridge_is_factored_on_its_rows)
+Test(interior, a_wide_fit_is_factored_on_its_rows)
 {
     enum { ROWS = 10, N = 90 };
     for (int seed = 0; seed < 10; seed++) {
@@ -69,13 +69,15 @@ Test(interior, a_wide_fit_with_a_ridge_is_factored_on_its_rows)
         nnqp_problem *p = nonnegative_fit(ROWS, N, C, d);
         for (int j = 0; j < N; j++)
             sum += x[j] = fmax(random_uniform(&r, -0.3, 1), 0);
-        p->ridge = 0.5;
+        p->ridge = seed % 2 ? 100 : 0;
         p->weights = vector_filled(ROWS, 3);
         fix_sum(p, sum);
         const double optimum = make_optimal(&r, p, x);
         nnqp_solver *s = primal_solver(p, NNQP_GUESS_INTERIOR);
-        expect_polished(s, optimum);
-        cr_expect_lt(relative_distance(N, solver_result(s)->x, x), 1e-11);
+        expect_polished(s, optimum, p->ridge > 0 ? "pivoting" : "interior");
+        if (p->ridge > 0)
+            cr_expect(phase_iterations(s, "interior") < 0 &&
+                      relative_distance(N, solver_result(s)->x, x) < 1e-11);
         nnqp_solver_free(s), nnqp_problem_free(p), free(C), free(d);
     }
 }
