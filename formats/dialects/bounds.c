@@ -61,10 +61,9 @@ static nnqp_code read_bounds(field_list *fields, bool linprog, failure *why)
                                     n)
                      : NNQP_OK;
     const matrix a = f->numbers;
-    if (!scipy && a.rows == 2 && a.cols == 2 && matrix_entry(&a, 0, 1) != matrix_entry(&a, 1, 0) &&
-        !fields_warn(fields, "bounds is 2 by 2, and is read as %s; lb and ub leave no doubt",
-                     layout == PAIRS ? "a pair for each variable"
-                                     : "the lower bounds, then the upper"))
+    if (!scipy && !fields_warn(fields, "bounds is taken to hold %s; lb and ub leave no doubt",
+                               layout == PAIRS ? "pairs of a lower and an upper bound"
+                                               : "the lower bounds, then the upper"))
         return FAIL_MEMORY(why);
     return split_bounds(fields, a, layout == PAIRS, why);
 }

@@ -5,17 +5,35 @@
 
 #include <stdio.h>
 
+#define COST_KEYS HESSIAN_KEYS "|q|c|f|C"
+#define SIDE_KEYS "l|u|b|h|lb|ub"
 #define ROW_KEYS "A|G|Aineq|Aeq|A_ub|A_eq|C_ineq|C_eq"
 
-enum { MOST_NEEDS = 3 };
+/* Whether, for each word of `needs`, one of its keys is given, and none of `unless` is. */
+static bool holds(const field_list *fields, const char *needs, const char *unless)
+{
+    for (span rest = span_of(needs); rest.at < rest.end;)
+        if (!edit_given(fields, span_next_word(&rest).at))
+            return false;
+    return !edit_given(fields, unless);
+}
 
-/* A rule holds if one key of each of its `needs` is given, and none of `unless`. */
-typedef struct {
-    const char *needs[MOST_NEEDS], *unless;
-    const char *changes; /* for edit_rename */
-    rewriter *rewrite;
-    const char *refusal;
-} rule;
+static const struct refusal {
+    const char *needs, *unless, *what, *advice;
+} refusals[] = {
+    {"variables objective version", COST_KEYS, "MathOptFormat", "have JuMP write an MPS file"},
+    {"variables objective parameters", COST_KEYS, "PuLP's JSON", "use writeMPS or writeLP"},
+    {"cones b", "", "Clarabel's layout", "save P, q and A with the sides l and u"},
+    {"blk At", "", "SDPT3's layout", "save c and A with l, u and lb"},
+    {"blc|buc|blx|bux", SIDE_KEYS, "MOSEK's structure", "write the problem as an MPS file"},
+    {"bupper|blower", SIDE_KEYS, "DAQP's layout", "give l and u for A, and lb and ub"},
+    {"ctype|csense|vartype b", "", "the layout of glpk or COBRA", "give the sides as l and u"},
+    {"idxb lb|ub", "", "HPIPM's idxb", "give lb and ub for every variable"},
+    {"Aind Dmat", HESSIAN_KEYS, "quadprog's compact form", "save the whole Amat"},
+    {"int_vars_idx|bool_vars_idx", "", "CVXPY's data with integer variables", "relax them"},
+    {"nonlcon", ROW_KEYS, "nonlcon", "constraints must be linear"},
+};
+enum { REFUSALS = sizeof refusals / sizeof *refusals };
 
 /* qpth, and the example in CVXOPT's manual. */
 static nnqp_code rewrite_p(field_list *fields, failure *why)
@@ -37,72 +55,31 @@ static nnqp_code drop_cvxpy_sizes(field_list *fields, failure *why)
 }
 
 /* In order: what one renames, a later one may take up. */
-static const rule rules[] = {
-    {{"variables", "objective", "version"},
-     HESSIAN_KEYS "|C",
-     .refusal =
-         "MathOptFormat is not supported: in JuMP, use write_to_file(model, \"problem.mps\")"},
-    {{"variables", "objective", "parameters"},
-     HESSIAN_KEYS "|C",
-     .refusal = "PuLP's JSON is not supported: use writeMPS or writeLP"},
-    {{"cones", "b"},
-     "",
-     .refusal = "Clarabel's cones are not supported: save P, q and A with the sides l and u"},
-    {{"blk", "At"},
-     "",
-     .refusal = "SDPT3's blocks are not supported: save c and A with l, u and lb"},
-    {{"blc|buc|blx|bux"},
-     "l|u|b|h|lb|ub",
-     .refusal = "MOSEK's structure is not supported: write the problem as an MPS file"},
-    {{"bupper|blower"},
-     "l|u|b|h|lb|ub",
-     .refusal = "DAQP's bupper and blower are not supported: give l and u for A, and lb and ub"},
-    {{"ctype|csense|vartype", "b"},
-     "",
-     .refusal = "the types of rows and variables of glpk or COBRA are not supported: give l and u"},
-    {{"idxb", "lb|ub"},
-     "",
-     .refusal = "HPIPM's idxb is not supported: give lb and ub for every variable"},
-    {{"Aind", "Dmat"},
-     HESSIAN_KEYS,
-     .refusal = "quadprog's compact form is not supported: save the whole Amat"},
-    {{"int_vars_idx|bool_vars_idx"},
-     "",
-     .refusal = "CVXPY's data marks integer variables, which are not supported"},
-    {{"nonlcon"},
-     ROW_KEYS,
-     .refusal = "nonlcon holds nonlinear constraints, which are not supported"},
-
-    {{"G", "a"}, HESSIAN_KEYS "|h|h_l|h_u|g|d|F", .changes = "G>Dmat a>dvec C>Amat b>bvec"},
-    {{"Dmat"}, HESSIAN_KEYS "|C", .rewrite = rewrite_quadprog},
-    {{"obj|rhs"}, "P|H|C|q|c|f|g|b|l|u|lbA|ubA", .rewrite = rewrite_gurobi},
-    {{"sense|modelsense"}, "maximise|maximize|C", .rewrite = rewrite_sense},
-    {{"aux", "A", "b"}, HESSIAN_KEYS "|q|c|f", .rewrite = rewrite_suitesparse},
-    {{"K", "c", "A|At"}, HESSIAN_KEYS "|G", .rewrite = rewrite_sedumi},
-    {{"n_var", "n_eq", "n_ineq"}, "", .rewrite = drop_cvxpy_sizes},
-    {{"dims|cone|K", "c|q", "b|h"}, "", .rewrite = rewrite_cones},
-    {{"F", "G", "P|q"}, "h|h_l|h_u|g", .changes = "G>h F>G"}, /* CVXPY */
-    {{"Q", "p"}, "P|H|q|c|f", .rewrite = rewrite_p},
-    {{"h", "lbA|ubA|lbx|ubx"}, HESSIAN_KEYS "|G", .changes = "h>H a>A"}, /* CasADi */
-    {{"A_in", "A_lb|A_ub"},
-     "b_ub|b_in", /* Octave's qp */
-     .changes = "A>C_eq b>d_eq A_in>A A_lb>l A_ub>u"},
-    {{"A_in", "b_in"}, "G|Aineq|A_ub|C_ineq", .changes = "A_in>C_ineq b_in>d_ineq"},
-    {{"Ain", "bin"}, "G|Aineq|A_ub|C_ineq", .changes = "Ain>C_ineq bin>d_ineq"},
-    {{"A", "bl|bu|b_L|b_U"}, "b|l|u", .changes = "bl>l bu>u b_L>l b_U>u"},
+static const struct rule {
+    const char *needs, *unless;
+    const char *changes; /* for edit_rename; or NULL, and then: */
+    rewriter *rewrite;
+} rules[] = {
+    /* quadprog in Python, then in R */
+    {"G a", HESSIAN_KEYS "|h|h_l|h_u|g|d|F", "G>Dmat a>dvec C>Amat b>bvec", NULL},
+    {"Dmat", HESSIAN_KEYS "|C", NULL, rewrite_quadprog},
+    {"obj|rhs", "P|H|C|q|c|f|g|b|l|u|lbA|ubA", NULL, rewrite_gurobi},
+    {"sense|modelsense", "maximise|maximize|C", NULL, rewrite_sense},
+    {"aux A b", HESSIAN_KEYS "|q|c|f", NULL, rewrite_suitesparse},
+    {"K c A|At", HESSIAN_KEYS "|G", NULL, rewrite_sedumi},
+    {"n_var n_eq n_ineq", "", NULL, drop_cvxpy_sizes},
+    {"dims|cone|K c|q b|h", "", NULL, rewrite_cones},
+    {"Q p", "P|H|q|c|f", NULL, rewrite_p},
+    /* CVXPY, CasADi, Octave's qp */
+    {"F G P|q", "h|h_l|h_u|g", "G>h F>G", NULL},
+    {"h lbA|ubA|lbx|ubx", HESSIAN_KEYS "|G", "h>H a>A", NULL},
+    {"A_in A_lb|A_ub", "b_ub|b_in", "A>C_eq b>d_eq A_in>A A_lb>l A_ub>u", NULL},
+    /* Everyday spellings */
+    {"A_in b_in", "G|Aineq|A_ub|C_ineq", "A_in>C_ineq b_in>d_ineq", NULL},
+    {"Ain bin", "G|Aineq|A_ub|C_ineq", "Ain>C_ineq bin>d_ineq", NULL},
+    {"A bl|bu|b_L|b_U", "b|l|u", "bl>l bu>u b_L>l b_U>u", NULL},
 };
-
-static nnqp_code apply(const rule *r, field_list *fields, failure *why)
-{
-    for (int k = 0; k < MOST_NEEDS && r->needs[k]; k++)
-        if (!edit_given(fields, r->needs[k]))
-            return NNQP_OK;
-    if (edit_given(fields, r->unless))
-        return NNQP_OK;
-    if (r->refusal)
-        return FAIL_INVALID(why, "%s", r->refusal);
-    return r->changes ? edit_rename(fields, r->changes, why) : r->rewrite(fields, why);
-}
+enum { RULES = sizeof rules / sizeof *rules };
 
 /* LB is lb and A_ineq is Aineq, unless those are there too or the value cannot be theirs. */
 static nnqp_code respell(field_list *fields, failure *why)
@@ -128,7 +105,7 @@ static nnqp_code refuse_listed_constraints(const field_list *fields, failure *wh
 {
     const field *f = edit_given(fields, "constraints");
     if (!f || f->kind == FIELD_NUMBERS || edit_given(fields, ROW_KEYS) ||
-        !edit_given(fields, HESSIAN_KEYS "|q|c|f|C"))
+        !edit_given(fields, COST_KEYS))
         return NNQP_OK;
     return FAIL_INVALID(why,
                         "the key constraints is not supported: give the rows as A, l and u, or "
@@ -137,9 +114,8 @@ static nnqp_code refuse_listed_constraints(const field_list *fields, failure *wh
 
 bool dialects_may_use(const char *key)
 {
-    for (const rule *r = rules; r < rules + sizeof rules / sizeof *rules; r++)
-        if (edit_lists(r->needs[0], key) || edit_lists(r->needs[1], key) ||
-            edit_lists(r->needs[2], key) || edit_lists(r->changes, key))
+    for (const struct rule *r = rules; r < rules + RULES; r++)
+        if (edit_lists(r->needs, key) || edit_lists(r->changes, key))
             return true;
     return key_find(key) || key_respelled(key) || edit_lists(REWRITTEN_KEYS, key);
 }
@@ -159,8 +135,12 @@ nnqp_code dialects_translate(field_list *fields, const field_list *sets, failure
     if (!has_foreign_key(fields) && !has_foreign_key(sets))
         return NNQP_OK;
     nnqp_code code = respell(fields, why);
-    for (size_t k = 0; code == NNQP_OK && k < sizeof rules / sizeof *rules; k++)
-        code = apply(&rules[k], fields, why);
+    for (const struct refusal *r = refusals; code == NNQP_OK && r < refusals + REFUSALS; r++)
+        if (holds(fields, r->needs, r->unless))
+            return FAIL_INVALID(why, "%s is not supported: %s", r->what, r->advice);
+    for (const struct rule *r = rules; code == NNQP_OK && r < rules + RULES; r++)
+        if (holds(fields, r->needs, r->unless))
+            code = r->changes ? edit_rename(fields, r->changes, why) : r->rewrite(fields, why);
     if (code == NNQP_OK)
         code = rewrite_bounds(fields, sets, why);
     return code == NNQP_OK ? refuse_listed_constraints(fields, why) : code;

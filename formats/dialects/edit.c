@@ -9,7 +9,7 @@
 
 static span next_key(const char **keys)
 {
-    const span key = {*keys, *keys + strcspn(*keys, "|")};
+    const span key = {*keys, *keys + strcspn(*keys, "| ")};
     *keys = key.end + (*key.end == '|');
     return key;
 }
@@ -24,7 +24,7 @@ static field *find(const field_list *fields, span key)
 
 field *edit_given(const field_list *fields, const char *keys)
 {
-    while (*keys) {
+    while (*keys && *keys != ' ') {
         field *f = find(fields, next_key(&keys));
         if (f && f->kind != FIELD_EMPTY)
             return f;
@@ -83,7 +83,7 @@ static void remove_field(field_list *fields, field *f)
 
 void edit_remove(field_list *fields, const char *keys)
 {
-    while (*keys) {
+    while (*keys && *keys != ' ') {
         field *f = find(fields, next_key(&keys));
         if (f)
             remove_field(fields, f);

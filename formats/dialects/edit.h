@@ -5,7 +5,8 @@
 #include "formats/io/span.h"
 #include "formats/keys/fields.h"
 
-/* The first of `keys`, which are separated by '|', that is present and not empty; or NULL. */
+/* The first of `keys` that is present and not empty; or NULL. They are separated by '|', and end at
+ * any blank. */
 field *edit_given(const field_list *fields, const char *keys);
 
 /* Whether the key is among `words`, parted by |, > or blanks; they may be NULL. */

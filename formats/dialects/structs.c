@@ -10,7 +10,9 @@ static nnqp_code split_sides(field_list *fields, const char *key, const text_buf
                              failure *why)
 {
     field *f;
-    const nnqp_code code = senses->failed ? FAIL_MEMORY(why) : edit_numbers(fields, key, &f, why);
+    if (senses->failed || !senses->data)
+        return FAIL_MEMORY(why);
+    const nnqp_code code = edit_numbers(fields, key, &f, why);
     if (code != NNQP_OK)
         return code;
     const field sides = f ? *f : (field){0}; /* the list is about to grow */

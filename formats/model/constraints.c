@@ -13,10 +13,23 @@
 
 enum { PLACE_LENGTH = 300 };
 
-static bool add_text(constraint_list *list, span text, const char *place)
+/* A line that is blank or a comment holds none, but a typed text must hold something. */
+static bool add_lines(constraint_list *list, span text, const char *source, bool typed)
 {
-    return strings_add(&list->places, place, strlen(place)) &&
-           strings_add(&list->texts, text.at, span_length(text));
+    const bool alone = typed && !memchr(text.at, '\n', span_length(text));
+    bool ok = true;
+    for (long number = 1; ok && (text.at < text.end || number == 1); number++) {
+        const span line = span_next_line(&text);
+        char place[PLACE_LENGTH];
+        if (typed)
+            snprintf(place, sizeof place, "%s '%.*s'", source, (int)span_length(line), line.at);
+        else
+            snprintf(place, sizeof place, "%.250s: line %ld", source, number);
+        if (alone || lp_tokens_start(line, true).kind != LP_NO_MORE)
+            ok = strings_add(&list->places, place, strlen(place)) &&
+                 strings_add(&list->texts, line.at, span_length(line));
+    }
+    return ok;
 }
 
 static nnqp_code load_file(constraint_list *list, const char *path, failure *why)
@@ -27,14 +40,8 @@ static nnqp_code load_file(constraint_list *list, const char *path, failure *why
         code = decode_text(&content, why);
     if (code == NNQP_OK && content.length == 0)
         code = FAIL_INVALID(why, "the file is empty");
-    span rest = code == NNQP_OK ? span_of_buffer(&content) : span_of("");
-    for (long number = 1; code == NNQP_OK && rest.at < rest.end; number++) {
-        const span line = span_next_line(&rest);
-        char place[PLACE_LENGTH];
-        snprintf(place, sizeof place, "%.250s: line %ld", path, number);
-        if (lp_tokens_start(line, true).kind != LP_NO_MORE && !add_text(list, line, place))
-            code = FAIL_MEMORY(why);
-    }
+    if (code == NNQP_OK && !add_lines(list, span_of_buffer(&content), path, false))
+        code = FAIL_MEMORY(why);
     buffer_free(&content);
     if (code != NNQP_OK)
         failure_at(why, path);
@@ -46,11 +53,9 @@ nnqp_code constraints_load(constraint_list *list, const char *const *options, in
 {
     nnqp_code code = NNQP_OK;
     for (int k = 0; code == NNQP_OK && k < count; k++) {
-        char place[PLACE_LENGTH];
-        snprintf(place, sizeof place, "--subject-to '%.250s'", options[k]);
         if (options[k][0] == '@')
             code = load_file(list, options[k] + 1, why);
-        else if (!add_text(list, span_of(options[k]), place))
+        else if (!add_lines(list, span_of(options[k]), "--subject-to", true))
             code = FAIL_MEMORY(why);
     }
     return code;
@@ -96,6 +101,9 @@ static nnqp_code read_sides(row_maker *m)
         const nnqp_code code = expression_read(in);
         if (code != NNQP_OK || (in->side > 0 && in->t.kind == LP_NO_MORE))
             return code;
+        if (in->side > 0 && (lp_is_mark(&in->t, ",") || lp_is_mark(&in->t, ";")))
+            return expression_expected(
+                in, "the end (give each constraint on its own, and write 0.5 with a point)");
         if (!lp_is_comparison(in->t.kind))
             return expression_expected(in, "+, -, <=, >= or =");
         if (in->side > 0 && in->t.kind != m->comparison)

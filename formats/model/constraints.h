@@ -13,7 +13,7 @@ typedef struct {
     bool keep_lower, keep_upper; /* what would tighten such a bound becomes a row instead */
 } constraint_list;
 
-/* Append each option: a constraint, or @FILE with one a line.
+/* Append each option: constraints, one a line, or @FILE with such lines.
  * Free the list even after a failure. */
 nnqp_code constraints_load(constraint_list *list, const char *const *options, int count,
                            failure *why);

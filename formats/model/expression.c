@@ -157,6 +157,9 @@ static nnqp_code mark_item(expression_reader *r, bool *summed)
         return expression_expected(r, "a name or a pattern");
     int named;
     const nnqp_code code = look_up(r, r->t.text, &named);
+    const span item = r->t.text;
+    if (code != NNQP_OK && (is_product(v, item) || memchr(item.at, '+', span_length(item))))
+        return expression_expected(r, "names or patterns, with commas between");
     if (code != NNQP_OK)
         return code;
     if (named >= 0)

@@ -81,9 +81,11 @@ static const char *closing_bracket(span s)
 /* An index is part of its name, whatever it holds: x[2020-01-01], flow(a,-1). */
 static const char *name_end(span s, bool typed)
 {
-    const char *const enders = typed ? "+-^:<>=\\/,)" : "+-*^:<>=\\";
+    const char *const enders = typed ? "+-^:<>=\\/,;)" : "+-*^:<>=\\";
     int open = 0;
     for (; s.at < s.end && !is_blank(*s.at); s.at++) {
+        if (typed && (span_starts(s, "≤") || span_starts(s, "≥")))
+            break;
         if (*s.at >= 'a' || is_digit(*s.at))
             continue;
         const char *closer = *s.at == '[' || *s.at == '(' ? closing_bracket(s) : NULL;
@@ -152,7 +154,11 @@ static size_t scan_punctuation(span s, bool typed, lp_kind *kind)
                  {">", LP_AT_LEAST}, {"==", LP_EQUALS}, {"=", LP_EQUALS},    {"[", LP_MARK},
                  {"]", LP_MARK},     {"^", LP_MARK},    {"*", LP_MARK},      {"/", LP_MARK},
                  {":", LP_MARK}};
-    if (typed && strchr("*(),%", *s.at)) {
+    if (typed && (span_starts(s, "≤") || span_starts(s, "≥"))) {
+        *kind = span_starts(s, "≤") ? LP_AT_MOST : LP_AT_LEAST;
+        return strlen("≤");
+    }
+    if (typed && strchr("*(),;%", *s.at)) {
         *kind = LP_MARK;
         return *s.at != '*';
     }

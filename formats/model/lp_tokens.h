@@ -12,7 +12,7 @@ typedef enum {
     LP_AT_MOST,
     LP_AT_LEAST,
     LP_EQUALS,
-    LP_MARK, /* one of [ ] ^ * / :, the arrow of an indicator, or when typed ( ) , % */
+    LP_MARK, /* one of [ ] ^ * / :, the arrow of an indicator, or when typed ( ) , ; % */
     /* Those that end a section. */
     LP_MINIMISE,
     LP_MAXIMISE,

@@ -99,7 +99,8 @@ nnqp_code pickle_read(span pickle, int rank, double rows, double cols, field *ou
         out->texts = texts;
         return NNQP_OK;
     }
-    if (code == NNQP_OK && (!plain || texts.count > 0 || numbers.count != rows * cols)) {
+    if (code == NNQP_OK &&
+        (!plain || texts.count > 0 || !numbers.items || numbers.count != rows * cols)) {
         code = field_refuse(out, why,
                             "is a pickled Python object, which is never run: save a plain "
                             "array (for a sparse matrix, use toarray or scipy.io.savemat)");

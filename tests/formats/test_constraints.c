@@ -79,6 +79,7 @@ Test(constraints, bounds)
         {"* >= 0", "r:0,lb:[0,0,0],variable"},
         {"0<=*<=1|a >= -1|b_1 <= 0.5|-2 b_2 <= -1", "r:0,lb:[0,0,0.5],ub:[1,0.5,1],variable"},
         {"*_2 = 3|2 * * <= 8", "r:0,lb:[null,null,3],ub:[4,4,3],variable"},
+        {"a≥1\n-b_1 ≥ 2\n", "r:0,lb:[1,null,null],ub:[null,-2,null],variable"},
         {"a <= inf", "r:0,variable"},
     };
     expect_constraints(examples, COUNT(examples));
@@ -145,6 +146,8 @@ Test(constraints, refusals)
         {" ", "!expected a variable or a number"},
         {"0 <= a >= 1", "!the same way"},
         {"a* <= b*", "!only one pattern"},
+        {"a >= 1; b_1 >= 1", "!give each constraint on its own"},
+        {"sum(a + b_1) <= 1", "!with commas between"},
         {"sum(a <= 1", "!expected )"},
         {"\"a <= 1", "!not closed"},
         {"a >= inf", "!infinity"},

@@ -23,7 +23,7 @@ Test(dialects, scipy)
         {"{`A`:[[1,0],[0,1]], `b`:[1,2], `bounds`:[[1,2],[3,4]]}",
          "C:[[1,0],[0,1]],d:[1,2],lb:[1,2],ub:[3,4]"},
         {"{`P`:" TWICE_IDENTITY ", `q`:[1,2], `bounds`:[[1,2],[3,4]]}",
-         QP "lb:[1,3],ub:[2,4] ~bounds is 2 by 2"},
+         QP "lb:[1,3],ub:[2,4] ~bounds is taken to hold pairs"},
         {"{`q`:[1,2], `bounds`:{`lb`:1, `ub`:[2,3]}}", LP "lb:[1,1],ub:[2,3]"},
         {LINPROG ", `bounds`:[1,2,3]}", "!a pair for each of the 2 variables"},
         {LINPROG ", `bounds`:[1,2], `lb`:0}", "!bounds and lb give the same part"},
