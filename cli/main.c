@@ -72,7 +72,9 @@ static exit_code run_command(const options *o)
     };
     read_settings *reading_settings = NULL;
     failure why;
-    if (read_settings_create(&reading_settings, &o->reading, &why) != NNQP_OK)
+    /* A path reads with its own, which name the parameter too. */
+    if (o->command != COMMAND_PATH &&
+        read_settings_create(&reading_settings, &o->reading, &why) != NNQP_OK)
         return refuse_settings(o, why.message);
     signals_install(solves_files(o) || o->command == COMMAND_STREAM || o->command == COMMAND_PATH);
     const exit_code code = commands[o->command](o, reading_settings);

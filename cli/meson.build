@@ -1,5 +1,5 @@
 cli_sources = files(
-  'check.c', 'console.c', 'convert.c', 'destination.c', 'help.c', 'info.c', 'inputs.c', 'main.c',
+  'attempt.c', 'check.c', 'console.c', 'convert.c', 'destination.c', 'help.c', 'info.c', 'inputs.c', 'main.c',
   'options.c', 'partial.c', 'path.c', 'pipeline.c', 'progress.c', 'resume.c', 'session.c',
   'signals.c', 'solve.c', 'starts.c', 'stream.c', 'tally.c', 'trace.c', 'usage.c', 'values.c',
 )

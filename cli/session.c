@@ -1,12 +1,6 @@
 #include "cli/session.h"
 
-#include "cli/progress.h"
 #include "formats/result/layout.h"
-#include "src/api/solver.h"
-
-/* Below this many operations for a dense solve, it ends before anyone could watch or stop it, and
- * an observer would only slow it. */
-#define WORTH_WATCHING 1e8
 
 enum { NAMES_SHOWN = 10 };
 
@@ -85,44 +79,6 @@ exit_code session_close(session *s, ending how)
     return how == ENDED_WHOLE ? tally_exit_code(&s->delivered) : EXIT_UNPROVEN;
 }
 
-static bool observe(const progress *now, void *context)
-{
-    const attempt *a = context;
-    if (a->session->options->trace)
-        trace_record(&a->session->trace, a->name, now);
-    if (!a->session->style.batch)
-        progress_show_solve(now);
-    return interrupted();
-}
-
-static settings observed_settings(attempt *a)
-{
-    settings observed = a->session->settings;
-    observed.observe = observe;
-    observed.observer_context = a;
-    return observed;
-}
-
-void attempt_open(attempt *a, session *s, const nnqp_problem *problem)
-{
-    *a = (attempt){.session = s, .solver = nnqp_solver_create(problem), .name = problem->name};
-    const double n = problem->n, operations = n * n * (n + problem->A.rows + problem->C.rows);
-    const bool watched = s->options->trace || operations >= WORTH_WATCHING;
-    const settings chosen = watched ? observed_settings(a) : s->settings;
-    if (!a->solver)
-        return;
-    solver_configure(a->solver, &chosen);
-    plan first; /* no one column pays for the set-up; a failure comes again when it is solved */
-    if (problem->d_columns > 1)
-        solver_plan(a->solver, &first);
-}
-
-void attempt_close(attempt *a)
-{
-    nnqp_solver_free(a->solver);
-    *a = (attempt){0};
-}
-
 static void harvest_text(const session *s, const outcome *o, harvest *h)
 {
     if (!s->partial.name || s->partial.kind != RECORD_FRAMED) {
@@ -150,21 +106,22 @@ static void describe_method(text_buffer *messages, const outcome *o)
     message_add(messages, MESSAGE_DETAIL, "%s: %s form, %s engine: %s", o->name, form_name(r->form),
                 engine_name(r->engine), r->reason);
     text_buffer effort = {0};
-    for (int k = 0; k < r->phase_count; k++) {
+    for (int k = 0; k < outcome_phase_count(o); k++) {
+        const phase_record step = outcome_phase(o, k);
         buffer_clear(&effort);
-        if (r->phases[k].iterations > 0) {
-            add_count(&effort, r->phases[k].iterations, "iteration");
+        if (step.iterations > 0) {
+            add_count(&effort, step.iterations, "iteration");
             buffer_add(&effort, ", ");
         }
-        add_duration(&effort, r->phases[k].seconds);
+        add_duration(&effort, step.seconds);
         if (!effort.failed)
-            message_add(messages, MESSAGE_DETAIL, "%s: phase %s: %s", o->name, r->phases[k].name,
+            message_add(messages, MESSAGE_DETAIL, "%s: phase %s: %s", o->name, step.name,
                         effort.data);
     }
     buffer_free(&effort);
 }
 
-static void harvest_result(const session *s, const outcome *o, harvest *h)
+void harvest_result(const session *s, const outcome *o, harvest *h)
 {
     const result *r = o->result;
     const bool status_hidden = s->style.print != PRINT_NOTHING && s->style.print != PRINT_STATUS;
@@ -180,46 +137,29 @@ static void harvest_result(const session *s, const outcome *o, harvest *h)
     h->tally.by_status[r->status]++;
 }
 
-/* A failed diagnosis leaves the verdict standing. */
-static void harvest_diagnosed(attempt *a, outcome o, harvest *h)
-{
-    const options *asked = a->session->options;
-    const settings observed = observed_settings(a);
-    const double started = clock_seconds();
-    conflict found = {0};
-    relaxation relaxed = {0};
-    failure why;
-    if (asked->explain && conflict_find(o.problem, &observed, o.result, &found, &why) == NNQP_OK)
-        o.conflict = &found;
-    else if (asked->explain)
-        message_add(&h->messages, MESSAGE_WARNING, "%s: cannot explain: %s", o.name, why.message);
-    if (asked->relax && relaxation_find(o.problem, &observed, &relaxed, &why) == NNQP_OK)
-        o.relaxation = &relaxed;
-    else if (asked->relax)
-        message_add(&h->messages, MESSAGE_WARNING, "%s: cannot relax: %s", o.name, why.message);
-    o.interrupted = interrupted();
-    o.diagnose_seconds = clock_seconds() - started;
-    harvest_result(a->session, &o, h);
-    conflict_free(&found);
-    relaxation_free(&relaxed);
-}
-
 static void warn_of_dependence(text_buffer *messages, const outcome *o)
 {
     const statistics *s = o->statistics;
     text_buffer names = {0};
     char spare[LABEL_LENGTH];
     for (int k = 0; k < s->dependent_count && k < NAMES_SHOWN; k++)
-        buffer_printf(&names, "%s%.60s", k ? ", " : "", label_of(o->problem, false, s->dependent[k], spare));
+        buffer_printf(&names, "%s%.60s", k ? ", " : "",
+                      label_of(o->problem, false, s->dependent[k], spare));
     if (s->dependent_count > NAMES_SHOWN)
         buffer_printf(&names, " and %d more", s->dependent_count - NAMES_SHOWN);
     if (names.data)
-        message_add(messages, MESSAGE_WARNING, s->dependent_count > 1 ? "%s: the columns %s depend on each other, so other coefficients fit as well" : "%s: the data do not determine the coefficient of %s", o->name, names.data);
+        message_add(
+            messages, MESSAGE_WARNING,
+            s->dependent_count > 1
+                ? "%s: the columns %s depend on each other, so other coefficients fit as well"
+                : "%s: the data do not determine the coefficient of %s",
+            o->name, names.data);
     buffer_free(&names);
 }
 
-/* Where the statistics are not shown they still find dependent columns, of which a curve has none. */
-static void harvest_fit(const session *s, outcome o, harvest *h)
+/* Where the statistics are not shown they still find dependent columns, of which a curve has none.
+ */
+void harvest_fit(const session *s, outcome o, harvest *h)
 {
     statistics found = {0};
     if (s->style.print == PRINT_NOTHING || !o.table->against) {
@@ -232,41 +172,4 @@ static void harvest_fit(const session *s, outcome o, harvest *h)
     }
     harvest_result(s, &o, h);
     statistics_free(&found);
-}
-
-static const char *solve_fault(attempt *a, bool use_start, harvest *h)
-{
-    const session *s = a->session;
-    if (!a->solver)
-        return "out of memory";
-    if (s->style.print == PRINT_FIT && !solver_problem(a->solver)->least_squares)
-        return "--print fit needs a least-squares problem, with C and d";
-    if (use_start && s->starts.count > 0)
-        starts_apply(&s->starts, a->name, a->solver, &h->messages);
-    if (!s->style.batch)
-        progress_show_solve(NULL);
-    return nnqp_solve(a->solver) == NNQP_OK ? NULL : nnqp_message(a->solver);
-}
-
-void attempt_solve(attempt *a, outcome heading, bool use_start, harvest *h)
-{
-    const session *s = a->session;
-    a->name = heading.name;
-    const char *fault = solve_fault(a, use_start, h);
-    if (fault) {
-        failure why;
-        const bool whole_file = heading.file && !heading.line && !heading.column;
-        failure_set(&why, NNQP_INVALID, "%s: %s", whole_file ? heading.file : heading.name, fault);
-        harvest_error(s, heading, why.message, h);
-        return;
-    }
-    heading.problem = solver_problem(a->solver);
-    heading.result = solver_result(a->solver);
-    heading.interrupted = heading.result->status == NNQP_LIMIT && interrupted();
-    if (heading.result->status == NNQP_INFEASIBLE && (s->options->explain || s->options->relax))
-        harvest_diagnosed(a, heading, h);
-    else if (heading.table && outcome_solution(&heading))
-        harvest_fit(s, heading, h);
-    else
-        harvest_result(s, &heading, h);
 }

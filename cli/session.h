@@ -1,5 +1,5 @@
-/* What `solve` and `stream` share: the files that a run reads from and writes to, and the way from
- * a problem to its written result. */
+/* What `solve` and `stream` share: the files that a run reads from and writes to, and the results
+ * on their way there. */
 #ifndef CLI_SESSION_H
 #define CLI_SESSION_H
 
@@ -49,21 +49,9 @@ typedef enum {
 
 exit_code session_close(session *s, ending how);
 
-/* A solver of the session. It must not move while it is open. */
-typedef struct {
-    session *session;
-    nnqp_solver *solver; /* NULL if memory was short: solving then gives an error result */
-    const char *name;    /* of what is being solved */
-} attempt;
-
-void attempt_open(attempt *a, session *s, const nnqp_problem *problem);
-void attempt_close(attempt *a);
-
-/* Solve, with --explain and --relax, and add the result. `heading` names it. With `use_start` the
- * solve begins at the result of --warm-start, if there is one. Thread-safe across attempts. */
-void attempt_solve(attempt *a, outcome heading, bool use_start, harvest *h);
-
-/* Add an error result. */
+/* Add a result, with the messages about it; one with the statistics of its fit; an error. */
+void harvest_result(const session *s, const outcome *o, harvest *h);
+void harvest_fit(const session *s, outcome o, harvest *h);
 void harvest_error(const session *s, outcome heading, const char *message, harvest *h);
 
 #endif

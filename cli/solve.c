@@ -1,6 +1,6 @@
 /* nnqp solve. The jobs share out either the problems of a batch, or the columns of one d. */
+#include "cli/attempt.h"
 #include "cli/commands.h"
-#include "cli/inputs.h"
 #include "cli/pipeline.h"
 #include "cli/progress.h"
 #include "cli/resume.h"
@@ -14,7 +14,7 @@
 
 /* Columns are handed out in runs that touch about this many matrix entries: enough to repay the
  * locks and the write, and few enough that results still come out as they finish. */
-#define ENTRIES_A_TASK 65536.0
+#define ENTRIES_A_TASK 524288.0
 enum { MOST_COLUMNS_A_TASK = 256 };
 
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     input input;
     parsed_input *parsed; /* in place of the input */
-    long first_column, column_end;
+    int first_column, column_count;
     double share;
     harvest harvest;
 } task;
@@ -45,22 +45,6 @@ static bool deliver(void *context, void *argument)
     harvest_free(&t->harvest);
     progress_show_batch(&s->delivered, t->share);
     return written;
-}
-
-/* Every column starts cold, so that its result is the same however the work is divided. */
-static void solve_column(attempt *a, const parsed_input *parsed, int column, harvest *h)
-{
-    const nnqp_problem *p = parsed->reading.problem;
-    char name[COLUMN_NAME_LENGTH];
-    const outcome heading = column_heading(parsed, column, name);
-    if (a->solver && p->d_columns > 1) {
-        if (nnqp_update(a->solver, NNQP_D, column_of_d(p, column), p->C.rows) != NNQP_OK ||
-            nnqp_warm_start(a->solver, NULL, NULL, NULL) != NNQP_OK) {
-            harvest_error(a->session, heading, nnqp_message(a->solver), h);
-            return;
-        }
-    }
-    attempt_solve(a, heading, true, h);
 }
 
 /* Whether there is a problem to solve. */
@@ -92,10 +76,7 @@ static void solve_parsed(session *s, parsed_input *parsed, harvest *h)
     const nnqp_problem *p = parsed->reading.problem;
     attempt a;
     attempt_open(&a, s, p);
-    for (int k = 0; k < p->d_columns && !h->cut_short; k++) {
-        solve_column(&a, parsed, k, h);
-        h->cut_short = k + 1 < p->d_columns && interrupted();
-    }
+    attempt_columns(&a, parsed, 0, 1, p->d_columns, h);
     attempt_close(&a);
     reading_free(&parsed->reading);
 }
@@ -125,11 +106,14 @@ static bool take_columns(void *context, void *argument)
         return false;
     const double entries =
         (double)p->n * p->n + (double)matrix_stored(&p->C) + (double)matrix_stored(&p->A);
-    const long count = (long)fmin(ceil(ENTRIES_A_TASK / entries), MOST_COLUMNS_A_TASK);
-    t->first_column = b->next_column;
-    b->next_column += count * column_stride(b->session.options);
-    t->column_end = b->next_column < p->d_columns ? b->next_column : p->d_columns;
-    t->share = (double)t->column_end / p->d_columns;
+    const long stride = column_stride(b->session.options);
+    const double wanted = ceil(ENTRIES_A_TASK / entries),
+                 left = ceil((double)(p->d_columns - b->next_column) / (double)stride);
+    const double blocks = ceil(fmin(wanted, MOST_COLUMNS_A_TASK) / COLUMNS_A_BLOCK);
+    t->first_column = (int)b->next_column;
+    t->column_count = (int)fmin(wanted > 1 ? blocks * COLUMNS_A_BLOCK : 1, left);
+    b->next_column += t->column_count * stride;
+    t->share = fmin((double)b->next_column / p->d_columns, 1);
     return true;
 }
 
@@ -140,8 +124,8 @@ static void solve_columns(void *context, void *argument, int job)
     attempt *a = b->attempts + job;
     if (!a->session)
         attempt_open(a, &b->session, b->parsed->reading.problem);
-    for (long k = t->first_column; k < t->column_end; k += column_stride(b->session.options))
-        solve_column(a, b->parsed, (int)k, &t->harvest);
+    attempt_columns(a, b->parsed, t->first_column, (int)column_stride(b->session.options),
+                    t->column_count, &t->harvest);
 }
 
 /* Lines and columns are many and small, so unless told otherwise they get every processor. Files
@@ -199,7 +183,7 @@ static bool solve_first(batch *b, const parsed_input *parsed)
         buffer_clear(&h.messages);
         attempt a;
         attempt_open(&a, s, p);
-        solve_column(&a, parsed, 0, &h);
+        attempt_columns(&a, parsed, 0, 1, 1, &h);
         attempt_close(&a);
     }
     going = going && session_deliver(s, &h) && (!columns || share_out_columns(b, parsed));

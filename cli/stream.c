@@ -1,7 +1,6 @@
 /* nnqp stream: one line in, one result out, on one factorisation. */
+#include "cli/attempt.h"
 #include "cli/commands.h"
-#include "cli/inputs.h"
-#include "cli/session.h"
 #include "formats/io/input.h"
 #include "formats/io/span.h"
 #include "formats/update.h"

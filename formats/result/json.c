@@ -90,13 +90,14 @@ static void add_predictions(text_buffer *out, const outcome *o)
     buffer_add(out, prediction_count(o) > 0 ? "]" : "");
 }
 
-static void add_phases(text_buffer *out, const result *r)
+static void add_phases(text_buffer *out, const outcome *o)
 {
     buffer_add(out, ", \"phases\": [");
-    for (int k = 0; k < r->phase_count; k++) {
-        member_add_string(out, k ? ", {\"name\": " : "{\"name\": ", r->phases[k].name);
-        member_add_number(out, ", \"iterations\": ", (double)r->phases[k].iterations);
-        member_add_number(out, ", \"seconds\": ", whole_nanoseconds(r->phases[k].seconds));
+    for (int k = 0; k < outcome_phase_count(o); k++) {
+        const phase_record step = outcome_phase(o, k);
+        member_add_string(out, k ? ", {\"name\": " : "{\"name\": ", step.name);
+        member_add_number(out, ", \"iterations\": ", (double)step.iterations);
+        member_add_number(out, ", \"seconds\": ", whole_nanoseconds(step.seconds));
         buffer_add_char(out, '}');
     }
     buffer_add_char(out, ']');
@@ -112,7 +113,7 @@ static void add_method(text_buffer *out, const outcome *o)
     member_add_number(out, ", \"proximal\": ", (double)r->iterations.proximal);
     member_add_number(out, ", \"guess\": ", (double)r->iterations.guess);
     buffer_add_char(out, '}');
-    add_phases(out, r);
+    add_phases(out, o);
     member_add_number(out, ", \"time\": {\"read\": ", whole_nanoseconds(o->read_seconds));
     member_add_number(out, ", \"solve\": ", whole_nanoseconds(r->seconds));
     if (o->conflict || o->relaxation)

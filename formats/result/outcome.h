@@ -22,11 +22,12 @@ typedef struct {
 
     const nnqp_problem *problem; /* as solved: its d starts at this column */
     const result *result;
-    const conflict *conflict;     /* or NULL */
-    const relaxation *relaxation; /* or NULL */
-    const fit_table *table;       /* or NULL */
-    const statistics *statistics; /* or NULL */
-    bool interrupted;             /* Ctrl-C cut the solve or its diagnosis short */
+    const phase_record *failed_phase; /* ran before the solver's own; or NULL */
+    const conflict *conflict;         /* or NULL */
+    const relaxation *relaxation;     /* or NULL */
+    const fit_table *table;           /* or NULL */
+    const statistics *statistics;     /* or NULL */
+    bool interrupted;                 /* Ctrl-C cut the solve or its diagnosis short */
     double read_seconds, diagnose_seconds;
 } outcome;
 
@@ -45,6 +46,18 @@ const double *outcome_x(const outcome *o);
 /* NAN without a solution. */
 double outcome_objective(const outcome *o);
 long outcome_iterations(const outcome *o);
+
+static inline int outcome_phase_count(const outcome *o)
+{
+    return (o->failed_phase != NULL) + o->result->phase_count;
+}
+
+static inline phase_record outcome_phase(const outcome *o, int k)
+{
+    return !o->failed_phase ? o->result->phases[k]
+           : k              ? o->result->phases[k - 1]
+                            : *o->failed_phase;
+}
 
 /* For each row of the table of --predict; NAN without an x, or where the row has a gap. */
 int prediction_count(const outcome *o);

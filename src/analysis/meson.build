@@ -1,5 +1,6 @@
 src_sources += files(
-  'budget.c', 'explain.c', 'least_norm.c', 'propagation.c', 'relax.c', 'statistics.c', 'statistics_basis.c', 'statistics_factor.c',
+  'budget.c', 'columns.c', 'explain.c', 'lanes.c', 'least_norm.c', 'propagation.c', 'relax.c',
+  'statistics.c', 'statistics_basis.c', 'statistics_factor.c',
 )
 
 subdir('path')

@@ -9,7 +9,8 @@ Test(options, each_status_has_its_exit_code)
     expect_output("nnqp infeasible.json --print status", 3, "infeasible\n");
     expect_output("nnqp unbounded.json --print status", 4, "unbounded\n");
     expect_output("nnqp nonconvex.json --print status", 5, "nonconvex\n");
-    expect_output("nnqp $EXAMPLES/monotone.json --max-iterations 1 --print status", 6, "limit\n");
+    expect_output("nnqp $EXAMPLES/monotone.json --engine classic --max-iterations 1 --print status",
+                  6, "limit\n");
     expect_output("nnqp $EXAMPLES/monotone.json --time-limit 0 --print status", 6, "limit\n");
 }
 

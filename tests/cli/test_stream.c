@@ -12,7 +12,7 @@ Test(stream, an_update_lasts_on_every_engine)
 
 Test(stream, a_bad_line_gets_an_error_and_changes_nothing)
 {
-    put_file("lines", "{\"u\": [10], \"q\": [1]}\nnonsense\n\n{\"P\": [[1, 0], [0, 1]]}\n{}\n");
+    put_file("lines", "{\"u\": [10], \"q\": [1]}\nnonsense\n\n{\"P\": [[1]]}\n{}\n");
     expect_numbers("nnqp stream optimal.json --print objective <lines", 1,
                    "nan nan nan nan -6.125");
     expect_within(shell("nnqp stream optimal.json <lines").out, "\"stdin: line 2: ");

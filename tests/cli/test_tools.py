@@ -42,7 +42,7 @@ def test_results_follow_their_schema():
     schema = validator("result")
     found = results(
         f"nnqp {PROBLEMS} absent.json --explain --relax --format json; nnqp {PIXELS} --format json;"
-        f"nnqp {EXAMPLES}/monotone.json --max-iterations 1 --format json;"
+        f"nnqp {EXAMPLES}/monotone.json --engine classic --max-iterations 1 --format json;"
         f"cat {PROBLEMS.parent}/results.jsonl"
     )
     assert len({result["status"] for result in found}) == 6
