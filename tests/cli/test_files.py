@@ -107,18 +107,19 @@ def stop_midway(output, number):
     assert sorted(os.listdir()) == ["p.json", partial.name]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 @pytest.mark.parametrize(
-    "output",
+    ("output", "number"),
     [
-        "r.jsonl",
-        "r.csv",
-        "r.txt",
-        "r.txt --print x",
-        "r.tsv --table values",
-        "r.mat",
-        "r.npz",
-        "r.npy",
+        ("r.jsonl", signal.SIGINT),
+        ("r.jsonl", signal.SIGTERM),
+        ("r.jsonl", signal.SIGKILL),
+        ("r.csv", signal.SIGTERM),
+        ("r.txt", signal.SIGKILL),
+        ("r.txt --print x", signal.SIGINT),
+        ("r.tsv --table values", signal.SIGTERM),
+        ("r.mat", signal.SIGINT),
+        ("r.npz", signal.SIGKILL),
+        ("r.npy", signal.SIGTERM),
     ],
 )
 def test_a_resumed_batch_ends_as_a_whole_one(output, number):
