@@ -170,7 +170,7 @@ static bool name_shape_rows(const fit_model *m, curve_shape shape, const double 
         buffer_clear(&name);
         buffer_add(&name, row.count == 2 ? (shape.slope > 0 ? "increasing to " : "decreasing to ")
                                          : (shape.bend > 0 ? "convex at " : "concave at "));
-        ok = add_name(m, &name, knots[row.index[1]], &rows->labels);
+        ok = add_name(m, &name, knots[row_column(row, 1)], &rows->labels);
     }
     buffer_free(&name);
     return ok;

@@ -62,8 +62,8 @@ static bool moves_along(matrix_row z, const double *direction)
 {
     double sum = 0, size = 0;
     for (int k = 0; k < z.count; k++) {
-        sum += z.values[k] * direction[z.index[k]];
-        size += fabs(z.values[k] * direction[z.index[k]]);
+        sum += z.values[k] * direction[row_column(z, k)];
+        size += fabs(z.values[k] * direction[row_column(z, k)]);
     }
     return fabs(sum) > negligible * size;
 }

@@ -33,9 +33,9 @@ static extent load_row(const nnqp_problem *p, const matrix *basis, int i, double
         const matrix_row z = matrix_get_row(basis, row_column(row, k));
         if (z.count == 0 || row.values[k] == 0)
             continue;
-        reach = (extent){fewer(reach.first, z.index[0]), more(reach.last, z.index[z.count - 1])};
+        reach = (extent){fewer(reach.first, row_column(z, 0)), more(reach.last, row_column(z, z.count - 1))};
         for (int t = 0; out && t < z.count; t++)
-            out[z.index[t]] += root * row.values[k] * z.values[t];
+            out[row_column(z, t)] += root * row.values[k] * z.values[t];
     }
     return reach;
 }
@@ -173,8 +173,8 @@ double factor_deviation(const design_factor *f, matrix_row z)
     double *t = f->work;
     long double squares = 0;
     for (int k = 0; k < z.count; k++)
-        t[z.index[k]] = z.values[k];
-    for (int j = z.index[0], end = z.index[z.count - 1] + 1; j < end; j++) {
+        t[row_column(z, k)] = z.values[k];
+    for (int j = row_column(z, 0), end = row_column(z, z.count - 1) + 1; j < end; j++) {
         const double *r = row_of(f, j), solved = r[j] == 0 ? 0 : t[j] / r[j];
         t[j] = 0;
         squares += (long double)solved * solved;
