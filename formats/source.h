@@ -13,10 +13,10 @@
 
 /* The reading options of the command line. The strings must outlive everything made from them. */
 typedef struct {
-    const char *const *sets; /* each KEY=NUMBER, KEY=FILE or KEY.NAME=NUMBER */
+    const char *const *sets;        /* each KEY=NUMBER, KEY=FILE or KEY.NAME=NUMBER */
     const char *const *constraints; /* each the TEXT or @FILE of a --subject-to */
     int set_count, constraint_count;
-    const char *convention;      /* this and every text below may be NULL */
+    const char *convention; /* this and every text below may be NULL */
     const char *response, *sheet;
     bool intercept;
     bool keep_lower, keep_upper; /* a constraint becomes a row rather than tighten such a bound */

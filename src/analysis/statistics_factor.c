@@ -11,8 +11,11 @@
 /* A band pays if it is this many times narrower than the matrix. */
 enum { NARROW = 8, ROWS_AT_ONCE = 64 };
 
-/* Some seconds of arithmetic. */
-static const double most_operations = 1e11;
+/* Some seconds of arithmetic, and under a gigabyte. */
+static const double most_operations = 1e11, most_entries = 1e8;
+
+/* The time of an operation, where one in a reflection takes 1 and is half of a multiply-add. */
+enum { ROTATION_COST = 12, EXTENDED_COST = 16 };
 
 /* A column is dependent if this share of it is all that the earlier ones leave. Rounding leaves up
  * to a hundred times its usual share where larger columns cancel, as in age = year - birth. */
@@ -33,7 +36,8 @@ static extent load_row(const nnqp_problem *p, const matrix *basis, int i, double
         const matrix_row z = matrix_get_row(basis, row_column(row, k));
         if (z.count == 0 || row.values[k] == 0)
             continue;
-        reach = (extent){fewer(reach.first, row_column(z, 0)), more(reach.last, row_column(z, z.count - 1))};
+        reach = (extent){fewer(reach.first, row_column(z, 0)),
+                         more(reach.last, row_column(z, z.count - 1))};
         for (int t = 0; out && t < z.count; t++)
             out[row_column(z, t)] += root * row.values[k] * z.values[t];
     }
@@ -111,7 +115,8 @@ static void reveal_rank(design_factor *f)
 {
     for (int i = 0; i < f->order; i++)
         for (int j = i; j < band_end(f, i); j++)
-            f->norms[j] = hypot(f->norms[j], row_of(f, i)[j]);
+            if (row_of(f, i)[j] != 0)
+                f->norms[j] = hypot(f->norms[j], row_of(f, i)[j]);
     for (int i = 0; i < f->order; i++) {
         double *r = row_of(f, i);
         if (fabs(r[i]) > dependence * f->norms[i]) {
@@ -124,20 +129,88 @@ static void reveal_rank(design_factor *f)
     }
 }
 
+static void add_to_gram(const design_factor *f, extent reach, int *pattern, long double *gram)
+{
+    int count = 0;
+    for (int j = reach.first; j <= reach.last; j++)
+        if (f->work[j] != 0)
+            pattern[count++] = j;
+    for (int a = count; a-- > 0;) {
+        long double *sums = gram + (size_t)pattern[a] * f->stride;
+        for (int b = 0; b <= a; b++)
+            sums[pattern[b]] += (long double)f->work[pattern[a]] * f->work[pattern[b]];
+        f->work[pattern[a]] = 0;
+    }
+}
+
+/* Overwrite the lower triangle with R'. False if a pivot is neither clearly 0 nor leaves ten
+ * digits. */
+static bool factor_gram(int order, long double *gram)
+{
+    for (int i = 0; i < order; i++) {
+        long double *row = gram + (size_t)i * (size_t)order;
+        const long double whole = row[i];
+        for (int j = 0; j <= i; j++) {
+            const long double *other = gram + (size_t)j * (size_t)order;
+            long double rest = row[j];
+            for (int t = 0; t < j; t++)
+                rest -= row[t] * other[t];
+            row[j] = j == i ? rest : other[j] > 0 ? rest / other[j] : 0;
+        }
+        const bool dependent = row[i] <= 1e4 * LDBL_EPSILON * whole;
+        if (!dependent && row[i] < 1e12 * LDBL_EPSILON * whole)
+            return false;
+        row[i] = dependent ? 0 : sqrtl(row[i]);
+    }
+    return true;
+}
+
+/* Indicators have few entries in each of many rows, which B'B costs next to nothing to add up.
+ * Extended precision makes up for squaring a moderate condition. False if it will not do. */
+static bool factor_through_gram(const nnqp_problem *p, const matrix *basis, design_factor *f)
+{
+    long double *gram = calloc((size_t)f->order * f->stride, sizeof *gram);
+    int *pattern = calloc((size_t)f->order, sizeof *pattern);
+    for (int i = 0; gram && pattern && i < p->C.rows; i++)
+        add_to_gram(f, load_row(p, basis, i, f->work), pattern, gram);
+    const bool done = gram && pattern && factor_gram(f->order, gram);
+    for (int i = 0; done && i < f->order; i++)
+        for (int j = i; j < f->order; j++)
+            row_of(f, i)[j] = (double)gram[(size_t)j * f->stride + (size_t)i];
+    free(gram);
+    free(pattern);
+    return done;
+}
+
+/* Each of fewer rows than columns is rotated only until it meets an empty row of R. */
 bool factor_design(const nnqp_problem *problem, const matrix *basis, design_factor *out)
 {
-    const int order = basis->cols, band = find_band(problem, basis);
-    const bool dense = band > 0 && band == order - 1;
+    const int order = basis->cols, rows = problem->C.rows, band = find_band(problem, basis);
+    const bool dense = band > 0 && band == order - 1, reflected = dense && rows >= order;
     *out = (design_factor){order, .band = band, .stride = (size_t)band + dense,
                            .k = kernels_for(order)};
-    if (2.0 * ((double)problem->C.rows + order) * band * band > most_operations)
+    const double orthogonal = (reflected ? 2.0 : ROTATION_COST) * rows * band * fewer(band, rows);
+    const double entries = (double)matrix_stored(&problem->C) / more(rows, 1);
+    const double through_gram = EXTENDED_COST * (rows * entries * entries + pow(order, 3) / 3);
+    const bool by_gram =
+        reflected && problem->C.start && through_gram < fmin(orthogonal, most_operations);
+    if ((!by_gram && orthogonal > most_operations) || (double)order * band > most_entries)
         return true;
     out->r = calloc((size_t)order * ((size_t)band + 1) + 1, sizeof *out->r);
     out->norms = calloc((size_t)order + 1, sizeof *out->norms);
     out->work = calloc((size_t)order + 1, sizeof *out->work);
-    if (!out->r || !out->norms || !out->work || (dense && !reflect_in(problem, basis, out)))
+    if (!out->r || !out->norms || !out->work)
         return false;
-    for (int i = 0; !dense && i < problem->C.rows; i++)
+    if (reflected && !(by_gram && factor_through_gram(problem, basis, out))) {
+        if (orthogonal > most_operations) {
+            free(out->r);
+            out->r = NULL;
+            return true;
+        }
+        if (!reflect_in(problem, basis, out))
+            return false;
+    }
+    for (int i = 0; !reflected && i < rows; i++)
         rotate_in(out, load_row(problem, basis, i, out->work));
     reveal_rank(out);
     return true;

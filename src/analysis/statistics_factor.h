@@ -1,4 +1,4 @@
-/* The triangular factor R of B = W^1/2 C Z, from orthogonal transformations, so that standard
+/* The triangular factor R of B = W^1/2 C Z. Orthogonal transformations let standard
  * errors lose digits with the condition of B and not with its square. A column of B that the
  * earlier ones explain is dependent, and its row of R is zero. */
 #ifndef SRC_ANALYSIS_STATISTICS_FACTOR_H

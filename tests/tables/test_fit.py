@@ -124,7 +124,9 @@ def test_gaps_and_weights_are_placed(nnqp):
 
 
 def test_doubtful_columns_and_levels_are_named(nnqp):
-    nnqp.table("t.csv", id=[1, 2, 3], k=["oak", "Oak.", "elm"], u=list("abc"), v=list("ccd"), y=[1, 2, 4])
+    nnqp.table(
+        "t.csv", id=[1, 2, 3], k=["oak", "Oak.", "elm"], u=list("abc"), v=list("ccd"), y=[1, 2, 4]
+    )
     numbering, words, twins = nnqp.result("fit t.csv --response y --categories k")["warnings"]
     assert "(id)" in numbering and ": u, v;" in words and '"Oak." and "oak"' in twins
 
@@ -190,6 +192,25 @@ def test_dependent_columns_are_named(nnqp):
     errors = json.loads(done.stdout)["statistics"]["standard_errors"]
     wanted = exact_errors(np.c_[np.ones(40), year + 1990, other, age], y)
     assert errors == [pytest.approx(wanted[0]), None, None, pytest.approx(wanted[2]), None]
+
+
+@pytest.mark.parametrize("offset", [2000, 1e7])
+def test_many_levels(nnqp, offset):
+    rng = np.random.default_rng(4)
+    k, (a, y) = np.arange(600) % 40, rng.normal(size=(2, 600))
+    nnqp.table("t.csv", k=k, odd=k % 2, a=a + offset, y=y)
+    found = nnqp.result("fit t.csv --response y --categories k")["statistics"]
+    within = (a + offset - offset).reshape(-1, 40)
+    spread = np.linalg.norm(within - within.mean(axis=0))
+    assert found["degrees_of_freedom"] == 600 - 41
+    assert [error is None for error in found["standard_errors"][:41]] == [*(k[:40] % 2 == 1), True]
+    assert found["standard_errors"][41] == pytest.approx(found["residual_sd"] / spread, rel=1e-8)
+
+
+def test_more_columns_than_rows(nnqp):
+    nnqp.table("t.csv", a=[1, 0, 0], b=[0, 1, 1], c=[0, 2, 2], e=[0, 3, 3], y=[5, 1, 3])
+    found = nnqp.result("fit t.csv --response y")["statistics"]
+    assert found["standard_errors"] == [pytest.approx(2**0.5), None, None, None]
 
 
 def test_the_header_of_d_names_its_problems(nnqp):
