@@ -1,109 +1,72 @@
 /* When `auto` tries the primal engine or its interior-point phase, and for how long. */
 #include "src/engine/primal/engine.h"
 
-#include "lib/arrays.h"
 #include "lib/interior/model.h"
-#include "lib/sizes.h"
+#include "src/engine/primal/rank.h"
 
 #include <limits.h>
-#include <stdlib.h>
+#include <math.h>
 
-/* Below this many variables any dense factor takes a few microseconds. */
-enum { LEAST_VARIABLES = 20 };
+/* Below the first any dense factor takes a few microseconds. Below the second the dual engines are
+ * the fastest even on a singular cost, unless its free set or its factor is much smaller. */
+enum { LEAST_VARIABLES = 20, LEAST_SINGULAR = 48 };
 
-/* Below this many a dual engine's steps cost less than the interior-point phase's factors, unless
- * those are of a much lower order. */
-enum { LEAST_INTERIOR = 48 };
+/* A count is small if it is one for this many variables. Growing a free set of that size costs
+ * about a fifth of a dual solve, and each active row needs a free variable. */
+enum { FEW = 8, ALWAYS_FREE = 24, STEPS_A_NODE = 6 };
 
-/* Each active row needs a free variable, and a first feasible point costs a step for each. */
-enum { VARIABLES_A_ROW = 8 };
+/* A sparse C is wide, and the rank of P low, at one for this many variables. */
+enum { LOW_RANK = 4 };
 
-/* Growing a free set to n / FREE_SHARE costs about a third of a dual solve. A singular cost makes
- * the other engines several times as slow. */
-enum { FREE_SHARE = 8, SINGULAR_FREE_SHARE = 3, ALWAYS_FREE = 24, STEPS_A_VARIABLE = 6 };
-
-/* A sparse C counts as wide from this many columns a row. */
-enum { SPARSE_WIDTH = 4 };
+/* With an eigenvalue below this the dual engines must take one constraint a step, in several
+ * solves. Then a free set of up to HARD_FREE_SHARE of the variables is still the cheaper. */
+#define HARD_EIGENVALUE 1e-9
+#define HARD_FREE_SHARE 0.6
 
 /* Dense products beat sparse ones from one nonzero in this many. */
 enum { DENSE_SHARE = 8 };
 
-/* The sample of C whose rank is tested: some neighbours, and some columns from all over it. If so
- * few leave one of them less than SAMPLE_DEPENDENT of its length, C as a whole is singular to
- * working precision. */
-enum { NEIGHBOURS = 4, SAMPLE_COLUMNS = 12, SAMPLE_ROWS = 32 };
-#define SAMPLE_DEPENDENT 1e-2
+/* The ranges that have 0 inside them, those that do not reach it, and those without an end. */
+typedef struct {
+    int around_zero, off_zero, endless;
+} census;
 
-static bool sample_is_dependent(const matrix *C)
+static census count_ranges(int count, const double *low, const double *high)
 {
-    const kernels *k = kernels_for(SAMPLE_ROWS);
-    double sample[SAMPLE_COLUMNS][SAMPLE_ROWS];
-    const int rows = fewer(SAMPLE_ROWS, C->rows);
-    for (int c = 0; c < SAMPLE_COLUMNS; c++) {
-        const int spread = SAMPLE_COLUMNS - NEIGHBOURS;
-        const int j =
-            c < spread ? c * ((C->cols - NEIGHBOURS) / spread) : C->cols - 1 - (c - spread);
-        for (int r = 0; r < rows; r++)
-            sample[c][r] = matrix_get_row(C, (int)((long)r * C->rows / rows)).values[j];
-        const double before = k->dot(rows, sample[c], sample[c]);
-        for (int b = 0; b < c; b++)
-            k->axpy(rows, -k->dot(rows, sample[b], sample[c]), sample[b], sample[c]);
-        const double after = k->dot(rows, sample[c], sample[c]);
-        if (after < SAMPLE_DEPENDENT * SAMPLE_DEPENDENT * before)
-            return true;
-        k->scale(rows, after > 0 ? 1 / sqrt(after) : 0, sample[c], sample[c]);
+    census c = {0};
+    for (int k = 0; k < count; k++) {
+        c.around_zero += low[k] < 0 && high[k] > 0;
+        c.off_zero += low[k] > 0 || high[k] < 0;
+        c.endless += isinf(low[k]) && isinf(high[k]);
     }
-    return false;
-}
-
-/* Whether the point of the box that is nearest to 0 has nearly all its variables at a bound. */
-static bool starts_near_a_vertex(const nnqp_problem *p)
-{
-    int inside = 0;
-    for (int j = 0; j < p->n; j++)
-        inside += p->lb[j] < 0 && p->ub[j] > 0;
-    return inside <= p->n / FREE_SHARE;
-}
-
-static bool is_mostly_bounded(const nnqp_problem *p)
-{
-    int unbounded = 0;
-    for (int j = 0; j < p->n; j++)
-        unbounded += isinf(p->lb[j]) && isinf(p->ub[j]);
-    return unbounded <= p->n / FREE_SHARE;
+    return c;
 }
 
 bool primal_is_promising(const nnqp_problem *p)
 {
-    if (p->A.rows > 1 + p->n / VARIABLES_A_ROW)
+    const bool wide = p->least_squares && p->C.rows < p->n;
+    if (p->n < LEAST_VARIABLES && !wide)
         return false;
+    const int few = p->n / FEW;
+    const census variables = count_ranges(p->n, p->lb, p->ub);
+    const bool few_rows = p->A.rows <= few + 1, bounded = variables.endless <= few;
+    const bool starts_at_vertex = variables.around_zero <= few;
     if (!p->least_squares)
-        return p->n >= LEAST_VARIABLES && !p->P.start && starts_near_a_vertex(p);
+        return !p->P.start && few_rows && bounded &&
+               (starts_at_vertex ||
+                (p->n >= LEAST_SINGULAR &&
+                 block_is_singular(&p->P, p->n / LOW_RANK + 1, SEMIDEFINITE_SHIFT)));
     if (p->C.start)
-        return p->C.rows <= p->n / SPARSE_WIDTH && starts_near_a_vertex(p);
-    if (p->C.rows < p->n)
-        return is_mostly_bounded(p);
-    return p->n >= LEAST_VARIABLES && starts_near_a_vertex(p) && sample_is_dependent(&p->C);
+        return p->C.rows <= p->n / LOW_RANK && few_rows && starts_at_vertex;
+    if (wide)
+        return few_rows && bounded;
+    return starts_at_vertex && count_ranges(p->A.rows, p->l, p->u).off_zero <= few + 1 &&
+           sample_is_dependent(&p->C);
 }
 
-/* Whether a dense P has a zero on its diagonal, or a leading block that is singular. A block of
- * just over half the order costs an eighth of a factor, and sees through a split into x+ and x-. */
-static bool looks_singular(const matrix *P)
+static int hard_budget(const nnqp_problem *p)
 {
-    for (int j = 0; j < P->rows; j++)
-        if (matrix_get_row(P, j).values[j] == 0)
-            return true;
-    const int order = P->rows / 2 + 1;
-    const size_t ld = (size_t)order;
-    double *block = malloc(ld * ld * sizeof *block);
-    for (int i = 0; block && i < order; i++) {
-        copy_values(block + (size_t)i * ld, matrix_get_row(P, i).values, order);
-        block[(size_t)i * (ld + 1)] *= 1 - SEMIDEFINITE_SHIFT;
-    }
-    const bool singular = block && linalg_cholesky(&(linalg){.k = kernels_for(order)}, order, order,
-                                                   block, ld) < order;
-    free(block);
-    return singular;
+    return ALWAYS_FREE + (int)(HARD_FREE_SHARE * p->n);
 }
 
 /* Only a ridge frees more columns of a wide C than it has rows. */
@@ -111,18 +74,16 @@ primal_budget primal_budget_for(const nnqp_problem *p, bool tentative)
 {
     if (!tentative)
         return (primal_budget){INT_MAX, LONG_MAX};
-    const int share = p->least_squares ? SINGULAR_FREE_SHARE : FREE_SHARE;
-    const int free = p->least_squares && p->C.rows < p->n ? p->C.rows : p->n / share;
-    return (primal_budget){ALWAYS_FREE + free + p->A.rows,
-                           STEPS_A_VARIABLE * (long)(p->n + p->A.rows + ALWAYS_FREE)};
+    const int usual = ALWAYS_FREE + p->A.rows + (p->least_squares ? p->C.rows : p->n / FEW);
+    return (primal_budget){p->C.rows >= p->n ? hard_budget(p) : usual,
+                           STEPS_A_NODE * (long)(p->n + p->A.rows + ALWAYS_FREE)};
 }
 
 bool primal_budget_allows(primal_budget *budget, const nnqp_problem *p, int free_variables)
 {
-    const int larger_budget = ALWAYS_FREE + p->n / SINGULAR_FREE_SHARE + p->A.rows;
-    if (free_variables > budget->free_variables && budget->free_variables < larger_budget &&
-        !p->least_squares && looks_singular(&p->P))
-        budget->free_variables = larger_budget;
+    if (free_variables > budget->free_variables && free_variables <= hard_budget(p) &&
+        !p->least_squares && block_is_singular(&p->P, p->n, HARD_EIGENVALUE))
+        budget->free_variables = hard_budget(p);
     return free_variables <= budget->free_variables && budget->steps-- > 0;
 }
 
@@ -134,12 +95,14 @@ static bool has_flat_variable(const nnqp_problem *p)
     return false;
 }
 
+/* Just over half of a dense P costs an eighth of its factor, and sees through a split of x. */
 bool interior_is_promising(const nnqp_problem *p)
 {
     if (p->n < LEAST_VARIABLES || (p->least_squares && !p->C.start && p->C.rows >= p->n))
         return false;
     if (!p->least_squares && !p->P.start)
-        return p->n >= LEAST_INTERIOR && looks_singular(&p->P);
+        return p->n >= LEAST_SINGULAR &&
+               (has_flat_variable(p) || block_is_singular(&p->P, p->n / 2 + 1, SEMIDEFINITE_SHIFT));
     const qp_matrices data = matrices_of(p);
     dense_shape shape;
     const bool found = dense_shape_find(&shape, &data);
@@ -148,5 +111,5 @@ bool interior_is_promising(const nnqp_problem *p)
     const double block = order * (dense_shape_lines(&shape) + (shape.has_hessian ? order : 0));
     return found && order > 0 && (double)shape.entries * DENSE_SHARE >= block &&
            (2 * order <= p->n ||
-            (p->n >= LEAST_INTERIOR && (problem_is_wide(p) || has_flat_variable(p))));
+            (p->n >= LEAST_SINGULAR && (problem_is_wide(p) || has_flat_variable(p))));
 }
