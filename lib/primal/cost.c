@@ -172,11 +172,15 @@ void cost_apply(primal *s)
         combine_rows(s->k, &s->columns, s->moving, s->step, NULL, s->image);
     else
         combine_rows(s->k, s->given.P, s->moving, s->step, &s->watched, s->product);
-    s->curvature = fit ? s->k->dot(s->samples, s->image, s->image) : 0;
+    double curvature = fit ? s->k->dot(s->samples, s->image, s->image) : 0, size = 0;
     for (int c = 0; c < s->moving.count; c++) {
         const int j = s->moving.at[c];
-        s->curvature += s->step[j] * (fit ? s->given.ridge * s->step[j] : s->product[j]);
+        const double step = s->step[j];
+        curvature += step * (fit ? s->given.ridge * step : s->product[j]);
+        size += s->norm[j] * step * (s->norm[j] * step);
     }
+    s->curvature = curvature;
+    s->step_size = size;
 }
 
 void cost_product(primal *s)
@@ -188,16 +192,6 @@ void cost_product(primal *s)
         s->product[s->moving.at[c]] += s->given.ridge * s->step[s->moving.at[c]];
 }
 
-double cost_step_size(const primal *s)
-{
-    double sum = 0;
-    for (int c = 0; c < s->moving.count; c++) {
-        const double term = s->norm[s->moving.at[c]] * s->step[s->moving.at[c]];
-        sum += term * term;
-    }
-    return sum;
-}
-
 void cost_advance(primal *s, double length)
 {
     if (s->given.C) {
@@ -206,12 +200,5 @@ void cost_advance(primal *s, double length)
     }
     for (int c = 0; c < s->watched.count; c++)
         s->gradient[s->watched.at[c]] += length * s->product[s->watched.at[c]];
-    s->cost_size += fabs(length) * sqrt(cost_step_size(s));
-}
-
-/* Rounding enters a fit's curvature before the square is taken. */
-bool cost_is_flat(const primal *s)
-{
-    const double noise = s->care * 4 * NOISE;
-    return !(s->curvature > (s->given.C ? noise * noise : noise) * cost_step_size(s));
+    s->cost_size += fabs(length) * sqrt(s->step_size);
 }

@@ -61,7 +61,7 @@ void conjugate(primal *s, int node)
         s->k->axpy(count, -1, part, v);
         basis_expand(s, v);
         cost_apply(s);
-        if (s->curvature > (pass ? before / 2 : REORTHOGONALISE_BELOW * cost_step_size(s)) ||
+        if (s->curvature > (pass ? before / 2 : REORTHOGONALISE_BELOW * s->step_size) ||
             (pass > 0 && cost_is_flat(s)))
             break;
     }
@@ -115,7 +115,7 @@ static bool may_be_ray(const primal *s, double length)
         return isinf(length);
     const double growth = length * relative_change(s);
     return growth > SUSPECT_GROWTH && growth < 1 / sqrt(DBL_MIN) &&
-           s->curvature * SUSPECT_GROWTH < cost_step_size(s);
+           s->curvature * SUSPECT_GROWTH < s->step_size;
 }
 
 /* Go downhill along `step` or against it, to the minimum or to the first bound. */

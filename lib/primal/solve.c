@@ -36,9 +36,10 @@ static void reduce_gradient(primal *s, index_list wanted)
 /* Raise `score` to that of a node that promises more, if it is held and can move. */
 static inline bool outbids(const primal *s, int node, double *score)
 {
-    const double slope = s->reduced[node], bid = fabs(slope) * s->weight[node];
-    if (!(bid > *score) || !can_descend(s, node, slope) || s->role[node] != NODE_HELD ||
-        s->refused[node] == s->moves || fabs(slope) <= gradient_noise(s, node))
+    const double slope = s->reduced[node];
+    const bool free_to_move = can_descend(s, node, slope) & (s->role[node] == NODE_HELD);
+    const double bid = free_to_move * fabs(slope) * s->weight[node];
+    if (!(bid > *score) || s->refused[node] == s->moves || fabs(slope) <= gradient_noise(s, node))
         return false;
     *score = bid;
     return true;
@@ -244,7 +245,7 @@ bool primal_has_ties(primal *s)
         if (!cost_is_flat(s))
             continue;
         /* A move of rounding's own size is no room. */
-        const double least = s->misfit_noise / sqrt(NOISE * cost_step_size(s) + DBL_MIN) + DBL_MIN;
+        const double least = s->misfit_noise / sqrt(NOISE * s->step_size + DBL_MIN) + DBL_MIN;
         found = find_blocker(s, 1, least).node < 0 || find_blocker(s, -1, least).node < 0;
         pop_superbasic(s);
     }

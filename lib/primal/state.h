@@ -62,7 +62,8 @@ struct primal {
     double *product;                  /* H step */
     double *misfit, *image;           /* of a fit: W^1/2 (Cx - d), and W^1/2 C step */
     double *known_x, *known_gradient; /* of a QP: x and the whole gradient at the last full pass */
-    double objective, curvature;      /* the latter is step'H step */
+    double objective;
+    double curvature, step_size; /* step'H step, and the sum of (norm step)^2 */
 
     /* Rounding noise: see gradient_noise and slack_of. */
     double care; /* 1 at first */
@@ -97,10 +98,19 @@ static inline double slack_of(const primal *s, int node)
     return s->care * 4 * NOISE * s->extent / s->unit[node];
 }
 
-/* Whether a held node may move against this slope. */
+/* Whether a held node may move against this slope. Signs cannot be predicted, so it has no branch.
+ */
 static inline bool can_descend(const primal *s, int node, double slope)
 {
-    return slope < 0 ? s->value[node] < s->high[node] : s->value[node] > s->low[node];
+    return ((slope < 0) & (s->value[node] < s->high[node])) |
+           ((slope > 0) & (s->value[node] > s->low[node]));
+}
+
+/* Whether the curvature along `step` is all rounding, which enters a fit's before the square. */
+static inline bool cost_is_flat(const primal *s)
+{
+    const double noise = s->care * 4 * NOISE;
+    return !(s->curvature > (s->given.C ? noise * noise : noise) * s->step_size);
 }
 
 /* cost.c */
@@ -112,11 +122,9 @@ void cost_refresh(primal *s); /* from x alone, in extended precision */
 void cost_gradient(primal *s, index_list wanted);
 void cost_precise_gradient(primal *s); /* on `moving`, straight after cost_refresh */
 void cost_full_gradient(primal *s, index_list wanted); /* these need not be watched */
-void cost_apply(primal *s);   /* to `step`: sets the curvature */
-void cost_product(primal *s); /* then `product`, on `moving` */
+void cost_apply(primal *s);                            /* to `step`: sets the curvature */
+void cost_product(primal *s);                          /* then `product`, on `moving` */
 void cost_advance(primal *s, double length);
-bool cost_is_flat(const primal *s);     /* along `step`, but for rounding */
-double cost_step_size(const primal *s); /* the sum of (norm step)^2 */
 
 /* basis.c */
 bool basis_reserve(primal *s); /* room for one more superbasic, and for all that can follow */

@@ -59,9 +59,10 @@ static double list_movers(primal *s)
 /* The bound that a node is heading for. A violated one stops at the first that it meets. */
 static double bound_ahead(const primal *s, int node, double rate)
 {
-    if (s->violation[node] * rate > 0)
-        return copysign(INFINITY, rate);
-    return (rate > 0) == (s->violation[node] == 0) ? s->high[node] : s->low[node];
+    const double *const ends[] = {s->low, s->high};
+    if (s->violation[node] == 0)
+        return ends[rate > 0][node];
+    return s->violation[node] * rate > 0 ? copysign(INFINITY, rate) : ends[rate < 0][node];
 }
 
 /* Harris's two passes: of the nodes that block within rounding of the first, the fastest. */

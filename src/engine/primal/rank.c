@@ -5,10 +5,17 @@
 
 #include <stdlib.h>
 
-/* The sample costs a few hundredths of C'C. If so few columns have a Gram matrix with an eigenvalue
- * this small, that of all the columns is too ill-conditioned to be used. */
-enum { COLUMN_SHARE = 6, FEWEST_COLUMNS = 10, MOST_COLUMNS = 64, ROWS_A_COLUMN = 3 };
-#define SAMPLE_EIGENVALUE 1e-6
+/* The first sample costs a few hundredths of C'C, and clears columns that are far from parallel. If
+ * the second, larger one has so small an eigenvalue, C'C is too ill-conditioned to be used. */
+enum {
+    COLUMN_SHARE = 8,
+    FEWEST_COLUMNS = 8,
+    MOST_COLUMNS = 64,
+    ENLARGEMENT = 4,
+    ROWS_A_COLUMN = 4
+};
+#define SUSPECT_EIGENVALUE 1e-2
+#define DEPENDENT_EIGENVALUE 1e-9
 
 /* Destroys the block. */
 static bool has_eigenvalue_below(double least, int order, double *block)
@@ -32,9 +39,8 @@ bool block_is_singular(const matrix *P, int order, double least)
 
 /* Neighbouring columns, since a kernel's are the most alike; from the end of each half of C, since
  * a split into x+ and x- repeats them there. */
-bool sample_is_dependent(const matrix *C)
+static bool sample_has_eigenvalue_below(double least, const matrix *C, int wanted)
 {
-    const int wanted = more(FEWEST_COLUMNS, fewer(C->cols / COLUMN_SHARE, MOST_COLUMNS));
     const int half = fewer(wanted, C->cols) / 2, order = 2 * half;
     const int rows = fewer(ROWS_A_COLUMN * order, C->rows);
     const size_t ld = (size_t)order;
@@ -60,7 +66,14 @@ bool sample_is_dependent(const matrix *C)
                                         .ldc = ld});
     for (size_t i = 0; i < ld; i++)
         gram[i * (ld + 1)] += gram[i * (ld + 1)] == 0; /* the sample missed this column */
-    const bool dependent = has_eigenvalue_below(SAMPLE_EIGENVALUE, order, gram);
+    const bool dependent = has_eigenvalue_below(least, order, gram);
     free(gram);
     return dependent;
+}
+
+bool sample_is_dependent(const matrix *C)
+{
+    const int columns = more(FEWEST_COLUMNS, fewer(C->cols / COLUMN_SHARE, MOST_COLUMNS));
+    return sample_has_eigenvalue_below(SUSPECT_EIGENVALUE, C, columns) &&
+           sample_has_eigenvalue_below(DEPENDENT_EIGENVALUE, C, ENLARGEMENT * columns);
 }
