@@ -14,13 +14,14 @@
 #define DENSE_A_CUBE 0.15
 #define SINGULAR_FACTOR 4
 #define SPARSE_A_START 5e4
-#define SPARSE_AN_ENTRY 600
+#define SPARSE_AN_ENTRY 300
 
 /* A dense engine is a fallback only where it takes seconds at most. */
 enum { DENSE_FALLBACK_UP_TO = 1000 };
 
 /* Threads repay their start from about this many operations, and memory feeds only a few. */
 #define THREADS_FROM 2e8
+#define OPERATIONS_AN_ENTRY 2e3 /* of a sparse problem */
 enum { MOST_AUTOMATIC_THREADS = 8 };
 
 static bool needs_dense(const settings *s)
@@ -47,14 +48,18 @@ nnqp_code settings_validate(const settings *s, failure *why)
     return NNQP_OK;
 }
 
+static double stored_entries(const nnqp_problem *p)
+{
+    return (double)(matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A));
+}
+
 static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
 {
     const bool slack = p->least_squares && form == NNQP_FORM_SLACK;
     const double n = (double)p->n + (slack ? p->C.rows : 0);
-    const size_t entries = matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A);
     const bool wide = problem_is_wide(p);
     const bool all_dense = !slack && !wide && !p->P.start && !p->C.start;
-    return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * ((double)entries + n) <
+    return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * (stored_entries(p) + n) <
                              (wide ? SINGULAR_FACTOR : 1) * DENSE_A_CUBE * n * n * (n + p->A.rows);
 }
 
@@ -233,9 +238,13 @@ bool is_better(const nnqp_problem *problem, const result *later, const result *e
 int choose_threads(const situation *now, const route *way)
 {
     const nnqp_problem *p = now->problem;
-    const double n = p->n, operations = n * n * (n + p->A.rows + p->C.rows);
+    const double n = p->n;
+    const double operations = way->engine == &engine_sparse
+                                  ? OPERATIONS_AN_ENTRY * stored_entries(p)
+                                  : n * n * (n + p->A.rows + p->C.rows);
     const int asked = now->settings->threads;
-    if (way->asked.engine == NNQP_ENGINE_SPARSE || operations < THREADS_FROM / (asked ? 20 : 1))
+    if (way->engine == &engine_conjugate || way->engine == &engine_isotonic ||
+        operations < THREADS_FROM / (asked ? 20 : 1))
         return 1;
     return asked > 0 ? asked : fewer(usable_processors(), MOST_AUTOMATIC_THREADS);
 }
