@@ -3,7 +3,7 @@
 #include "lib/kernels/kernels.h"
 #include "lib/sparse/bundle.h"
 
-#include <math.h>
+#include <limits.h>
 
 double gram_entries(const matrix *C)
 {
@@ -34,7 +34,7 @@ static inline void list_column(accumulator *a, int column)
 /* The rows of a convolution have no gaps, and each adds few columns to those of the one before. */
 static void add_row(accumulator *a, double multiple, matrix_row row)
 {
-    if (row.count < LEAF_ROWS || row.index[row.count - 1] - row.index[0] >= row.count) {
+    if (row.count == 0 || row.index[row.count - 1] - row.index[0] >= row.count) {
         for (int e = 0; e < row.count; e++) {
             list_column(a, row.index[e]);
             a->values[row.index[e]] += multiple * row.values[e];
@@ -46,7 +46,10 @@ static void add_row(accumulator *a, double multiple, matrix_row row)
         list_column(a, column);
     a->from = from;
     a->to = to;
-    a->dense->axpy(row.count, multiple, row.values, a->values + from);
+    if (row.count >= LEAF_ROWS)
+        a->dense->axpy(row.count, multiple, row.values, a->values + from);
+    for (int e = 0; row.count < LEAF_ROWS && e < row.count; e++)
+        a->values[from + e] += multiple * row.values[e];
 }
 
 static void store_row(accumulator *a, matrix *out, int j)
@@ -69,7 +72,9 @@ gram_outcome gram_create_within(matrix *out, const matrix *P, const matrix *C,
     const int n = C->cols;
     const size_t room = (size_t)fmin(gram_entries(C) + (double)matrix_stored(P), most);
     bundle memory = {0};
-    matrix columns = {0}, unsorted = {0};
+    matrix columns = {0};
+    matrix unsorted = {n, n, BUNDLE_ARRAY(&memory, int, n + 1), BUNDLE_SCRATCH(&memory, int, room),
+                       BUNDLE_SCRATCH(&memory, double, room)};
     accumulator a = {kernels_best(),
                      BUNDLE_ARRAY(&memory, double, n),
                      BUNDLE_ARRAY(&memory, bool, n),
@@ -77,8 +82,7 @@ gram_outcome gram_create_within(matrix *out, const matrix *P, const matrix *C,
                      0,
                      0,
                      0};
-    const bool ready = !memory.failed && matrix_transpose(&columns, C) &&
-                       matrix_create_sparse(&unsorted, n, n, room);
+    const bool ready = !memory.failed && matrix_transpose(&columns, C) && room < INT_MAX;
     gram_outcome outcome = ready ? GRAM_FORMED : GRAM_NO_MEMORY;
     for (int j = 0; outcome == GRAM_FORMED && j < n; j++) {
         if (j < P->rows)
@@ -97,7 +101,6 @@ gram_outcome gram_create_within(matrix *out, const matrix *P, const matrix *C,
     /* The transpose is the same matrix, with its rows sorted. */
     if (outcome == GRAM_FORMED && !matrix_transpose(out, &unsorted))
         outcome = GRAM_NO_MEMORY;
-    matrix_free(&unsorted);
     bundle_free(&memory);
     return outcome;
 }

@@ -28,15 +28,34 @@ void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory
     out->images = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
 }
 
+static void fill_without_pattern(int count, double *x)
+{
+    for (int i = 0; i < count; i++)
+        x[i] = (double)((unsigned)i * (unsigned)i * 2654435761U % 1021) / 510 - 1.001;
+}
+
 /* In echelon order, a variable that is never held at a bound gives its row a safe pivot. The
- * factorisation is then a Riccati recursion, and the rows need next to no floor. */
-static bool is_riccati(const kkt *k)
+ * factorisation is then a Riccati recursion, and the rows need next to no floor, unless solving
+ * each for its first variable is unstable. */
+static bool is_riccati(kkt *k)
 {
     const sparse_qp *qp = k->qp;
-    for (int j = 0; k->echelon && j < qp->n; j++)
-        if (isfinite(qp->lower[j]) || isfinite(qp->upper[j]))
-            return false;
-    return k->echelon && qp->curved;
+    bool holds = k->echelon && qp->curved;
+    for (int j = 0; holds && j < qp->n; j++)
+        holds = isinf(qp->lower[j]) && isinf(qp->upper[j]);
+    double *x = k->directions;
+    fill_without_pattern(holds ? qp->n : 0, x);
+    for (int step = qp->size - 1; holds && step >= 0; step--) {
+        if (k->factor.order[step] < qp->n)
+            continue;
+        const matrix_row row = matrix_get_row(&qp->K, k->factor.order[step]);
+        double sum = 0;
+        for (int e = 1; e < row.count; e++)
+            sum += row.values[e] * x[row.index[e]];
+        x[row.index[0]] = -sum / row.values[0];
+        holds = fabs(x[row.index[0]]) < 1 / FLOOR_START;
+    }
+    return holds;
 }
 
 void kkt_reset(kkt *k)
@@ -178,8 +197,7 @@ double kkt_least_curvature(kkt *k)
     enum { ITERATIONS = 2 };
     const sparse_qp *qp = k->qp;
     double *b = k->images, *x = k->directions;
-    for (int i = 0; i < qp->size; i++)
-        x[i] = (double)((unsigned)i * (unsigned)i * 2654435761U % 1021 + 1) - 500; /* no pattern */
+    fill_without_pattern(qp->size, x);
     for (int iteration = 0; iteration < ITERATIONS; iteration++) {
         for (int i = 0; i < qp->size; i++)
             b[i] = i < qp->n && isfinite(k->shift[i]) ? k->floored[i] * x[i] : 0;

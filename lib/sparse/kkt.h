@@ -20,7 +20,7 @@ typedef struct {
                       with that sign for a node that is out */
     double *allowed; /* the caller's too: the residual that each equation may keep */
     pair floor;      /* for the variables and for the rows */
-    bool echelon;    /* as the ordering is */
+    bool echelon;    /* as the ordering is; clear it to keep the usual floors */
     pair least;      /* that the floors may fall to */
     pair advice;     /* the factors on the floors that the last solves ask for */
     double *floored, *residual, *weight;

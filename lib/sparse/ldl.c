@@ -9,6 +9,15 @@
 /* The columns of a supernode that are factored one by one between two matrix products. */
 enum { STRIP = 8 };
 
+/* Threads share the updates of a supernode as large as a full-width one of this height. Memory
+ * feeds only a few. */
+enum { SHARED_FROM = 4 * SUPERNODE_WIDTH, MOST_SHARES = 8 };
+
+static size_t scratch_a_share(const supernode_layout *l)
+{
+    return (size_t)fewer(l->tallest, SUPERNODE_WIDTH) * (size_t)(SUPERNODE_WIDTH + l->tallest);
+}
+
 double ldl_bytes(const matrix *k, const ordering *o)
 {
     const double per_entry = (1 + ZERO_SHARE) * (sizeof(double) + sizeof(unsigned));
@@ -24,14 +33,13 @@ void ldl_create(ldl *out, const matrix *k, const ordering *o, bundle *memory)
         memory->failed = true;
         return;
     }
-    const size_t tallest = (size_t)l->tallest, width = (size_t)fewer(l->tallest, SUPERNODE_WIDTH);
+    const size_t tallest = (size_t)l->tallest, shares = tallest < SHARED_FROM ? 1 : MOST_SHARES;
     out->order = BUNDLE_SCRATCH(memory, int, k->rows);
     out->values = BUNDLE_SCRATCH(memory, double, l->blocks[l->count].values);
     out->stale = BUNDLE_SCRATCH(memory, bool, k->rows);
     BUNDLE_VECTORS(memory, k->rows, &out->shift, &out->pivot, &out->inverse, &out->work);
     out->gathered = BUNDLE_SCRATCH(memory, double, tallest);
-    out->scaled = BUNDLE_SCRATCH(memory, double, width *SUPERNODE_WIDTH);
-    out->products = BUNDLE_SCRATCH(memory, double, width *tallest);
+    out->scratch = BUNDLE_SCRATCH(memory, double, shares *scratch_a_share(l));
     out->border = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH *(size_t)(k->rows - l->tail));
     out->border_pivots = BUNDLE_SCRATCH(memory, double, SUPERNODE_WIDTH);
     if (!memory->failed)
@@ -112,16 +120,16 @@ static void factor_thin(ldl *f, const factor_block *p)
 
 /* `a` holds columns of L as its rows. Set out(j, i), or with `accumulate` add to it, the entry
  * (i, j) of -L D L' for j < count and i >= j. Some entries with i < j change too. */
-static void multiply_columns(const ldl *f, const panel *a, const double *pivot, int count,
-                             double *out, size_t stride, bool accumulate)
+static void multiply_columns(const ldl *f, double *scaled, const panel *a, const double *pivot,
+                             int count, double *out, size_t stride, bool accumulate)
 {
     for (int k = 0; k < a->rows; k++) {
         const double *restrict from = a->values + (size_t)k * a->ld;
-        double *restrict to = f->scaled + (ptrdiff_t)k * count;
+        double *restrict to = scaled + (ptrdiff_t)k * count;
         for (int j = 0; j < count; j++)
             to[j] = pivot[k] * from[j];
     }
-    f->dense->gemm(&(product){count, a->cols, a->rows, -1, f->scaled, 1, (size_t)count, a->values,
+    f->dense->gemm(&(product){count, a->cols, a->rows, -1, scaled, 1, (size_t)count, a->values,
                               a->ld, out, stride, accumulate, PRODUCT_C_UPPER, 0});
 }
 
@@ -139,8 +147,8 @@ static void factor_supernode(ldl *f, const factor_block *p)
         const int done = j % STRIP, rest = p->height - j;
         if (j > 0 && done == 0) {
             const panel earlier = rows_from(f, p, j, j);
-            multiply_columns(f, &earlier, pivot, fewer(STRIP, p->width - j), column + j, height,
-                             true);
+            multiply_columns(f, f->scratch, &earlier, pivot, fewer(STRIP, p->width - j), column + j,
+                             height, true);
         } else if (done > 0 && isfinite(f->shift[p->first + j])) {
             const panel strip = {done, rest, column - (size_t)done * height + j, height, false};
             double scaled[STRIP];
@@ -190,45 +198,73 @@ static void scatter_products(const double *products, size_t ld, int count, int r
     }
 }
 
-/* Subtract the supernode's share of L D L' from each of its targets. The products of a short one
- * are formed for several targets at once. */
+/* One supernode's share of L D L', on its way to the targets. */
+typedef struct {
+    const ldl *f;
+    const factor_block *p;
+    int shares;
+    double *scaled, *products;
+    int formed_from, formed_to; /* the supernode's rows whose products are there */
+} update;
+
+/* The products of a short supernode are formed for several targets at once. */
+static void update_target(update *u, int from, link_head head, const unsigned *place)
+{
+    const ldl *f = u->f;
+    const double *pivot = f->pivot + u->p->first;
+    const panel a = rows_from(f, u->p, u->p->width, from);
+    const int count = (int)head.columns;
+    const bool formed = from + count <= u->formed_to;
+    double *target = f->values + head.values;
+    if (a.rows == 1) {
+        update_by_narrow(1, &a, pivot, count, place, target, head.height);
+    } else if (a.rows == 2) {
+        update_by_narrow(2, &a, pivot, count, place, target, head.height);
+    } else if (a.rows == NARROW) {
+        update_by_narrow(NARROW, &a, pivot, count, place, target, head.height);
+    } else if (place[a.cols - 1] - place[0] == (unsigned)a.cols - 1 &&
+               (!formed || count >= STRIP)) {
+        multiply_columns(f, u->scaled, &a, pivot, count,
+                         target + place[0] * ((size_t)head.height + 1), head.height, true);
+    } else {
+        if (!formed) {
+            u->formed_from = from;
+            u->formed_to = from + (a.cols <= SUPERNODE_WIDTH ? a.cols : count);
+            multiply_columns(f, u->scaled, &a, pivot, u->formed_to - from, u->products,
+                             (size_t)a.cols, false);
+        }
+        const size_t ld = (size_t)(u->p->height - u->formed_from);
+        scatter_products(u->products + (size_t)(from - u->formed_from) * (ld + 1), ld, count,
+                         a.cols, place, target, head.height);
+    }
+}
+
+/* The shares take the targets by turns. One that is not stale still has this update. */
+static void update_share(void *context, int share)
+{
+    update u = *(const update *)context;
+    const supernode_layout *l = &u.f->layout;
+    const unsigned *link = l->links + u.p->links;
+    u.scaled = u.f->scratch + (size_t)share * scratch_a_share(l);
+    u.products = u.scaled + (size_t)fewer(l->tallest, SUPERNODE_WIDTH) * SUPERNODE_WIDTH;
+    for (int from = u.p->width, turn = 0; from < u.p->height;
+         turn = turn + 1 < u.shares ? turn + 1 : 0) {
+        const link_head head = *(const link_head *)link;
+        if (turn == share && u.f->stale[l->rows[u.p->rows + (unsigned)from]])
+            update_target(&u, from, head, link + HEAD_LINKS);
+        link += HEAD_LINKS + u.p->height - from;
+        from += (int)head.columns;
+    }
+}
+
 static void update_targets(ldl *f, const factor_block *p)
 {
-    const unsigned *link = f->layout.links + p->links;
-    const double *pivot = f->pivot + p->first;
-    int formed_from = 0, formed_to = 0;
-    for (int from = p->width; from < p->height;) {
-        const link_head head = *(const link_head *)link;
-        const unsigned *place = link + HEAD_LINKS;
-        const panel a = rows_from(f, p, p->width, from);
-        const int count = (int)head.columns;
-        double *target = f->values + head.values;
-        if (!f->stale[f->layout.rows[p->rows + (unsigned)from]]) {
-            /* The target still has this update. */
-        } else if (p->width == 1) {
-            update_by_narrow(1, &a, pivot, count, place, target, head.height);
-        } else if (p->width == 2) {
-            update_by_narrow(2, &a, pivot, count, place, target, head.height);
-        } else if (p->width == NARROW) {
-            update_by_narrow(NARROW, &a, pivot, count, place, target, head.height);
-        } else if (place[a.cols - 1] - place[0] == (unsigned)a.cols - 1 &&
-                   (from + count > formed_to || count >= STRIP)) {
-            multiply_columns(f, &a, pivot, count, target + place[0] * ((size_t)head.height + 1),
-                             head.height, true);
-        } else {
-            if (from + count > formed_to) {
-                formed_from = from;
-                formed_to = from + (a.cols <= SUPERNODE_WIDTH ? a.cols : count);
-                multiply_columns(f, &a, pivot, formed_to - from, f->products, (size_t)a.cols,
-                                 false);
-            }
-            const size_t ld = (size_t)(p->height - formed_from);
-            scatter_products(f->products + (size_t)(from - formed_from) * (ld + 1), ld, count,
-                             a.cols, place, target, head.height);
-        }
-        link = place + a.cols;
-        from += count;
-    }
+    const bool shared = (long)p->height * p->width >= (long)SHARED_FROM * SUPERNODE_WIDTH;
+    update u = {.f = f, .p = p, .shares = shared ? fewer(pool_threads(f->pool), MOST_SHARES) : 1};
+    if (u.shares > 1)
+        pool_run(f->pool, u.shares, update_share, &u);
+    else
+        update_share(&u, 0);
 }
 
 static void update_tail(ldl *f)
@@ -240,7 +276,7 @@ static void update_tail(ldl *f)
             continue;
         const panel a = {f->border_count, p->height, f->border + (p->first - l->tail),
                          (size_t)(f->size - l->tail), false};
-        multiply_columns(f, &a, f->border_pivots, p->width, f->values + p->values,
+        multiply_columns(f, f->scratch, &a, f->border_pivots, p->width, f->values + p->values,
                          (size_t)p->height, true);
     }
     f->border_count = 0;

@@ -24,7 +24,8 @@ typedef struct {
     bool factored;
     bool *stale;                    /* its column is being factored again */
     int first_replaced;             /* or `size` */
-    double *scaled, *products;      /* of one supernode's update */
+    double *scratch;                /* for the products of one supernode; a share for each thread */
+    pool *pool;                     /* the caller's to set, or NULL */
     double *border, *border_pivots; /* columns that wait to update the tail, each made dense */
     int border_count;
     double *work, *gathered;

@@ -7,8 +7,9 @@
 #include <limits.h>
 #include <suitesparse/amd.h>
 
-/* A node is dense if it has this many times the mean degree, and more than LEAST_DENSE. The border
- * stands if its fill cannot exceed as many times the matrix's entries. */
+/* A node is taken for dense at DENSE_FACTOR times the mean degree, or failing that at the mean, but
+ * never below LEAST_DENSE. The border stands if its fill cannot exceed as many times the matrix's
+ * entries. */
 enum { DENSE_FACTOR = 4, LEAST_DENSE = 16 };
 
 enum { PLACED = -1 };
@@ -59,14 +60,16 @@ static bool has_sparse_neighbour(const peeling *p, int node, int dense)
 
 /* A node that touches the border alone fills nothing outside it. Any other may fill its whole
  * column of the border. */
-static void split_off_border(peeling *p)
+static bool split_off_border(peeling *p, double factor)
 {
     const int size = p->k->rows;
     const double stored = (double)matrix_stored(p->k);
-    const int dense = more(LEAST_DENSE, (int)(DENSE_FACTOR * stored / (size + 1)));
+    const int dense = more(LEAST_DENSE, (int)(factor * stored / (size + 1)));
     double border = 0, linked = 0;
     for (int node = 0; node < size; node++)
         border += p->degree[node] > dense;
+    if (border * border > DENSE_FACTOR * stored)
+        return false;
     int open = p->front;
     for (int node = 0; node < size && border > 0; node++) {
         if (p->degree[node] == PLACED || p->degree[node] > dense)
@@ -76,7 +79,7 @@ static void split_off_border(peeling *p)
         else
             p->order[open++] = node;
         if ((linked + border) * border > DENSE_FACTOR * stored)
-            return;
+            return false;
     }
     while (p->front < open)
         place(p, p->order[p->front]);
@@ -86,6 +89,7 @@ static void split_off_border(peeling *p)
             p->order[--p->back] = node;
         }
     }
+    return border > 0;
 }
 
 static bool order_the_rest(peeling *p, bundle *memory)
@@ -128,7 +132,8 @@ bool order_by_minimum_degree(const matrix *k, int *order)
     p.label = BUNDLE_SCRATCH(&memory, int, k->rows);
     if (!memory.failed) {
         peel_trees(&p);
-        split_off_border(&p);
+        if (!split_off_border(&p, DENSE_FACTOR) || p.back - p.front > k->rows / 2)
+            split_off_border(&p, 1);
     }
     const bool done = !memory.failed && (p.front == p.back || order_the_rest(&p, &memory));
     bundle_free(&memory);

@@ -18,11 +18,9 @@ typedef struct {
     unsigned *place; /* of each row, in the block at hand */
 } builder;
 
-/* The number of columns from `first` on that go into one block. */
-static int block_width(const ordering *o, int size, int first)
+/* The number of columns from `first` on that go into one supernode. */
+static int supernode_width(const ordering *o, int size, int first)
 {
-    if (o->count[first] <= THIN + 1)
-        return 1;
     int width = 1;
     double nonzeros = o->count[first];
     for (int next = first + 1; next < size && width < SUPERNODE_WIDTH; next++, width++) {
@@ -39,10 +37,16 @@ static long measure_blocks(builder *b, const ordering *o, int size)
 {
     supernode_layout *l = b->l;
     size_t rows = 0, values = 0;
+    l->tail = l->tail_block = size;
     for (int first = 0, width = 0; first < size; first += width) {
-        width = block_width(o, size, first);
+        const bool thin = l->tail == size && o->count[first] <= THIN + 1;
+        width = thin ? 1 : supernode_width(o, size, first);
         const int last = first + width - 1, height = width + o->count[last] - 1;
-        const block_kind kind = height <= THIN + 1 && width == 1 ? BLOCK_THIN : BLOCK_SUPERNODE;
+        const block_kind kind = thin ? BLOCK_THIN : BLOCK_SUPERNODE;
+        if (!thin && l->tail == size && height == size - first) {
+            l->tail = first;
+            l->tail_block = l->count;
+        }
         for (int j = first; j <= last; j++)
             b->owner[j] = l->count;
         b->parent[l->count] = o->parent[last];
@@ -55,13 +59,6 @@ static long measure_blocks(builder *b, const ordering *o, int size)
     for (int s = 0; s < l->count; s++)
         b->parent[s] = b->parent[s] < 0 ? -1 : b->owner[b->parent[s]];
     l->blocks[l->count].values = (unsigned)values;
-    l->tail = size;
-    for (l->tail_block = l->count; l->tail_block > 0; l->tail_block--) {
-        const factor_block *p = &l->blocks[l->tail_block - 1];
-        if (p->height != size - p->first || p->kind == BLOCK_THIN)
-            break;
-        l->tail = p->first;
-    }
     return values < UINT_MAX ? (long)rows : -1;
 }
 

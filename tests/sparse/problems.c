@@ -45,6 +45,17 @@ static nnqp_problem *fit_with(rng *r, matrix C)
     return p;
 }
 
+void set_band(nnqp_problem *p, nnqp_matrix which, int count, const double *entries)
+{
+    const int rows = p->n - count + 1;
+    double *dense = vector_filled((size_t)rows * (size_t)p->n, 0);
+    for (int i = 0; i < rows; i++)
+        for (int k = 0; k < count; k++)
+            dense[i * p->n + i + k] = entries[k];
+    cr_assert_eq(nnqp_problem_set_dense(p, which, rows, dense), NNQP_OK);
+    free(dense);
+}
+
 nnqp_problem *convex_fit(rng *r, int n)
 {
     nnqp_problem *p = fit_with(r, band(n, n, 1, LIST(1)));

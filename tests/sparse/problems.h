@@ -17,6 +17,9 @@ nnqp_problem *listed_qp(int n, const double *P, const double *q, int m, const do
  * normal matrix has a condition number of about n^4. */
 nnqp_problem *convex_fit(rng *r, int n);
 
+/* n - count + 1 rows, with these entries from the diagonal on. */
+void set_band(nnqp_problem *p, nnqp_matrix which, int count, const double *entries);
+
 /* Row i of C has `per_row` entries: in column i mod n, and at random. x is at least 0. */
 nnqp_problem *scattered_fit(rng *r, int rows, int n, int per_row);
 

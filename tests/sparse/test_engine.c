@@ -70,6 +70,42 @@ Test(engine, the_form_follows_the_fill)
     }
 }
 
+Test(engine, a_blur_is_direct_however_long_its_rows)
+{
+    rng r = {7};
+    double *blur = random_array(&r, 25), *d = random_array(&r, 376);
+    nnqp_problem *p = nnqp_problem_create(400);
+    set_band(p, NNQP_C, 25, blur);
+    nnqp_problem_set_vector(p, NNQP_D, d, 376);
+    nnqp_problem_set_vector(p, NNQP_RIDGE, LIST(0.01), 1);
+    nnqp_solver *s = sparse_solver(p, NNQP_GUESS_AUTO);
+    cr_expect_eq(solve_to(s, NNQP_OPTIMAL)->form, NNQP_FORM_DIRECT);
+    nnqp_solver_free(s);
+    nnqp_problem_free(p);
+    free(blur);
+    free(d);
+}
+
+/* Solving such rows for their first variables grows by 3.7, or by 100, a row. */
+Test(engine, a_band_with_an_unstable_recursion_needs_few_steps)
+{
+    const double *rows[] = {LIST(1, 4, 1), LIST(0.01, -1, 0.5)};
+    for (int i = 0; i < 2; i++) {
+        rng r = {3};
+        nnqp_problem *p = convex_fit(&r, 400);
+        double *zeros = vector_filled(398, 0);
+        set_band(p, NNQP_A, 3, rows[i]);
+        nnqp_problem_set_vector(p, NNQP_L, zeros, 398);
+        nnqp_problem_set_vector(p, NNQP_U, zeros, 398);
+        nnqp_solver *s = sparse_solver(p, NNQP_GUESS_AUTO);
+        const iteration_counts steps = solve_to(s, NNQP_OPTIMAL)->iterations;
+        cr_expect_leq(steps.nnls + steps.proximal, 3);
+        nnqp_solver_free(s);
+        nnqp_problem_free(p);
+        free(zeros);
+    }
+}
+
 /* C'C has the condition number 1e10, so its own solution is right to six digits only. */
 Test(engine, the_direct_form_is_refined_against_the_data)
 {

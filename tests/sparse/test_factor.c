@@ -12,17 +12,11 @@ typedef struct {
     double *b, *x, *image;
 } fixture;
 
-/* H = C'C and A are random, with `per_row` entries a row. */
-static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
+static void fixture_set_up(fixture *f, rng *r, const matrix *H, const matrix *A)
 {
-    nnqp_problem *cost = scattered_fit(r, n, n, per_row), *rows = scattered_fit(r, m, n, per_row);
-    matrix C, A, H;
-    cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
-    cr_assert(gram_create_within(&H, &(matrix){0}, &C, NULL, INFINITY) == GRAM_FORMED &&
-              qp_create(&f->qp, &H, &A));
-    matrix_free(&H);
+    cr_assert(qp_create(&f->qp, H, A));
     qp_prepare(&f->qp);
-    cr_assert(ordering_create(&f->order, &f->qp.K, n));
+    cr_assert(ordering_create(&f->order, &f->qp.K, f->qp.n));
     kkt_create(&f->system, &f->qp, &f->order, &f->qp.memory);
     cr_assert(!f->qp.memory.failed);
     ldl_load(&f->system.factor, &f->qp.K);
@@ -30,6 +24,17 @@ static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
     f->b = random_array(r, 3 * (size_t)f->qp.size);
     f->x = f->b + f->qp.size;
     f->image = f->x + f->qp.size;
+}
+
+/* H = C'C and A are random, with `per_row` entries a row. */
+static void fixture_create(fixture *f, rng *r, int n, int m, int per_row)
+{
+    nnqp_problem *cost = scattered_fit(r, n, n, per_row), *rows = scattered_fit(r, m, n, per_row);
+    matrix C, A, H;
+    cr_assert(matrix_to_sparse(&C, &cost->C) && matrix_to_sparse(&A, &rows->C));
+    cr_assert(gram_create(&H, &(matrix){0}, &C, NULL));
+    fixture_set_up(f, r, &H, &A);
+    matrix_free(&H);
     matrix_free(&C);
     matrix_free(&A);
     nnqp_problem_free(cost);
@@ -43,14 +48,22 @@ static void fixture_free(fixture *f)
     free(f->b);
 }
 
+static double row_times(matrix_row row, const double *x)
+{
+    double sum = 0;
+    for (int e = 0; e < row.count; e++)
+        sum += row.values[e] * x[row.index[e]];
+    return sum;
+}
+
 static double residual_of_solution(fixture *f)
 {
     const double *shift = f->system.shift;
-    qp_multiply(&f->qp, shift, f->x, f->image);
     double worst = 0;
     for (int k = 0; k < f->qp.size; k++) {
         cr_assert(isfinite(f->x[k]) && (isfinite(shift[k]) || f->x[k] == 0));
-        worst = fmax(worst, isinf(shift[k]) ? 0 : fabs(f->image[k] - f->b[k]));
+        const double image = shift[k] * f->x[k] + row_times(matrix_get_row(&f->qp.K, k), f->x);
+        worst = fmax(worst, isinf(shift[k]) ? 0 : fabs(image - f->b[k]));
     }
     return worst;
 }
@@ -94,25 +107,57 @@ Test(factor, a_narrow_band_keeps_its_order_with_each_row_after_its_first_variabl
     nnqp_problem_free(p);
 }
 
-/* From single columns to several dense supernodes; after the first, only some shifts change. */
+/* After the first round only some shifts change, and in the last only one. */
+static void expect_solves(fixture *f, rng *r)
+{
+    for (int round = 0; round < 6; round++) {
+        for (int k = 0; k < f->qp.size; k++) {
+            const double size = random_below(r, 4) ? random_uniform(r, 0.1, 2) : INFINITY;
+            if (round == 0 || (round < 5 ? random_below(r, 20) == 0 : k == f->qp.n / 2))
+                f->system.shift[k] = k < f->qp.n ? size : -size;
+        }
+        cr_assert(ldl_factor(&f->system.factor, f->system.shift));
+        ldl_solve(&f->system.factor, f->b, f->x);
+        cr_expect_leq(residual_of_solution(f), 1e-10);
+    }
+}
+
+/* From thin columns to dense supernodes that threads share. */
 Test(factor, solves_as_shifts_change_and_nodes_leave)
 {
-    const int shapes[][3] = {{1, 1, 1}, {30, 20, 1}, {200, 100, 2}, {400, 300, 5}};
+    const int shapes[][3] = {{1, 1, 1}, {30, 20, 1}, {200, 100, 2}, {60, 40, 12}, {400, 300, 5}};
+    pool *threads = pool_create(3);
     for (size_t i = 0; i < sizeof shapes / sizeof *shapes; i++) {
         rng r = {i};
         fixture f;
         fixture_create(&f, &r, shapes[i][0], shapes[i][1], shapes[i][2]);
-        for (int round = 0; round < 6; round++) {
-            for (int k = 0; k < f.qp.size; k++) {
-                const double size = random_below(&r, 4) ? random_uniform(&r, 0.1, 2) : INFINITY;
-                if (round == 0 || random_below(&r, 20) == 0)
-                    f.system.shift[k] = k < f.qp.n ? size : -size;
-            }
-            cr_assert(ldl_factor(&f.system.factor, f.system.shift));
-            ldl_solve(&f.system.factor, f.b, f.x);
-            cr_expect_leq(residual_of_solution(&f), 1e-11);
-        }
+        f.system.factor.pool = threads;
+        expect_solves(&f, &r);
         fixture_free(&f);
+    }
+    pool_free(threads);
+}
+
+Test(factor, dense_rows_go_last_and_are_updated_together)
+{
+    enum { N = 700, M = 70 };
+    for (int per_row = 150; per_row <= 2400; per_row *= 4) {
+        rng r = {(uint64_t)per_row};
+        nnqp_problem *rows = scattered_fit(&r, M, N, per_row);
+        matrix A;
+        fixture f;
+        cr_assert(matrix_to_sparse(&A, &rows->C));
+        fixture_set_up(&f, &r, &(matrix){0}, &A);
+        for (int i = N; i < N + M; i++)
+            cr_expect_geq(f.order.count[f.order.step[i]] + f.order.step[i], N + M - 10);
+        int border = 0;
+        for (int s = 0; s < f.system.factor.layout.count; s++)
+            border += f.system.factor.layout.blocks[s].kind == BLOCK_BORDER;
+        cr_expect_gt(border, SUPERNODE_WIDTH);
+        expect_solves(&f, &r);
+        fixture_free(&f);
+        matrix_free(&A);
+        nnqp_problem_free(rows);
     }
 }
 

@@ -29,6 +29,30 @@ Test(starts, a_small_change_needs_no_guess)
     }
 }
 
+/* In the last step the first row turns into a bound, so that the pattern of K changes. */
+Test(starts, new_matrices_keep_the_working_set)
+{
+    rng r = {2};
+    planted p = plant(&r, (recipe){NNQP_OPTIMAL, 30, 20, 0, 0, 10, 0.4, false});
+    nnqp_solver *s = sparse_solver(p.problem, NNQP_GUESS_INTERIOR);
+    const result *got = solve_to(s, NNQP_OPTIMAL);
+    matrix A;
+    cr_assert(matrix_to_dense(&A, &p.problem->A));
+    for (int step = 0; step < 4; step++) {
+        for (int e = 0; e < 30 * 20; e++)
+            A.values[e] *= step == 3 && e < 29 ? 0 : random_uniform(&r, 0.999, 1.001);
+        cr_assert_eq(solver_update_matrix(s, NNQP_A, &A), NNQP_OK);
+        solve_to(s, NNQP_OPTIMAL);
+        cr_expect(step == 3 || (got->iterations.guess == 0 && got->iterations.nnls <= 3));
+        nnqp_solver *cold = solved(solver_problem(s), NNQP_FORM_AUTO, NNQP_ENGINE_CLASSIC);
+        cr_expect_leq(relative_distance(30, got->x, solver_result(cold)->x), 1e-10);
+        nnqp_solver_free(cold);
+    }
+    matrix_free(&A);
+    nnqp_solver_free(s);
+    planted_free(&p);
+}
+
 Test(starts, any_start_reaches_the_optimum_of_a_linear_program)
 {
     for (int seed = 0; seed < 24; seed++) {

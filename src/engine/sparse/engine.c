@@ -218,6 +218,7 @@ static nnqp_code solve_rescaled(const solve_context *c)
                          ? set_up(e, c->problem, c->model->form, SCALING_OTHER, c->why)
                          : FAIL_MEMORY(c->why);
     if (code == NNQP_OK) {
+        e->search.system.echelon = false;
         result_copy(&second, c->r);
         const solve_context again = {&e->model, c->problem, c->check, c->now, &second, c->why};
         bool stalled;
@@ -255,6 +256,7 @@ static nnqp_code solve(void *state, const solve_job *job, start_kind start)
     result *r = job->result;
     const bool warm = start != START_COLD;
     const solve_context c = {&engine->model, job->problem, job->check, job->run, r, job->why};
+    engine->search.system.factor.pool = job->check->at.la.pool;
     if (!model_load(&c))
         return NNQP_OK;
     if (!engine->convex) {
