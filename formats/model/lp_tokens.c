@@ -17,6 +17,8 @@ static const struct lp_heading {
     {"lazy", "constraints|constraint", LP_ROWS, NULL},
     {"user", "cuts|cut", LP_ROWS, NULL},
     {"general", "constraints|constraint", LP_REFUSED, "general constraints"},
+    {"nonlinear", "constraints|constraint", LP_REFUSED, "nonlinear constraints"},
+    {"scenario", "0", LP_REFUSED, "several scenarios"},
     {"semi", "continuous|integer|integers", LP_REFUSED, "semi-continuous variables"},
     {"min|minimize|minimise|minimum", NULL, LP_MINIMISE, NULL},
     {"max|maximize|maximise|maximum", NULL, LP_MAXIMISE, NULL},
@@ -24,7 +26,7 @@ static const struct lp_heading {
     {"bounds|bound", NULL, LP_BOUNDS, NULL},
     {"general|generals|gen|integer|integers|int|binary|binaries|bin", NULL, LP_REFUSED,
      "integer variables"},
-    {"semi|semis", NULL, LP_REFUSED, "semi-continuous variables"},
+    {"semi|semis|semi-continuous", NULL, LP_REFUSED, "semi-continuous variables"},
     {"sos", NULL, LP_REFUSED, "SOS variables"},
     {"gencons|g.c.", NULL, LP_REFUSED, "general constraints"},
     {"pwlobj", NULL, LP_REFUSED, "piecewise linear costs"},
@@ -41,7 +43,7 @@ const char *lp_refusal(const lp_tokens *t)
 bool lp_is_reserved(span name)
 {
     for (const struct lp_heading *h = headings; h < headings_end; h++)
-        if (span_is_any(name, h->first))
+        if (span_is_any(name, h->first) && (!h->second || h->kind == LP_ROWS))
             return true;
     const bool exponent =
         span_starts(name, "e") && (span_length(name) == 1 || span_starts(name, "ee") ||
@@ -171,6 +173,25 @@ static size_t scan_punctuation(span s, bool typed, lp_kind *kind)
     return 0;
 }
 
+static const char *word_end(const lp_tokens *t)
+{
+    if (t->typed && lp_is_quote(*t->rest.at))
+        return quoted_end(t->rest);
+    const char *end = name_end(t->rest, t->typed);
+    while (t->spaced && end < t->rest.end && *end == '-')
+        end = name_end((span){end + 1, t->rest.end}, false);
+    return end;
+}
+
+/* NULL unless a number is next. HiGHS labels rows with their MPS names, which may be all digits. */
+static const char *number_end(lp_tokens *t)
+{
+    const char *end = number_scan(t->rest.at, t->rest.end, &t->value);
+    const char *word = end && (t->starts_line || t->spaced) ? word_end(t) : NULL;
+    const bool label = word && t->starts_line && span_starts((span){word, t->rest.end}, ":");
+    return label || (word && t->spaced && word > end) ? NULL : end;
+}
+
 void lp_advance(lp_tokens *t)
 {
     t->starts_line = t->text.at == NULL;
@@ -181,15 +202,9 @@ void lp_advance(lp_tokens *t)
     if (rest.at == rest.end)
         return;
     const bool numeric = is_digit(*rest.at) || *rest.at == '.';
-    const char *end = numeric ? number_scan(rest.at, rest.end, &t->value) : NULL;
+    const char *number = numeric ? number_end(t) : NULL;
     const size_t punctuation = numeric ? 0 : scan_punctuation(rest, t->typed, &t->kind);
-    /* HiGHS labels rows with their MPS names, which may be all digits. */
-    const bool number =
-        end && !(t->starts_line && span_starts((span){name_end(rest, t->typed), rest.end}, ":"));
-    t->text.end = t->rest.at = number                              ? end
-                               : punctuation                       ? rest.at + punctuation
-                               : t->typed && lp_is_quote(*rest.at) ? quoted_end(rest)
-                                                                   : name_end(rest, t->typed);
+    t->text.end = t->rest.at = number ? number : punctuation ? rest.at + punctuation : word_end(t);
     if (number)
         t->kind = LP_NUMBER;
     else if (punctuation)

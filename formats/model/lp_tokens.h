@@ -31,7 +31,8 @@ typedef struct {
     double value;
     bool starts_line;
     const struct lp_heading *heading; /* of a token that ends a section */
-    bool typed; /* no keywords; a name may be quoted and may hold a *; # starts a comment */
+    bool typed;  /* no keywords; a name may be quoted and may hold a *; # starts a comment */
+    bool spaced; /* as Gurobi writes: only blanks part tokens, so a-b and 2020Q1 are names */
 } lp_tokens;
 
 /* At the first token. */

@@ -34,7 +34,8 @@ static const section sections[] = {
     {"INDICATORS", .refusal = "indicator constraints"},
     {"GENCONS", .refusal = "general constraints"},
     {"PWLOBJ", .refusal = "piecewise linear costs"},
-    {"SCENARIOS", .refusal = "several scenarios"},
+    {"NLCONS", .refusal = "nonlinear constraints"},
+    {"SCENARIOS", .refusal = "several scenarios", .has_argument = true},
 };
 
 static const section *find_section(span word)
@@ -112,7 +113,7 @@ static const section *find_header(span line, const section *current, span *argum
         return NULL;
     const section *s = find_section(word);
     *argument = span_trim(*argument);
-    if (s == &sections[NAME] && current && current->read == mps_column_line)
+    if (s == &sections[NAME] && current && (current->read == mps_column_line || current->refusal))
         return NULL;
     return s && (alone || s->has_argument) ? s : NULL;
 }

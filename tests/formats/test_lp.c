@@ -56,6 +56,8 @@ Test(lp, dialects)
          ROW("[1,0],[0,1]", "null,null", "1,2", "a,b")},
         {"min x[2020-01-01]+f(a,-1)+[x[2020-01-01]^2]/2\nend",
          "P:[[1,0],[0,0]],q:[1,1],r:0,lb:[0,0],variable_names:[x[2020-01-01],f(a,-1)]"},
+        {"\\ LP format - for model browsing\nmin a-b - 2e-1 2020Q1\nend",
+         "P:[[0,0],[0,0]],q:[1,-0.2],r:0,lb:[0,0],variable_names:[a-b,2020Q1]"},
         {CARRIED HEAD "bounds\n y = 1\nend", "P:[[0]],q:[1],r:1,lb:[0],variable_names:[x]"},
         {CARRIED HEAD "bounds\n y = 2\nend", BOUNDS("lb:[0,2],ub:[null,2],")},
     };
@@ -76,6 +78,8 @@ Test(lp, refusals)
         {HEAD "semi-continuous\n x\nend", "!semi-continuous variables"},
         {HEAD "sos\n s1: S1:: x:1\nend", "!SOS variables"},
         {HEAD "General Constraints\n g: y = ABS ( x )\nend", "!general constraints"},
+        {HEAD "Nonlinear Constraints\n n: ( EXP , -1 , 0 ) = 0\nend", "!nonlinear constraints"},
+        {HEAD "Scenario 0\nbounds\n x <= 2\nend", "!several scenarios"},
         {HEAD "PWLObj\n x: (0, 1) (1, 2)\nend", "!piecewise linear"},
         {"Minimize multi-objectives\n a: Priority=1\n x\nend", "!several objectives"},
         {HEAD "end\n x >= 1", "!nothing after End"},
