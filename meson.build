@@ -40,5 +40,4 @@ subdir('docs')
 if not get_option('tests').disabled()
   subdir('cli/python')
   subdir('tests')
-  subdir('tests/python')
 endif

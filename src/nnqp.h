@@ -110,6 +110,7 @@ enum { NNQP_LOWER_SIDE = 1, NNQP_UPPER_SIDE = 2 };
 
 /* A figure that the phase does not have is NaN. */
 typedef struct {
+    size_t size; /* of this struct in the running library: it has no later members */
     const char *phase;
     long iteration;
     double seconds, objective, primal_residual, dual_residual;
@@ -117,6 +118,7 @@ typedef struct {
 
 /* A callback that returns other than 0 stops the work. It must not call on the busy solver. */
 typedef int (*nnqp_callback)(const nnqp_progress *now, void *context);
+typedef int (*nnqp_path_callback)(double parameter, const nnqp_solver *point, void *context);
 
 NNQP_API const char *nnqp_version(void);
 NNQP_API const char *nnqp_status_name(nnqp_status status);
@@ -204,6 +206,14 @@ NNQP_API const char *nnqp_message(const nnqp_solver *solver);
  * NNQP_UPPER_SIDE, or 0, for each row of A and then each variable. `irreducible`, unless NULL, gets
  * whether each of them was shown to be needed. */
 NNQP_API nnqp_code nnqp_find_conflict(nnqp_solver *solver, int *sides, int *irreducible);
+
+/* Move one entry of a vector, or all for index -1, from `from` to `to`, which may be infinite. The
+ * sides of an equality move together. `visit` reads the result at each end and corner of x's path,
+ * or at `steps` points if that is not 0. `outcome`, unless NULL, gets NNQP_OPTIMAL if the path is
+ * whole and checked, or else why not: the status beyond an end at which it falls short. */
+NNQP_API nnqp_code nnqp_trace_path(nnqp_solver *solver, nnqp_vector which, int index, double from,
+                                   double to, int steps, nnqp_path_callback visit, void *context,
+                                   nnqp_status *outcome);
 
 #ifdef __cplusplus
 }

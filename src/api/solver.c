@@ -71,8 +71,8 @@ nnqp_code nnqp_set_option(nnqp_solver *solver, nnqp_option option, double value)
 static bool relay_progress(const progress *now, void *context)
 {
     const nnqp_solver *solver = context;
-    const nnqp_progress shown = {now->phase,     now->iteration, now->seconds,
-                                 now->objective, now->primal,    now->dual};
+    const nnqp_progress shown = {sizeof shown,   now->phase,  now->iteration, now->seconds,
+                                 now->objective, now->primal, now->dual};
     arithmetic_leave(solver->caller);
     const bool stop = solver->callback(&shown, solver->callback_context) != 0;
     arithmetic_enter(solver->caller);

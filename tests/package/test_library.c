@@ -93,7 +93,8 @@ Test(library, a_null_handle_is_refused_by_every_function)
                                nnqp_warm_start(NULL, one, NULL, NULL),
                                nnqp_setup(NULL),
                                nnqp_solve(NULL),
-                               nnqp_find_conflict(NULL, &length, NULL)};
+                               nnqp_find_conflict(NULL, &length, NULL),
+                               nnqp_trace_path(NULL, NNQP_Q, 0, 0, 1, 0, NULL, NULL, NULL)};
     for (size_t k = 0; k < sizeof codes / sizeof *codes; k++)
         cr_expect_eq(codes[k], NNQP_INVALID, "call %zu", k);
     cr_expect(!nnqp_solver_create(NULL) && !nnqp_problem_read(NULL, NULL, 0));
@@ -176,7 +177,7 @@ Test(library, matrices_and_penalties_change_for_one_solver_only)
 
 static int stop_at_third(const nnqp_progress *now, void *calls)
 {
-    cr_expect(now->phase[0] && now->seconds >= 0);
+    cr_expect(now->size == sizeof *now && now->phase[0] && now->seconds >= 0);
     return ++*(int *)calls >= 3;
 }
 
@@ -321,4 +322,41 @@ Test(library, a_conflict_names_only_the_sides_that_it_needs)
     OK(nnqp_solve(solver));
     OK(nnqp_find_conflict(solver, sides, NULL));
     cr_expect_arr_eq(sides, INTS(0, 0, NNQP_LOWER_SIDE + NNQP_UPPER_SIDE), sizeof sides);
+}
+
+typedef struct {
+    int count;
+    double points[8][3];
+} trail;
+
+static int keep_point(double parameter, const nnqp_solver *point, void *context)
+{
+    trail *t = context;
+    const double *x = nnqp_get(point, NNQP_X, NULL);
+    cr_assert_eq(nnqp_get_status(point), NNQP_OPTIMAL);
+    memcpy(t->points[t->count++], LIST(parameter, x[0], x[1]), sizeof *t->points);
+    return t->count == 8;
+}
+
+static void expect_path(nnqp_vector which, int index, double from, double to, int count,
+                        const double *points)
+{
+    trail t = {0};
+    nnqp_status outcome;
+    OK(nnqp_trace_path(solver, which, index, from, to, 0, keep_point, &t, &outcome));
+    cr_expect_eq(outcome, to < 0 ? NNQP_INFEASIBLE : NNQP_OPTIMAL);
+    cr_assert_eq(t.count, count);
+    for (int k = 0; k < 3 * count; k++)
+        cr_expect_float_eq(t.points[k / 3][k % 3], points[k], 1e-9, "point %d", k / 3);
+}
+
+Test(library, a_path_has_its_ends_and_corners)
+{
+    solver = nnqp_solver_create(problem);
+    expect_path(NNQP_U, 0, 5, -1, 4, LIST(5, 3, 1, 4, 3, 1, 2, 2, 0, 0, 0, 0));
+    OK(nnqp_update(solver, NNQP_L, LIST(2), 1));
+    expect_path(NNQP_U, 0, 3, 6, 2, LIST(3, 2.5, 0.5, 6, 4, 2));
+    REFUSED(nnqp_trace_path(solver, NNQP_U, 1, 0, 1, 0, keep_point, NULL, NULL),
+            nnqp_message(solver), "entry");
+    expect_optimum(2, 0);
 }
