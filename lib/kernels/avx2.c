@@ -19,6 +19,14 @@ typedef __m256i lane_mask;
 #define vec_fma _mm256_fmadd_pd
 #define vec_product_error _mm256_fmsub_pd
 
+typedef __m256 singles;
+#define singles_all _mm256_set1_ps
+#define singles_load _mm256_loadu_ps
+#define singles_store _mm256_storeu_ps
+#define singles_fma _mm256_fmadd_ps
+#define vec_load_singles(p) _mm256_cvtps_pd(_mm_loadu_ps(p))
+#define vec_store_singles(p, v) _mm_storeu_ps((p), _mm256_cvtpd_ps(v))
+
 static inline lane_mask first_lanes(int count)
 {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0));

@@ -21,6 +21,14 @@ typedef __mmask8 lane_mask;
 #define vec_sum _mm512_reduce_add_pd
 #define vec_largest _mm512_reduce_max_pd
 
+typedef __m512 singles;
+#define singles_all _mm512_set1_ps
+#define singles_load _mm512_loadu_ps
+#define singles_store _mm512_storeu_ps
+#define singles_fma _mm512_fmadd_ps
+#define vec_load_singles(p) _mm512_cvtps_pd(_mm256_loadu_ps(p))
+#define vec_store_singles(p, v) _mm256_storeu_ps((p), _mm512_cvtpd_ps(v))
+
 static inline lane_mask first_lanes(int count)
 {
     return (lane_mask)((1U << (count > LANES ? LANES : count < 0 ? 0 : count)) - 1);

@@ -6,10 +6,14 @@ SPECIALISED void load_transposed(const panel *a, int i, int j, vec square[LANES]
 {
     const lane_mask cols = first_lanes(a->cols - j);
     const real *row = a->values + (size_t)i * a->ld + j;
-    UNROLLED
-    for (int r = 0; r < LANES; r++) {
-        square[r] = vec_load_some(row, cols);
-        row += i + r + 1 < a->rows ? a->ld : 0;
+    if (i + LANES <= a->rows) {
+        UNROLLED
+        for (size_t r = 0; r < LANES; r++)
+            square[r] = vec_load_some(row + r * a->ld, cols);
+    } else {
+        UNROLLED
+        for (int r = 0; r < LANES; r++)
+            square[r] = vec_load_some(row + (size_t)fewer(r, a->rows - i - 1) * a->ld, cols);
     }
     vec_transpose(square);
 }
@@ -265,32 +269,4 @@ static void gemm(const product *p)
             (packed ? gemm_packed_block : gemm_plain_block)(p, block);
         }
     }
-}
-
-SPECIALISED void multiply_columns(entry_map map, const panel *a, const real *x, real *y)
-{
-    const panel p = *a;
-    for (int j = 0; j < p.cols; j += 4 * LANES) {
-        vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
-        const real *row = p.values + j;
-        for (int i = 0; i < p.rows; i++, row += p.ld) {
-            UNROLLED
-            for (size_t v = 0; v < 4; v++)
-                sum[v] = add_term(map, vec_load(row + v * LANES), vec_all(x[i]), sum[v]);
-        }
-        UNROLLED
-        for (int v = 0; v < 4; v++) {
-            const int at = j + v * LANES;
-            vec_store_some(y + at, first_lanes(p.cols - at), sum[v]);
-        }
-    }
-}
-
-static void multiply_transposed(const panel *a, bool squares, const real *x, real *y)
-{
-    assert(a->ld % PADDED_COLUMNS == 0 && a->ld >= (size_t)a->cols);
-    if (squares)
-        multiply_columns(SQUARES, a, x, y);
-    else
-        multiply_columns(ENTRIES, a, x, y);
 }

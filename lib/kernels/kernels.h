@@ -45,7 +45,9 @@ typedef struct {
     real *high, *low;
 } wide_vector;
 
-enum { LEAF_ROWS = 8, PADDED_COLUMNS = 32 };
+/* A'x is summed SUMMED_ROWS rows at a time. A matrix in single precision is stored in bands of
+ * SINGLE_BAND rows, each column after column, so that its product needs no sums across a vector. */
+enum { LEAF_ROWS = 8, SUMMED_ROWS = 16, SINGLE_BAND = 64, PADDED_COLUMNS = 32 };
 
 typedef struct {
     const char *name;
@@ -84,9 +86,9 @@ typedef struct {
     void (*combine_listed)(const panel *a, const int *listed, const real *x, real *y);
     void (*multiply_listed)(const panel *a, const int *listed, const real *x, real *y);
 
-    /* y = A'x, or y = (A.^2)'x: for short rows, far quicker than the product with their
-     * matrix. Reads each row of A up to a multiple of PADDED_COLUMNS. */
-    void (*multiply_transposed)(const panel *a, bool squares, const real *x, real *y);
+    /* Round A to single precision, and meanwhile find y = (A.^2) x. Then y = A x from that copy. */
+    void (*to_single)(const panel *a, const real *x, real *y, float *out);
+    void (*multiply_single)(int rows, int cols, const float *a, const float *x, real *y);
 
     void (*gemm)(const product *p);
     /* X = U^-T X, for at most LEAF_ROWS rows */
@@ -114,7 +116,7 @@ extern const kernels kernels_portable;
 const kernels *kernels_at(int level);
 const kernels *kernels_best(void);
 
-/* The best for a whole solve whose rows are this long. */
+/* The best for a whole solve of about this many variables. */
 const kernels *kernels_for(int length);
 
 #endif

@@ -20,6 +20,16 @@ typedef bool lane_mask;
 #define vec_fma(a, b, c) ((a) * (b) + (c))
 #define vec_product_error(a, b, rounded) fma((a), (b), -(rounded))
 
+#ifndef NNQP_EMBEDDED
+typedef float singles;
+#define singles_all(x) (x)
+#define singles_load vec_load
+#define singles_store vec_store
+#define singles_fma vec_fma
+#define vec_load_singles(p) ((real) * (p))
+#define vec_store_singles(p, v) (*(p) = (float)(v))
+#endif
+
 static inline void vec_store_some(real *p, lane_mask mask, vec v)
 {
     if (mask)

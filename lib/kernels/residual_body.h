@@ -27,6 +27,10 @@ SPECIALISED void add_sized(bool whole, lane_mask some, const real *const row[4],
     }
 }
 
+/* The processor does not foresee four short rows that share a page, so those of a matrix too large
+ * for the cache are fetched ahead. */
+enum { PAGE = 4096 / sizeof(real), CACHED = (1 << 20) / sizeof(real) };
+
 /* For at least four rows. */
 static void multiply_sized_dense(const matrix *a, int first, int last, const real *x, real *y,
                                  real *size)
@@ -34,12 +38,16 @@ static void multiply_sized_dense(const matrix *a, int first, int last, const rea
     const size_t n = (size_t)a->cols;
     const int whole = (a->cols - 1) / LANES * LANES;
     const lane_mask tail = first_lanes(a->cols - whole);
+    const int ahead = PAGE / a->cols + 4;
+    const int fetched = a->cols < PAGE && matrix_stored(a) > CACHED ? a->rows : 0;
     for (int next = first; next < last; next += 4) {
         const int i = fewer(next, last - 4); /* the last four overlap those before */
         const real *top = a->values + (size_t)i * n;
         const real *const row[4] = {top, top + n, top + 2 * n, top + 3 * n};
         vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
         vec sizes[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
+        for (size_t at = 0; i + ahead + 4 <= fetched && at < 4 * n; at += LINE)
+            __builtin_prefetch(top + (size_t)ahead * n + at, 0, 2);
         for (int j = 0; j < whole; j += LANES)
             add_sized(true, tail, row, j, x, sum, sizes);
         add_sized(false, tail, row, whole, x, sum, sizes);
@@ -114,18 +122,18 @@ SPECIALISED void sweep_columns(bool sized, panel a, const int *listed, const rea
 
 static void combine_listed(const panel *a, const int *listed, const real *x, real *y)
 {
-    for (int k = 0; k < a->rows; k += STRIP_ROWS)
+    for (int k = 0; k < a->rows; k += SUMMED_ROWS)
         sweep_columns(false,
-                      (panel){fewer(STRIP_ROWS, a->rows - k), a->cols, a->values, a->ld, false},
+                      (panel){fewer(SUMMED_ROWS, a->rows - k), a->cols, a->values, a->ld, false},
                       listed + k, x, NULL, y, NULL);
 }
 
-/* The next STRIP_ROWS rows from `*next` on whose x is not zero, or as many as come before `last`.
+/* The next SUMMED_ROWS rows from `*next` on whose x is not zero, or as many as come before `last`.
  */
 static inline panel list_nonzero(const matrix *a, int *next, int last, const real *x, int *listed)
 {
     int count = 0, i = *next;
-    for (; i < last && count < STRIP_ROWS; i++) {
+    for (; i < last && count < SUMMED_ROWS; i++) {
         listed[count] = i;
         count += x[i] != 0;
     }
@@ -136,7 +144,7 @@ static inline panel list_nonzero(const matrix *a, int *next, int last, const rea
 static void combine_sized(const matrix *a, int first, int last, const real *x, const real *x_size,
                           real *y, real *size)
 {
-    int listed[STRIP_ROWS];
+    int listed[SUMMED_ROWS];
     while (!a->start && first < last)
         sweep_columns(true, list_nonzero(a, &first, last, x_size, listed), listed, x, x_size, y,
                       size);
@@ -230,7 +238,7 @@ static void combine_wide_listed(panel a, const int *listed, const real *x, const
 static void combine_wide(const matrix *a, int first, int last, const real *x, const real *x_low,
                          wide_vector y)
 {
-    int listed[STRIP_ROWS];
+    int listed[SUMMED_ROWS];
     while (!a->start && first < last)
         combine_wide_listed(list_nonzero(a, &first, last, x, listed), listed, x, x_low, y);
     for (int i = first; i < last; i++)

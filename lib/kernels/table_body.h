@@ -20,6 +20,7 @@
 
 #include "lib/kernels/gemm_body.h"
 #include "lib/kernels/residual_body.h"
+#include "lib/kernels/single_body.h"
 #endif
 
 const kernels KERNELS = {
@@ -41,7 +42,8 @@ const kernels KERNELS = {
     .cholesky_rows = cholesky_rows,
     .combine_listed = combine_listed,
     .multiply_listed = multiply_listed,
-    .multiply_transposed = multiply_transposed,
+    .to_single = to_single,
+    .multiply_single = multiply_single,
     .gemm = gemm,
     .substitute = substitute,
     .transpose = transpose,

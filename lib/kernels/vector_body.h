@@ -164,13 +164,11 @@ SPECIALISED void combine_strip(entry_map map, int rows, const real *a, size_t ld
         combine_columns(map, false, rows, a + j, ld, last - j, alpha, x, y + j);
 }
 
-enum { STRIP_ROWS = 16 };
-
 static void combine(const panel *a, real alpha, const real *x, real *y)
 {
-    for (int i = 0; i < a->rows; i += STRIP_ROWS)
-        combine_strip(ENTRIES, fewer(STRIP_ROWS, a->rows - i), a->values + (size_t)i * a->ld, a->ld,
-                      a->upper ? i : 0, a->cols, alpha, x + i, y);
+    for (int i = 0; i < a->rows; i += SUMMED_ROWS)
+        combine_strip(ENTRIES, fewer(SUMMED_ROWS, a->rows - i), a->values + (size_t)i * a->ld,
+                      a->ld, a->upper ? i : 0, a->cols, alpha, x + i, y);
 }
 
 static void move_back(const panel *a, real *to)

@@ -33,7 +33,7 @@ void nnls_lay_out(nnls *e, arena *memory, const kernels *k, const matrix *A, boo
     e->leaving = arena_take(memory, capacity, sizeof *e->leaving);
     gram_lay_out(&e->factor, memory, k, n, orthogonal);
     e->T = arena_take(memory, (size_t)n * e->factor.ld, sizeof(real));
-    e->diagonal = false;
+    e->diagonal = e->estimated = false;
     e->removals = 0;
 }
 
@@ -327,13 +327,19 @@ nnls_outcome nnls_step(nnls *e)
         const int i = e->k->price(list);
         if (i < 0)
             return NNLS_SOLVED;
+        if (e->estimated && i < e->m)
+            nnls_find_rows(e, i, i + 1);
         e->violation = nnls_violation(e, i);
-        append(e, i, list->value[i] > list->high[i]);
+        const bool clear = append(e, i, list->value[i] > list->high[i]) > NEARLY_DEPENDENT;
         find_entering_direction(e);
-        if (truly_violated(e))
+        if ((clear || !e->estimated) && truly_violated(e))
             return enter(e);
         remove_last(e);
-        list->tolerance[i] = 2 * e->violation;
+        if (e->estimated)
+            nnls_find_rows(e, 0, e->m);
+        else
+            list->tolerance[i] = 2 * e->violation;
+        e->estimated = false;
     }
 }
 

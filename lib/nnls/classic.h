@@ -29,6 +29,7 @@ typedef struct {
     bool diagonal; /* T is diagonal, and holds only those n entries */
 
     price_list list; /* the m + n constraints; list.value + m is s */
+    bool estimated;  /* the rows' values are rough, and good only for choosing among them */
     real *w;
 
     gram factor;
@@ -127,8 +128,5 @@ static inline real nnls_bound(const nnls *e, const nnls_member *member)
 {
     return member->scale * (member->scale > 0 ? e->list.high : e->list.low)[member->constraint];
 }
-
-#define nnls_settle nnls_minimise
-#define nnls_is_worn nnls_needs_refactoring
 
 #endif

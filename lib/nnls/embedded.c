@@ -220,7 +220,7 @@ static nnls_outcome run_pass(nnqp_embedded *solver)
 {
     nnls *e = &solver->engine;
     nnls_outcome outcome = NNLS_MOVED;
-    nnls_settle(e);
+    nnls_minimise(e);
     while (outcome == NNLS_MOVED) {
         nnls_find_values(e);
         if (solver->steps_left <= 0 && e->k->price(&e->list) >= 0)
@@ -351,7 +351,8 @@ nnqp_embedded_status prepared_solve(nnqp_embedded *solver, const nnqp_embedded_v
     write_answer(solver, status == NNQP_EMBEDDED_CONFLICT ? e->delta : e->lambda, x, y, z);
     if (x && status == NNQP_EMBEDDED_SOLVED)
         snap_to_bounds(solver, data, x);
-    if ((status != NNQP_EMBEDDED_SOLVED && status != NNQP_EMBEDDED_LIMIT) || nnls_is_worn(e))
+    if ((status != NNQP_EMBEDDED_SOLVED && status != NNQP_EMBEDDED_LIMIT) ||
+        nnls_needs_refactoring(e))
         nnls_clear(e);
     return status;
 }

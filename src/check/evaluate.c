@@ -1,13 +1,22 @@
 #include "src/check/evaluate.h"
 
 #include "lib/arrays.h"
+#include "lib/dense/narrow.h"
 #include "lib/sizes.h"
 #include "lib/wide.h"
+
+/* The entries of a band of C, which stays in the first cache between two products. */
+enum { BAND_ENTRIES = 2048 };
+
+/* From this many entries, a solve lasts long enough for the widest vectors. */
+enum { LONG_SOLVE = 1 << 14 };
 
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem)
 {
     const size_t n = (size_t)problem->n, m = (size_t)problem->A.rows;
     const size_t samples = (size_t)problem->C.rows;
+    if (matrix_stored(&problem->C) + matrix_stored(&problem->A) >= LONG_SOLVE)
+        e->la.k = kernels_best();
     e->row.high = arena_take(memory, m, sizeof(double));
     e->row_size = arena_take(memory, m, sizeof(double));
     e->dual.high = arena_take(memory, n, sizeof(double));
@@ -69,7 +78,16 @@ static void add_transposed(evaluation *e, const matrix *a, int first, int last, 
 
 static void quadratic_gradient(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
 {
-    multiply(e, &p->P, at, extended, e->dual, e->dual_size);
+    int nonzeros = 0;
+    for (int j = 0; j < p->n; j++)
+        nonzeros += at->x[j] != 0;
+    /* P is symmetric, so the rows of the variables at zero need not be read. */
+    if (2 * nonzeros < p->n) {
+        clear_dual(e, p->n);
+        add_transposed(e, &p->P, 0, p->P.rows, at->x, at->x_low, at->x, extended);
+    } else {
+        multiply(e, &p->P, at, extended, e->dual, e->dual_size);
+    }
     double twice = 2 * p->r, twice_low = 0, size = 0;
     for (int j = 0; j < p->n; j++) {
         double *high = &e->dual.high[j], *low = &e->dual.low[j];
@@ -108,7 +126,7 @@ static void weigh_misfit(evaluation *e, const nnqp_problem *p, const double *d, 
         e->objective_size += e->la.k->dot(last - first, size + first, size + first);
     }
     for (int i = first; p->weights && i < last; i++) {
-        const double misfit = high[i], misfit_low = low[i];
+        const double misfit = high[i], misfit_low = extended ? low[i] : 0;
         high[i] = extended ? 0 : p->weights[i] * misfit;
         low[i] = 0;
         if (extended)
@@ -119,19 +137,57 @@ static void weigh_misfit(evaluation *e, const nnqp_problem *p, const double *d, 
     }
 }
 
-/* dual = C'W (Cx - d) + ridge x. C is read once, in bands that stay in the cache for both products.
- */
+/* Both products on a band of a narrow C, by way of its columns. */
+static void add_narrow_band(evaluation *e, const nnqp_problem *p, const double *d, const point *at,
+                            int first, int last, bool extended)
+{
+    const kernels *k = e->la.k;
+    const int n = p->n, rows = last - first;
+    _Alignas(64) double values[NARROW_COLUMNS * NARROW_BAND];
+    double high[NARROW_COLUMNS], low[NARROW_COLUMNS] = {0}, sizes[NARROW_COLUMNS];
+    const matrix columns = {n, rows, NULL, NULL, values};
+    const wide_vector misfit = {e->misfit.high + first, e->misfit.low + first};
+    double *size = e->misfit_size + first;
+    k->transpose(&(panel){rows, n, matrix_get_row(&p->C, first).values, (size_t)n, false}, values,
+                 (size_t)rows);
+    clear_values(misfit.high, rows);
+    clear_values(size, rows);
+    k->combine_sized(&columns, 0, n, at->x, at->x, misfit.high, size);
+    if (extended) {
+        clear_values(misfit.high, rows);
+        clear_values(misfit.low, rows);
+        k->combine_wide(&columns, 0, n, at->x, at->x_low, misfit);
+    }
+    weigh_misfit(e, p, d, first, last, extended);
+    k->multiply_sized(&columns, 0, n, size, high, sizes);
+    if (extended)
+        k->multiply_wide(&columns, 0, n, misfit.high, misfit.low, (wide_vector){high, low});
+    else
+        k->multiply(&(panel){n, rows, values, (size_t)rows, false}, misfit.high, high);
+    for (int j = 0; j < n; j++) {
+        wide_add(high[j], &e->dual.high[j], &e->dual.low[j]);
+        e->dual.low[j] += low[j];
+        e->dual_size[j] += sizes[j];
+    }
+}
+
+/* dual = C'W (Cx - d) + ridge x, reading C once. */
 static void squares_gradient(evaluation *e, const nnqp_problem *p, const double *d, const point *at,
                              bool extended)
 {
-    enum { CACHED_ENTRIES = 2048, FEWEST_ROWS = 16 };
-    const int band =
-        p->C.start ? p->C.rows : (CACHED_ENTRIES / p->n / FEWEST_ROWS + 1) * FEWEST_ROWS;
+    const bool narrow = is_narrow(&p->C);
+    const int band = p->C.start ? p->C.rows
+                     : narrow   ? NARROW_BAND
+                                : (BAND_ENTRIES / p->n / SUMMED_ROWS + 1) * SUMMED_ROWS;
     product_job forward = {e->la.k, &p->C, at, extended, e->misfit, e->misfit_size};
     clear_dual(e, p->n);
     e->objective = e->objective_size = 0;
     for (int first = 0, last; first < p->C.rows; first = last) {
         last = first + fewer(band, p->C.rows - first);
+        if (narrow) {
+            add_narrow_band(e, p, d, at, first, last, extended);
+            continue;
+        }
         multiply_range(&forward, first, last);
         weigh_misfit(e, p, d, first, last, extended);
         add_transposed(e, &p->C, first, last, e->misfit.high, e->misfit.low, e->misfit_size,
@@ -162,25 +218,6 @@ static void fit_gradient(evaluation *e, const nnqp_problem *p, const point *at, 
     e->objective += low;
 }
 
-const double *gradient_at_origin(evaluation *e, const nnqp_problem *problem, double *objective)
-{
-    if (!problem->least_squares)
-        return problem->q;
-    const matrix *C = &problem->C;
-    double *misfit = e->misfit.high;
-    for (int i = 0; i < C->rows; i++)
-        misfit[i] = -problem_weight(problem, i) * problem->d[i];
-    *objective -= e->la.k->dot(C->rows, misfit, problem->d) / 2;
-    clear_dual(e, C->cols);
-    if (C->start)
-        e->la.k->combine_sized(C, 0, C->rows, misfit, misfit, e->dual.high, e->dual_size);
-    else
-        linalg_combine(&e->la, &(panel){C->rows, C->cols, C->values, (size_t)C->cols, false}, 1,
-                       misfit, e->dual.high);
-    e->la.k->axpy(C->cols, 1, problem->q, e->dual.high);
-    return e->dual.high;
-}
-
 static void add_forces(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
 {
     add_transposed(e, &p->A, 0, p->A.rows, at->y, NULL, at->y, extended);
@@ -206,13 +243,22 @@ static double longest_sums(const matrix *a, double *column_counts)
     return longest_row + largest_size(a->cols, column_counts);
 }
 
+/* The most additions that a term of A'x passes through. */
+static double summed_depth(const matrix *a)
+{
+    if (is_narrow(a))
+        return fewer(a->rows, NARROW_BAND) + (double)a->rows / SUMMED_ROWS;
+    return a->start || a->rows < SUMMED_ROWS ? a->rows
+                                             : SUMMED_ROWS + (double)a->rows / SUMMED_ROWS;
+}
+
 /* A sum of k terms errs by at most k eps/2 times their sizes, and its wide form by the square.
  * In doubles a quick bound on k will do, since doubt only leads on to the wide form. */
 static double rounding_share(const evaluation *e, const nnqp_problem *p, bool extended)
 {
     enum { SPARE_TERMS = 16 };
     if (!extended)
-        return ((double)p->n + p->A.rows + p->C.rows + SPARE_TERMS) * DBL_EPSILON / 2;
+        return (p->n + summed_depth(&p->A) + summed_depth(&p->C) + SPARE_TERMS) * DBL_EPSILON / 2;
     const double terms = longest_sums(p->least_squares ? &p->C : &p->P, e->scratch) +
                          longest_sums(&p->A, e->scratch) + SPARE_TERMS;
     return terms * DBL_EPSILON * terms * DBL_EPSILON;

@@ -29,9 +29,6 @@ typedef struct {
 
 void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *problem);
 
-/* The gradient at x = 0, which is q or lies in `dual`. Adds a fit's d'Wd / 2 to `objective`. */
-const double *gradient_at_origin(evaluation *e, const nnqp_problem *problem, double *objective);
-
 /* Everything, in doubles or in extended precision. */
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended);
 

@@ -1,11 +1,13 @@
 #include "src/form/direct.h"
 
 #include "lib/arrays.h"
+#include "lib/dense/narrow.h"
 #include "lib/machine.h"
 #include "lib/sparse/gram.h"
 #include "src/problem/derive.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     const matrix *from; /* NULL for zeros */
@@ -71,25 +73,122 @@ static void add_sparse_gram(const nnqp_problem *fit, const square *out)
     }
 }
 
+void direct_lay_out(linear_terms *terms, arena *memory, const nnqp_problem *problem)
+{
+    terms->moments = arena_take(memory, (size_t)problem->n, sizeof(double));
+    terms->d = arena_take(memory, (size_t)problem->C.rows, sizeof(double));
+    terms->known = false;
+}
+
+static void begin_terms(const nnqp_problem *fit, linear_terms *terms)
+{
+    clear_values(terms->moments, fit->n);
+    terms->squares = 0;
+    terms->known = true;
+}
+
+static panel dense_band(const matrix *C, int first, int most)
+{
+    return (panel){fewer(most, C->rows - first), C->cols, matrix_get_row(C, first).values,
+                   (size_t)C->cols, false};
+}
+
+static void add_terms(const linalg *la, const nnqp_problem *fit, int first, int count,
+                      linear_terms *terms)
+{
+    copy_values(terms->d + first, fit->d + first, count);
+    for (const int last = first + count; first < last; first += STRIP_ROWS) {
+        const int rows = fewer(STRIP_ROWS, last - first);
+        double weighted[STRIP_ROWS];
+        const double *d = fit->d + first, *wd = fit->weights ? weighted : d;
+        for (int i = 0; fit->weights && i < rows; i++)
+            weighted[i] = fit->weights[first + i] * d[i];
+        terms->squares += la->k->dot(rows, wd, d);
+        for (int i = 0; fit->C.start && i < rows; i++) {
+            const matrix_row row = matrix_get_row(&fit->C, first + i);
+            for (int k = 0; k < row.count; k++)
+                terms->moments[row.index[k]] += wd[i] * row.values[k];
+        }
+        if (!fit->C.start) {
+            const panel band = dense_band(&fit->C, first, rows);
+            linalg_combine(la, &band, 1, wd, terms->moments);
+        }
+    }
+}
+
+void direct_linear(const linalg *la, const nnqp_problem *fit, linear_terms *terms)
+{
+    if (terms->known && memcmp(terms->d, fit->d, (size_t)fit->C.rows * sizeof *fit->d) == 0)
+        return;
+    begin_terms(fit, terms);
+    add_terms(la, fit, 0, fit->C.rows, terms);
+}
+
+/* With d as one more column, each entry is a product of two columns. */
+static void read_narrow_fit(const kernels *k, const nnqp_problem *fit, const square *out,
+                            linear_terms *terms)
+{
+    const int n = fit->n;
+    _Alignas(64) double columns[NARROW_COLUMNS + 1][NARROW_BAND], weighted[NARROW_BAND];
+    for (int first = 0; first < fit->C.rows; first += NARROW_BAND) {
+        const panel band = dense_band(&fit->C, first, NARROW_BAND);
+        k->transpose(&band, *columns, NARROW_BAND);
+        copy_values(columns[n], fit->d + first, band.rows);
+        for (int j = 0; j <= n; j++) {
+            double sums[NARROW_COLUMNS + 1];
+            for (int i = 0; fit->weights && i < band.rows; i++)
+                weighted[i] = fit->weights[first + i] * columns[j][i];
+            k->multiply(&(panel){j + 1, band.rows, *columns, NARROW_BAND, false},
+                        fit->weights ? weighted : columns[j], sums);
+            for (int i = 0; j < n && i <= j; i++)
+                out->values[(size_t)i * out->ld + (size_t)j] += sums[i];
+            if (j == n && terms) {
+                k->axpy(n, 1, sums, terms->moments);
+                terms->squares += sums[n];
+                copy_values(terms->d + first, columns[n], band.rows);
+            }
+        }
+    }
+}
+
+/* In bands that stay in the second cache for both products. */
+static void read_dense_fit(const linalg *la, const nnqp_problem *fit, const square *out,
+                           linear_terms *terms)
+{
+    enum { CACHED_STRIP_COLUMNS = 400 };
+    const int most = STRIP_ROWS * (fit->weights ? 1 : more(1, CACHED_STRIP_COLUMNS / fit->n));
+    for (int first = 0; first < fit->C.rows; first += most) {
+        const panel band = fit->weights ? (panel){load_strip(la, fit, first, out), fit->n,
+                                                  out->strip, out->ld, false}
+                                        : dense_band(&fit->C, first, most);
+        add_dense_gram(la, &band, first > 0, out);
+        if (terms)
+            add_terms(la, fit, first, band.rows, terms);
+    }
+}
+
 void direct_dense(const linalg *la, const nnqp_problem *problem, const square *out)
 {
-    const matrix *C = &problem->C;
+    direct_cost(la, problem, out, NULL);
+}
+
+void direct_cost(const linalg *la, const nnqp_problem *problem, const square *out,
+                 linear_terms *terms)
+{
     const int n = problem->n;
     if (!problem->least_squares) {
         linalg_for_rows(la, n, n, copy_rows, &(copy_job){&problem->P, out});
         return;
     }
     square_clear(la, n, out);
-    if (C->start) {
+    if (terms && !problem->C.start)
+        begin_terms(problem, terms);
+    if (problem->C.start)
         add_sparse_gram(problem, out);
-    } else if (!problem->weights && C->rows > 0) {
-        add_dense_gram(la, &(panel){C->rows, n, C->values, (size_t)n, false}, false, out);
-    } else {
-        for (int first = 0; first < C->rows; first += STRIP_ROWS)
-            add_dense_gram(
-                la, &(panel){load_strip(la, problem, first, out), n, out->strip, out->ld, false},
-                true, out);
-    }
+    else if (is_narrow(&problem->C))
+        read_narrow_fit(la->k, problem, out, terms);
+    else
+        read_dense_fit(la, problem, out, terms);
     for (int j = 0; problem->ridge > 0 && j < n; j++)
         out->values[(size_t)j * (out->ld + 1)] += problem->ridge;
 }

@@ -81,3 +81,71 @@ Test(dual, a_fit_whose_answer_is_zero_draws_no_warning)
         nnqp_problem_free(p);
     }
 }
+Test(dual, a_fit_with_a_linear_term_can_be_unbounded)
+{
+    nnqp_problem *p =
+        small_problem((small){2, 0, 1, .C = LIST(1, 1), .d = LIST(1), .q = LIST(1, 0)});
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_CLASSIC);
+    const result *r = solver_result(solver);
+    cr_assert_eq(r->status, NNQP_UNBOUNDED);
+    cr_assert(r->direction[0] < 0 && fabs(r->direction[0] + r->direction[1]) < 1e-12);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
+
+/* Rows on all sides of a polygon, of which the last cuts off only `depth` of the answer. */
+static void project_on_polygon(double unit, double depth)
+{
+    enum { ROWS = 40 };
+    double A[ROWS][2], u[ROWS];
+    for (int i = 0; i < ROWS; i++) {
+        A[i][0] = unit * (i == 0 ? 1 : i == ROWS - 1 ? 0 : cos(i));
+        A[i][1] = unit * (i == 0 ? 0 : i == ROWS - 1 ? 1 : sin(i));
+        u[i] = unit * (i == 0 ? 1 : i == ROWS - 1 ? 1 - depth : 2);
+    }
+    nnqp_problem *p =
+        small_problem((small){2, ROWS, .P = IDENTITY, .q = LIST(-5, -1), .A = *A, .u = u});
+    for (nnqp_engine engine = NNQP_ENGINE_CLASSIC; engine <= NNQP_ENGINE_BLOCK; engine++) {
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, engine);
+        cr_assert_eq(solver_result(solver)->status, NNQP_OPTIMAL);
+        cr_assert_leq(relative_distance(2, solver_result(solver)->x, LIST(1, 1 - depth)), 1e-12);
+        nnqp_solver_free(solver);
+    }
+    nnqp_problem_free(p);
+}
+
+Test(dual, what_single_precision_misses_is_repaired)
+{
+    project_on_polygon(1, 1e-9);
+    project_on_polygon(1e-60, 0.5);
+    project_on_polygon(1e15, 0.5);
+}
+
+/* Whole numbers, so that d = Cx exactly, at widths on both sides of narrow and over many bands. */
+Test(dual, tall_fits_follow_a_new_d)
+{
+    enum { ROWS = 1100, MOST = 30 };
+    static double C[ROWS * MOST], d[ROWS], weights[ROWS];
+    rng r = {13};
+    for (int n = 1; n <= MOST; n += 1 + n / 3) {
+        for (int k = 0; k < ROWS * n; k++) {
+            C[k] = random_below(&r, 19) - 9;
+            weights[k / n] = random_below(&r, 4);
+        }
+        nnqp_problem *p =
+            small_problem((small){n, 0, ROWS, .C = C, .d = d, .weights = n % 2 ? weights : NULL});
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_CLASSIC);
+        double x[MOST], next[ROWS] = {0};
+        for (int k = 0; k < ROWS * n; k++) {
+            x[k % n] = 1 + k % n;
+            next[k / n] += C[k] * x[k % n];
+        }
+        cr_assert_eq(nnqp_update(solver, NNQP_D, next, ROWS), NNQP_OK);
+        cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+        cr_assert_eq(solver_result(solver)->status, NNQP_OPTIMAL);
+        cr_assert_leq(relative_distance(n, solver_result(solver)->x, x), 1e-13, "%d columns", n);
+        nnqp_solver_free(solver);
+        nnqp_problem_free(p);
+        memcpy(d, next, sizeof d);
+    }
+}

@@ -73,7 +73,6 @@ Test(kernels, vectors)
 static void products(trial *t)
 {
     const double *x = t->b[0];
-    memset(t->wanted[3], 0, (size_t)t->n * sizeof(double));
     for (int i = 0; i < t->m; i++) {
         t->wanted[0][i] = t->wanted[1][i] = 0;
         for (int j = 0; j < t->n; j++) {
@@ -81,7 +80,6 @@ static void products(trial *t)
             t->wanted[0][i] += entry * x[j];
             t->wanted[1][i] += entry * entry * x[j];
             t->wanted[2][j] += entry * x[i] / 4;
-            t->wanted[3][j] += (t->m % 2 ? entry * entry : entry) * x[i];
             t->wanted[4 + j][i] = entry;
         }
     }
@@ -89,7 +87,6 @@ static void products(trial *t)
     t->k->multiply(&p, x, t->got[0]);
     t->k->multiply_squares(&p, x, t->got[1]);
     t->k->combine(&p, 0.25, x, t->got[2]);
-    t->k->multiply_transposed(&p, t->m % 2, x, t->got[3]);
     t->k->transpose(&p, t->got[4], LD);
 }
 
@@ -118,6 +115,28 @@ static void listed_rows(trial *t)
 Test(kernels, listed_rows)
 {
     compare(listed_rows);
+}
+
+/* Small whole numbers, whose products are exact in single precision. */
+static void single_precision(trial *t)
+{
+    static float copy[LD * (LD + SINGLE_BAND)], x[LD];
+    for (int i = 0; i < t->m; i++) {
+        t->wanted[0][i] = t->wanted[1][i] = 0;
+        for (int j = 0; j < t->n; j++) {
+            const double entry = t->a[i][j] = round(2 * t->a[i][j]);
+            x[j] = (float)(j % 7 - 3);
+            t->wanted[0][i] += entry * entry * t->b[0][j];
+            t->wanted[1][i] += entry * x[j];
+        }
+    }
+    t->k->to_single(&(panel){t->m, t->n, *t->a, LD, false}, t->b[0], t->got[0], copy);
+    t->k->multiply_single(t->m, t->n, copy, x, t->got[1]);
+}
+
+Test(kernels, single_precision)
+{
+    compare(single_precision);
 }
 
 static void moves(trial *t)

@@ -6,14 +6,14 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* The block engine is the faster from this many variables. */
-enum { BLOCK_FROM = 40 };
+/* The block engine is the faster from this many variables, or from more if it has to refine. */
+enum { BLOCK_FROM = 40, REFINED_BLOCK_FROM = 100 };
 
-/* Up to here a transposed copy of A stays in the cache, and prices the rows several times as fast.
- */
-enum { SHORT_ROW = 48, TRANSPOSED_ENTRIES = 16384 };
+static bool is_large(const dense_engine *e)
+{
+    return e->nnls.n >= (needs_refinement(&e->hessian) ? REFINED_BLOCK_FROM : BLOCK_FROM);
+}
 
 static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
 {
@@ -23,16 +23,8 @@ static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
     e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
     for (int i = 0; i < 3; i++)
         e->scratch[i] = arena_take(memory, n > m ? n : m, sizeof(double));
-    const bool transposed = !p->A.start && m > n && n <= SHORT_ROW && m * n <= TRANSPOSED_ENTRIES;
-    const size_t ld = (m + PADDED_COLUMNS - 1) / PADDED_COLUMNS * PADDED_COLUMNS;
-    double *columns = arena_take(memory, transposed ? n * ld : 0, sizeof(double));
-    e->columns = (panel){transposed ? p->n : 0, p->A.rows, columns, ld, false};
-    if (transposed && columns) {
-        for (size_t j = 0; j < n; j++)
-            memset(columns + (j + 1) * ld - PADDED_COLUMNS, 0, PADDED_COLUMNS * sizeof *columns);
-        e->la.k->transpose(&(panel){p->A.rows, p->n, p->A.values, n, false}, columns, ld);
-    }
     nnls_lay_out(&e->nnls, memory, e->la.k, &p->A, true);
+    pricing_lay_out(e, memory);
     block_lay_out(&e->block, memory, &e->la, p->n, p->A.rows);
     hessian_lay_out(&e->hessian, memory, p, e->nnls.factor.ld);
     gradient_lay_out(&e->guess, memory, p->n, p->A.rows);
@@ -82,7 +74,7 @@ static const char *describe(const dense_engine *e, bool fit)
                    : "P is singular, so proximal iterations are needed";
     if (h->form == NNQP_FORM_QR)
         return "C is too ill-conditioned to be squared";
-    if (e->nnls.n < BLOCK_FROM)
+    if (!is_large(e))
         return fit ? "C is well conditioned, and the problem is too small to gain from blocks"
                    : "P is definite, and the problem is too small to gain from blocks";
     if (h->condition > WELL_CONDITIONED)
@@ -99,10 +91,11 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     arena memory = arena_on(e + 1);
     e->la = job->check->at.la;
     lay_out(e, &memory, p);
+    e->exact_weights = false;
     clear_values(e->zeros, more(p->n, p->A.rows));
     hessian_factor(e, p, how->form);
     const bool suits_blocks =
-        p->n >= BLOCK_FROM && h->regularisation == 0 && h->condition <= WELL_CONDITIONED;
+        is_large(e) && h->regularisation == 0 && h->condition <= WELL_CONDITIONED;
     e->prefers_blocks =
         how->engine == NNQP_ENGINE_AUTO ? suits_blocks : how->engine == NNQP_ENGINE_BLOCK;
     dense_use_blocks(e, e->prefers_blocks);

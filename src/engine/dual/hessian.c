@@ -23,6 +23,7 @@ void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, siz
     h->diagonal = arena_take(memory, (size_t)problem->n, sizeof(double));
     h->metric = arena_take(memory, (size_t)problem->n, sizeof(double));
     h->saddle = arena_take(memory, (size_t)problem->n, sizeof(double));
+    direct_lay_out(&h->linear, memory, problem);
     h->block_rows = arena_take(memory, STRIP_ROWS * fit_ld, sizeof(double));
     h->qr_work = arena_take(memory, QR_WORK_ROWS * fit_ld, sizeof(double));
 }
@@ -89,7 +90,7 @@ static int factor(dense_engine *e, const nnqp_problem *p)
             for (size_t j = i; j < (size_t)p->n; j++)
                 h->diagonal[j] += T[i * ld + j] * T[i * ld + j];
     } else {
-        direct_dense(&e->la, p, &out);
+        direct_cost(&e->la, p, &out, &h->linear);
         for (int j = 0; j < p->n; j++)
             T[(size_t)j * (ld + 1)] = h->diagonal[j] = regularised(h, j, T[(size_t)j * (ld + 1)]);
     }
@@ -175,23 +176,6 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
     h->broken = !h->nonconvex && (factor(e, p) < p->n || !isfinite(h->condition));
 }
 
-static void weigh_range(void *context, int first, int last)
-{
-    dense_engine *e = context;
-    nnls_measure_rows(&e->nnls, e->scratch[0], first, last);
-}
-
-static void weigh_rows(dense_engine *e)
-{
-    for (int j = 0; j < e->nnls.n; j++)
-        e->scratch[0][j] = 1 / e->hessian.diagonal[j];
-    if (e->columns.rows > 0)
-        e->la.k->multiply_transposed(&e->columns, true, e->scratch[0], e->nnls.list.weight);
-    else
-        linalg_for_rows(&e->la, e->nnls.m, e->nnls.A.start ? 1 : e->nnls.n, weigh_range, e);
-    nnls_weigh(&e->nnls, e->scratch[0]);
-}
-
 void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form)
 {
     hessian *h = &e->hessian;
@@ -210,7 +194,7 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
     else
         factor_singular(e, problem);
     if (!h->nonconvex && !h->broken)
-        weigh_rows(e);
+        pricing_weigh(e);
 }
 
 bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem)
@@ -224,15 +208,18 @@ bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem)
         h->least_regularisation = h->regularisation / REDUCTION;
         h->broken = factor(e, problem) < problem->n;
     }
-    weigh_rows(e);
+    pricing_weigh(e);
     return true;
 }
 
-void hessian_restore_regularisation(dense_engine *e, const nnqp_problem *problem)
+void hessian_restore(dense_engine *e, const nnqp_problem *problem)
 {
-    if (e->hessian.regularisation == 0 || e->hessian.regularisation == FIRST_REGULARISATION)
-        return;
-    e->hessian.regularisation = FIRST_REGULARISATION;
-    e->hessian.broken = factor(e, problem) < problem->n;
-    weigh_rows(e);
+    hessian *h = &e->hessian;
+    const bool lessened = h->regularisation > 0 && h->regularisation < FIRST_REGULARISATION;
+    if (lessened) {
+        h->regularisation = FIRST_REGULARISATION;
+        h->broken = factor(e, problem) < problem->n;
+    }
+    if (lessened || (e->exact_weights && !e->nnls.diagonal))
+        pricing_weigh(e);
 }

@@ -6,15 +6,16 @@
 #include "lib/sizes.h"
 #include "lib/wide.h"
 
-/* The relative error of x that needs no further iteration, if it is not to have every digit. */
-#define FORWARD_ERROR 1e-10
-
 /* A step that changes x, or the cost, by less than this share changes nothing that matters. */
 #define NEGLIGIBLE 1e-6
 
 /* Rates of convergence: the regularisation is too strong; the iteration is going nowhere. */
 #define SLOW 0.03
 #define STALLED 0.5
+
+/* A fit of fewer entries is refined to its last digit whatever its condition, since that takes only
+ * microseconds; but not in a sequence of warm solves, where they count. */
+enum { SMALL_FIT = 1024 };
 
 enum { MOST_ITERATIONS = 60, MOST_FAILED_CHECKS = 3 };
 
@@ -85,19 +86,25 @@ static bool take_step(dense_job *job, subproblem_kind kind, bool rebuild)
 
 static bool first_point_will_do(dense_job *job)
 {
+    const nnqp_problem *p = job->problem;
+    const hessian *h = &job->engine->hessian;
     if (!is_thorough(job->run->settings))
         return certify(job);
-    return !job->problem->least_squares && certify(job) &&
-           job->engine->hessian.condition * job->check->backward_error <= FORWARD_ERROR &&
+    if (needs_refinement(h) ||
+        (p->least_squares && matrix_stored(&p->C) < SMALL_FIT && !job->resumed))
+        return false;
+    return certify(job) && h->condition * job->check->backward_error <= FORWARD_ERROR &&
            job->result->residuals.primal <= job->run->settings->eps.absolute;
 }
 
 /* Whether the error that is left is below each entry's last digit, or will not shrink. */
-static bool is_refined(const hessian *h, const convergence *c)
+static bool is_refined(const dense_job *job, const convergence *c)
 {
+    const hessian *h = &job->engine->hessian;
     const double root = sqrt(h->condition);
     const double rate = fmax(c->rate, DBL_EPSILON * (h->form == NNQP_FORM_QR ? root : root * root));
-    return c->rate > STALLED || rate * root * c->length <= DBL_EPSILON * c->least;
+    const double wanted = job->resumed ? FORWARD_ERROR * c->extent : DBL_EPSILON * c->least;
+    return c->rate > STALLED || rate * root * c->length <= wanted;
 }
 
 static void refine(dense_job *job)
@@ -114,7 +121,7 @@ static void refine(dense_job *job)
         if (!take_step(job, FROM_BASE, rebuild))
             return;
         measure(job, &c, !rebuild);
-        const bool refined = is_refined(&e->hessian, &c);
+        const bool refined = is_refined(job, &c);
         job->result->unsettled = c.rate > STALLED && c.step > NEGLIGIBLE * c.extent + noise;
         if ((refined || !thorough) && certify(job) &&
             !(thorough && uses_blocks(e) && job->check->backward_error > ROUNDING_NOISE))
@@ -236,7 +243,8 @@ static void solve_from(dense_job *job, start_kind start)
     result *r = job->result;
     /* A cold solve does not depend on those before it. */
     if (start == START_COLD && !e->hessian.nonconvex)
-        hessian_restore_regularisation(e, job->problem);
+        hessian_restore(e, job->problem);
+    job->resumed = start == START_LAST;
     if (e->hessian.nonconvex || e->hessian.broken) {
         result_clear_point(r);
         end_unproven(job);
@@ -256,7 +264,8 @@ nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
 {
     dense_engine *e = state;
     result *r = outer->result;
-    dense_job job = {e, outer->problem, outer->check, outer->run, r, 0, 0, CONFLICT_ROUNDING};
+    dense_job job = {e, outer->problem, outer->check,     outer->run, r, 0,
+                     0, false,          CONFLICT_ROUNDING};
     const hessian *h = &e->hessian;
     r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
     r->unsettled = false;

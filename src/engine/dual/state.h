@@ -11,6 +11,9 @@
 /* Up to this condition of the Hessian, products such as C'C and M M' leave digits to spare. */
 #define WELL_CONDITIONED 1e10
 
+/* The relative error of x that needs no further iteration, if it is not to have every digit. */
+#define FORWARD_ERROR 1e-10
+
 /* The factored Hessian is H = P + regularisation diag(metric), with C'WC + ridge I for a fit's P.
  */
 typedef struct {
@@ -25,6 +28,7 @@ typedef struct {
     bool broken; /* no factor could be made, as when the data's squares overflow */
     bool slightly_indefinite;
     double *block_rows, *qr_work; /* for least squares only */
+    linear_terms linear;
 } hessian;
 
 typedef struct {
@@ -33,10 +37,12 @@ typedef struct {
     block block;
     gradient_guess guess;
     hessian hessian;
-    bool prefers_blocks;        /* at the start of a solve */
-    wide_vector base;           /* the point that a subproblem steps from */
-    panel columns;              /* A', if A is small and dense; else it has no rows */
-    double *zeros, *scratch[3]; /* each for m or n; scratch does not outlive a call */
+    bool prefers_blocks; /* at the start of a solve */
+    wide_vector base;    /* the point that a subproblem steps from */
+    bool exact_weights;  /* the rows are priced by their lengths in M */
+    bool has_single;
+    float *single_rows, *single_step; /* A and the step in single precision */
+    double *zeros, *scratch[3];       /* each for m or n; scratch does not outlive a call */
 } dense_engine;
 
 typedef enum { CONFLICT_ROUNDING, CONFLICT_SLIGHT, CONFLICT_CLEAR } conflict_size;
@@ -50,6 +56,7 @@ typedef struct {
     result *result;
     double objective;       /* at the base */
     double reach;           /* |w| at the unconstrained minimum */
+    bool resumed;           /* from the engine's own last solve */
     conflict_size conflict; /* the last one passed over, whose certificate the result holds */
 } dense_job;
 
@@ -57,6 +64,12 @@ typedef struct {
 static inline bool uses_blocks(const dense_engine *e)
 {
     return !e->nnls.factor.orthogonal;
+}
+
+/* Whether rounding alone may put the first answer further off than that. */
+static inline bool needs_refinement(const hessian *h)
+{
+    return h->condition * DBL_EPSILON > FORWARD_ERROR;
 }
 
 /* The bound that a member holds, as the problem states it. */
@@ -74,7 +87,13 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
 /* Factor again with less regularisation, which empties the working set. False if it is at its
  * least. */
 bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem);
-void hessian_restore_regularisation(dense_engine *e, const nnqp_problem *problem);
+/* Back to the first regularisation and weights. */
+void hessian_restore(dense_engine *e, const nnqp_problem *problem);
+
+/* pricing.c. Weighing follows each factorisation, and empties the working set. */
+void pricing_lay_out(dense_engine *e, arena *memory);
+void pricing_weigh(dense_engine *e);
+void pricing_find_values(dense_engine *e);
 
 /* solve.c */
 nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start);

@@ -34,6 +34,20 @@ static void bounds_from_origin(dense_job *job)
     job->objective = p->r;
 }
 
+static const double *gradient_from_origin(dense_job *job)
+{
+    const nnqp_problem *p = job->problem;
+    if (!p->least_squares)
+        return p->q;
+    linear_terms *linear = &job->engine->hessian.linear;
+    double *gradient = job->engine->scratch[0];
+    direct_linear(&job->engine->la, p, linear);
+    for (int j = 0; j < p->n; j++)
+        gradient[j] = p->q[j] - linear->moments[j];
+    job->objective += linear->squares / 2;
+    return gradient;
+}
+
 static void shift_bounds(price_list *list, int first, int count, const double *low,
                          const double *high, wide_vector value, const double *size)
 {
@@ -113,22 +127,14 @@ static void seed(dense_job *job, bool equalities, bool from_result)
     nnls_minimise(&e->nnls);
 }
 
-static void value_range(void *context, int first, int last)
-{
-    nnls_find_rows(context, first, last);
-}
-
 static subproblem_end iterate(dense_job *job)
 {
     dense_engine *e = job->engine;
     nnls *s = &e->nnls;
     const long patience = 2L * s->list.count + 50;
     for (long step = 1; step <= (MOST_RELAXATIONS + 1) * patience; step++) {
-        nnls_find_step(s);
-        if (e->columns.rows > 0)
-            s->k->multiply_transposed(&e->columns, false, s->list.value + s->m, s->list.value);
-        else
-            linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, value_range, s);
+        s->estimated &= step < patience;
+        pricing_find_values(e);
         if (run_must_stop(job->run))
             return s->k->price(&s->list) < 0 ? SUBPROBLEM_SOLVED : SUBPROBLEM_STOPPED;
         const nnls_outcome outcome = uses_blocks(e) ? block_step(&e->block, s) : nnls_step(s);
@@ -163,7 +169,7 @@ subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebui
     else
         bounds_from_origin(job);
     if (kind == FROM_ORIGIN)
-        gradient = gradient_at_origin(&job->check->at, job->problem, &job->objective);
+        gradient = gradient_from_origin(job);
     nnls_begin(&e->nnls, gradient);
     job->reach = sqrt(-2 * e->nnls.gain);
     const bool cold = kind == FROM_ORIGIN && !rebuild && e->nnls.factor.count == 0;
@@ -171,6 +177,7 @@ subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebui
     if (guess)
         guess_by_gradient(job);
     seed(job, kind != FROM_BASE || rebuild, rebuild || guess);
+    e->nnls.estimated = e->has_single && kind == FROM_ORIGIN && e->hessian.regularisation == 0;
     return iterate(job);
 }
 
