@@ -6,12 +6,16 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import argparse
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
+import daqp
 import experiments
+import matrices
 import races
 import shell
 from peers import PEERS
@@ -20,8 +24,8 @@ from session import TOLERANCE, Session, WrongAnswer
 PARTS: dict[str, Callable[[Session], None]] = {
     part.__name__: part
     for part in (
-        *(races.dense, races.rate, races.sparse),
-        *(shell.batch, shell.columns, shell.warm, shell.drift),
+        *(races.dense, races.jobs, races.rate, races.sparse),
+        *(shell.batch, shell.columns, shell.warm, matrices.matrices, shell.drift),
         *(shell.startup, shell.threads, shell.memory),
         *(experiments.worst, experiments.updates, experiments.aircraft),
         *(experiments.precision, experiments.forms),
@@ -38,7 +42,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART|FOLDER", help="default: every part")
-    add("--quick", action="store_true", help="small sizes, to try the benchmark itself")
+    add("--quick", action="store_true", help="small sizes and PyPI's DAQP, to try the benchmark")
     add("--plots", type=Path, metavar="FOLDER", help="default: build/plots")
     add("--seed", type=int, default=1, help="of the random problems")
     add("--build", type=Path, default=Path("build"), help=argparse.SUPPRESS)
@@ -53,8 +57,26 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def restart_with_native_daqp(folder: Path) -> None:
+    """Compiled for this processor, DAQP is up to three times as fast as PyPI's build."""
+    if Path(daqp.__file__).is_relative_to(folder):
+        return
+    if not folder.exists():
+        print(f"compiling DAQP into {folder}", file=sys.stderr)
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-cache-dir"]
+        source = ["--no-binary=daqp", f"--target={folder}", f"daqp=={version('daqp')}"]
+        subprocess.run(pip + source, env=os.environ | {"CFLAGS": "-O3 -march=native"}, check=True)
+    search = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    if str(folder) in search:
+        sys.exit(f"{folder} holds no DAQP; remove it")
+    os.environ["PYTHONPATH"] = os.pathsep.join([str(folder), *search])
+    os.execv(sys.executable, [sys.executable, *sys.argv])
+
+
 def main() -> int:
     a = parse_arguments()
+    if not a.quick:
+        restart_with_native_daqp(a.build.resolve() / "native-daqp")
     failed = False
     with tempfile.TemporaryDirectory() as scratch:
         s = Session(a.build, Path(scratch), a.plots or a.build / "plots", a.quick, a.seed)

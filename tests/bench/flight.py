@@ -1,5 +1,6 @@
 """The steps of the AFTI-F16 controller of docs/examples, timed one by one."""
 
+import time
 from collections.abc import Callable, Iterable
 
 import afti_f16
@@ -21,14 +22,16 @@ def fly(controller: afti_f16.Controller) -> list[Fields]:
 
 
 def daqp_warm(problems: list[Problem]) -> Iterable[Answer]:
-    """Its clock covers the solve, but not the update of its vectors."""
+    """The update of its vectors, which Python times, and the solve. Forming C'd is left out."""
     model = daqp.Model()
     model.setup(*quadratic_cost(problems[0])[:2], *daqp_constraints(problems[0]))
     for p in problems:
         _, upper, lower, _ = daqp_constraints(p)
-        model.update(f=quadratic_cost(p)[1], bupper=upper, blower=lower)
+        q, start = quadratic_cost(p)[1], time.perf_counter()
+        model.update(f=q, bupper=upper, blower=lower)
+        seconds = time.perf_counter() - start
         x, _, _, info = model.solve()
-        yield Answer(info["solve_time"], np.array(x))
+        yield Answer(seconds + info["solve_time"], np.array(x))
 
 
 def cost_if_feasible(p: Problem, answer: Answer) -> float:

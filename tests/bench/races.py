@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import timeit
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import families
 import numpy as np
 import report
 import scipy.io
+from jobs import JOBS
 from peers import PEERS, solve_in_child
 from problems import Fields, Problem, Vector, from_fields
 from session import (
@@ -23,12 +25,13 @@ from session import (
 )
 
 LONG_SECONDS = 1  # a solve this long is steady enough to time once
+PEER_SECONDS = 30
 
 
 def our_times(s: Session, drawn: Sequence[Fields], *options: object, threads: int = 1) -> Vector:
-    """All rounds run in one process, as the peers' do."""
+    """On default settings. All rounds run in one process, as the peers' do."""
     problems, paths = [from_fields(fields) for fields in drawn], s.save_mat(drawn)
-    results = s.solve(paths * ROUNDS, *absolute(), *options, threads=threads)
+    results = s.solve(paths * ROUNDS, *options, threads=threads)
     return np.reshape(verified_times(problems * ROUNDS, results), (ROUNDS, -1)).min(axis=0)
 
 
@@ -79,6 +82,37 @@ def sparse(s: Session) -> None:
     race(s, [families.monotone_smoothing], s.choose([10_000, 100_000], [200]))
 
 
+def fastest_peer(p: Problem) -> tuple[float, str]:
+    """A peer is cut off once it has clearly lost, and the winner is timed again."""
+    best, winner = np.inf, report.ABSENT
+    for peer in ("SciPy", "PIQP", "DAQP"):
+        limit = min(PEER_SECONDS, LONG_SECONDS + 2 * best)
+        seconds = time_if_right(p, solve_in_child(peer, p, TOLERANCE, limit))
+        for _ in range(ROUNDS if seconds < min(4 * best, LONG_SECONDS) else 0):
+            seconds = min(seconds, time_if_right(p, PEERS[peer](p, TOLERANCE)))
+        best, winner = (seconds, peer) if seconds < best else (best, winner)
+    return best, winner
+
+
+def jobs(s: Session) -> None:
+    """problems in the shapes that people bring, beside the fastest peer"""
+    ratios: list[float] = []
+
+    def rows() -> Iterator[list[str]]:
+        for job, sizes in JOBS.items():
+            for n in sizes[: s.choose(2, 1)]:
+                drawn = families.draw(job, n, 1, s.seed)
+                ours, (theirs, peer) = our_times(s, drawn)[0], fastest_peer(from_fields(drawn[0]))
+                ratios.append(theirs / ours)
+                figures = map(report.figure, (n, 1e3 * ours, 1e3 * theirs, ratios[-1]))
+                yield [f"`{job.__name__}`", *figures, peer + (", a loss" if theirs < ours else "")]
+
+    report.table(["Job", "n", "nnqp, ms", "Peer, ms", "Speed-up", "Fastest peer"], rows())
+    mean = report.figure(speed_ratio(np.ones(len(ratios)), np.array(ratios)))
+    losses = sum(ratio < 1 for ratio in ratios)
+    print(f"The geometric mean is {mean}; a peer is faster on {losses} of {len(ratios)}.\n")
+
+
 def rate(s: Session) -> None:
     """the share of the machine's matrix-multiply rate that a large solve reaches"""
     n = s.choose(1000, 50)
@@ -116,11 +150,11 @@ def converted(s: Session, folder: Path) -> Iterator[tuple[str, Path, Problem]]:
 def files(s: Session, folder: Path, peers: Sequence[str], tolerance: float, limit: float) -> None:
     """Count the problems that each solver gets right, and compare speeds on those."""
     times: dict[str, list[float]] = {name: [] for name in ("nnqp", *peers)}
-    finished_by_nnls = 0
+    engines: Counter[str] = Counter()
     for name, path, p in converted(s, folder):
         result = s.solve([path], *absolute(tolerance), "--time-limit", limit)[0]
         times["nnqp"].append(time_if_right(p, answer_of(result), tolerance))
-        finished_by_nnls += np.isfinite(times["nnqp"][-1]) and result["answer_from"] == "nnls"
+        engines.update([result["engine"]] if np.isfinite(times["nnqp"][-1]) else [])
         p = p.with_identity_as_bounds()
         for peer in peers:
             answer = solve_in_child(peer, p, tolerance, limit)
@@ -134,4 +168,5 @@ def files(s: Session, folder: Path, peers: Sequence[str], tolerance: float, limi
         return [solver, f"{np.isfinite(own).sum()} of {own.size}", report.figure(ratio)]
 
     report.table(["Solver", f"Solved to {report.error(tolerance)}", "Time / nnqp"], map(row, times))
-    print(f"{finished_by_nnls} of nnqp's answers came from the NNLS finish.\n")
+    counts = ", ".join(f"{count} from `{engine}`" for engine, count in engines.most_common())
+    print(f"nnqp's answers: {counts}.\n")
