@@ -13,6 +13,9 @@ extern const engine_interface engine_interior;
 /* Whether the cost is singular or the problem wide, and dense products would be the cheapest. */
 bool interior_is_promising(const nnqp_problem *problem);
 
+/* Whether P is dense, and large enough for that phase, should its factor show it to be singular. */
+bool interior_suits_if_singular(const nnqp_problem *problem);
+
 /* Whether few variables are likely to end free, by the problem's shape, bounds and rank. */
 bool primal_is_promising(const nnqp_problem *problem);
 

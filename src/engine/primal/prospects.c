@@ -113,3 +113,8 @@ bool interior_is_promising(const nnqp_problem *p)
            (2 * order <= p->n ||
             (p->n >= LEAST_SINGULAR && (problem_is_wide(p) || has_flat_variable(p))));
 }
+
+bool interior_suits_if_singular(const nnqp_problem *p)
+{
+    return !p->least_squares && !p->P.start && p->n >= LEAST_SINGULAR;
+}
