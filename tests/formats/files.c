@@ -47,8 +47,8 @@ nnqp_code read_with(const char *path, const char *options, reading *out, failure
     enum { MOST_SETS = 8 };
     char words[FAILURE_LENGTH], *rest;
     snprintf(words, sizeof words, "%s", options ? options : "");
-    const char *sets[MOST_SETS];
-    read_options chosen = {.sets = sets};
+    const char *sets[MOST_SETS], *constraints[MOST_SETS];
+    read_options chosen = {.sets = sets, .constraints = constraints};
     for (char *word = strtok_r(words, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) {
         if (strcmp(word, "--intercept") == 0)
             chosen.intercept = true;
@@ -56,6 +56,8 @@ nnqp_code read_with(const char *path, const char *options, reading *out, failure
             chosen.response = strtok_r(NULL, " ", &rest);
         else if (strcmp(word, "--convention") == 0)
             chosen.convention = strtok_r(NULL, " ", &rest);
+        else if (strcmp(word, "--subject-to") == 0)
+            constraints[chosen.constraint_count++] = strtok_r(NULL, " ", &rest);
         else
             sets[chosen.set_count++] = strtok_r(NULL, " ", &rest);
     }

@@ -1,5 +1,6 @@
 """Files exchanged with SciPy, NumPy, h5py and HiGHS. NNQP is the path of the command."""
 
+import gzip
 import json
 import os
 import subprocess
@@ -292,6 +293,16 @@ def test_every_numeric_type(kind):
         scipy.io.savemat("p.mat", {"C": typed, "d": [1, 2], "G": sp.csc_matrix(typed), "h": 0})
         back = read_back("p.mat")
         assert back["C"] == back["C_ineq"] == values.tolist()
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b"\r"])
+def test_lines_in_padded_gzip(ending):
+    lines = [b'{"P": 2, "q": -%d}' % k + b" " * 4077 + ending for k in (2, 4, 6)]
+    with open("p.gz", "wb") as file:
+        file.write(b"".join(gzip.compress(line) + bytes(70000) for line in lines))
+    results = solve("p.gz")
+    assert [result["name"] for result in results] == ["p:1", "p:2", "p:3"]
+    assert [result["x"][0] for result in results] == pytest.approx([1, 2, 3])
 
 
 def test_parts():

@@ -239,6 +239,22 @@ Test(write, every_allocation_for_a_table_may_fail)
         0);
 }
 
+Test(write, every_allocation_for_a_layout_may_fail)
+{
+    static const char *const texts[] = {
+        "{`obj`:[1,2], `Q`:[[1,1],[0,1]], `A`:[[1,2],[3,4]], `rhs`:5, `sense`:`>=`, `UB`:9}",
+        "{`Dmat`:[[1,0],[0,1]], `dvec`:[1,2], `Amat`:[[1],[2]], `meq`:1, `bounds`:[0,1]}",
+        "{`c`:[1,2], `At`:[[3],[4]], `b`:5, `K`:{`f`:1, `l`:1}}",
+        "{`A`:[[3,4]], `b`:5, `aux`:{`c`:[1,2], `lo`:[0,1]}}",
+    };
+    for (size_t k = 0; k < COUNT(texts); k++) {
+        put_file("p.json", texts[k]);
+        cr_expect_eq(
+            count_misreadings("p.json", "--subject-to c:x*<=2(sum(*)+1) --subject-to x1>=-7"), 0,
+            "%s", texts[k]);
+    }
+}
+
 /* Sanitizers watch for what each failure leaks. */
 Test(write, every_allocation_may_fail)
 {
