@@ -32,6 +32,13 @@ static void find_linear_term(basis *b)
     }
 }
 
+static void clear_members(basis *b)
+{
+    b->factor.count = 0;
+    for (int i = 0; i < b->walk->count; i++)
+        b->position[i] = -1;
+}
+
 bool basis_create(basis *b, walk *w)
 {
     const nnqp_problem *p = &w->family->at;
@@ -50,6 +57,7 @@ bool basis_create(basis *b, walk *w)
     b->position = b->members + count;
     for (size_t i = 1; i < ARRAYS; i++)
         *arrays[i] = b->gradient + i * count;
+    clear_members(b);
     find_linear_term(b);
     return hessian_create(&b->hessian, p);
 }
@@ -163,17 +171,22 @@ static bool is_waiting(const basis *b, int i)
     return follower_of(b, i) != b->walk->pieces[i].along;
 }
 
-/* Variables, then rows, then the variables that those rows have made regular. */
+static int count_waiting(const basis *b)
+{
+    int count = 0;
+    for (int i = 0; i < b->walk->count; i++)
+        count += is_waiting(b, i);
+    return count;
+}
+
+/* Unless K suits these pieces already: the variables, then the rows, then the variables that those
+ * rows have made regular. */
 motion_outcome basis_start(basis *b)
 {
     const walk *w = b->walk;
-    int wanted = 0;
-    b->factor.count = 0;
-    for (int i = 0; i < w->count; i++) {
-        b->position[i] = -1;
-        wanted += is_waiting(b, i);
-    }
-    if (wanted > b->most_members)
+    if (count_waiting(b) > 0)
+        clear_members(b);
+    if (count_waiting(b) > b->most_members)
         return MOTION_LOST;
     for (int k = w->m; k < 2 * w->count; k++) {
         const int i = k % w->count;

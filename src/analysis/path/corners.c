@@ -4,6 +4,7 @@
  * solves; and when those fail too, the walk leaps a short way to a solution of the solver's own. */
 #include "src/analysis/path/corners.h"
 
+#include "lib/arrays.h"
 #include "lib/sizes.h"
 #include "src/analysis/path/basis.h"
 #include "src/analysis/path/derivative.h"
@@ -22,7 +23,6 @@ typedef struct {
     derivative derivative;
     bool pivoting;
     result point; /* scratch */
-    double origin;
     int leaps;
 
     double billed_until; /* the clock, and the steps taken, at the last point */
@@ -51,7 +51,7 @@ static const path_point *last_point(const tracer *tr)
 /* A distance that is typical of the path so far. */
 static double scale_of(const tracer *tr)
 {
-    const double scale = larger(fabs(tr->walk->t), fabs(tr->walk->t - tr->origin));
+    const double scale = larger(fabs(tr->walk->t), fabs(tr->out->points[0].parameter));
     return scale > 0 ? scale : 1;
 }
 
@@ -76,17 +76,22 @@ static bool certify_position(tracer *tr)
     return family_certify(tr->family, tr->walk->t, &tr->point);
 }
 
-/* A line to a point that the walk did not reach by itself is tested at its middle. */
-static bool is_line_exact(tracer *tr, double t, const result *to)
+/* A line to a point that the walk did not reach by itself is tested at its middle, with the
+ * multipliers that the solver finds there. */
+static step_outcome test_last_line(tracer *tr)
 {
-    const path_point *from = last_point(tr);
-    for (int j = 0; j < to->n; j++) {
-        tr->point.x[j] = from->result.x[j] / 2 + to->x[j] / 2;
-        tr->point.z[j] = from->result.z[j] / 2 + to->z[j] / 2;
-    }
-    for (int i = 0; i < to->m; i++)
-        tr->point.y[i] = from->result.y[i] / 2 + to->y[i] / 2;
-    return family_certify(tr->family, from->parameter / 2 + t / 2, &tr->point);
+    const path_point *to = last_point(tr), *from = to - 1;
+    const double t = from->parameter / 2 + to->parameter / 2;
+    const result *r = NULL;
+    if (family_solve(tr->family, t, &r) != NNQP_OK)
+        return STEP_FAILED;
+    copy_values(tr->point.y, r->y, r->m);
+    copy_values(tr->point.z, r->z, r->n);
+    for (int j = 0; j < r->n; j++)
+        tr->point.x[j] = from->result.x[j] / 2 + to->result.x[j] / 2;
+    family *f = tr->family;
+    tr->out->inexact += !certify_optimal(f->check, &f->at, f->settings.eps, &tr->point);
+    return STEP_TAKEN;
 }
 
 /* Go on from the solver's own solution at t. */
@@ -97,9 +102,9 @@ static step_outcome resolve_at(tracer *tr, double t)
         return STEP_FAILED;
     if (r->status != NNQP_OPTIMAL)
         return end_with(tr, r->status == NNQP_LIMIT ? NNQP_LIMIT : NNQP_INACCURATE);
-    tr->out->inexact += !is_line_exact(tr, t, r);
     walk_start(tr->walk, t, tr->walk->limit, r);
-    return points_add(tr->out, tr->walk, t, r) ? STEP_TAKEN : out_of_memory(tr);
+    tr->billed_until += r->seconds;
+    return points_add(tr->out, tr->walk, t, r) ? test_last_line(tr) : out_of_memory(tr);
 }
 
 static step_outcome move_and_record(tracer *tr, double length)
@@ -121,6 +126,30 @@ static step_outcome move_and_record(tracer *tr, double length)
     return certify_position(tr) ? add_point(tr) : STEP_LOST;
 }
 
+/* A jump without end is a certificate: of x where the problem turns unbounded, and of y and z where
+ * it turns infeasible. */
+static step_outcome end_at_ray(tracer *tr)
+{
+    const walk *w = tr->walk;
+    result *claim = &tr->point;
+    double size[2];
+    walk_sizes(w, &w->motion, size);
+    const int kind = size[VALUE] > 0 ? VALUE : MULTIPLIER;
+    walk_export(w, claim);
+    for (int i = 0; i < w->count; i++) {
+        const double rate = w->motion.of[kind][i];
+        const double entry = fabs(rate) * w->unit.of[kind][i] > w->noise * size[kind] ? rate : 0;
+        if (i < w->m)
+            claim->certificate_y[i] = entry;
+        else
+            claim->certificate_z[i - w->m] = claim->direction[i - w->m] = entry;
+    }
+    claim->status = kind == VALUE ? NNQP_UNBOUNDED : NNQP_INFEASIBLE;
+    if (range_prove_end(tr->family, w->t, w->limit, scale_of(tr), claim) != NNQP_OK)
+        return STEP_FAILED;
+    return claim->status == NNQP_INACCURATE ? STEP_LOST : end_with(tr, claim->status);
+}
+
 static step_outcome take_step(tracer *tr)
 {
     walk *w = tr->walk;
@@ -136,17 +165,14 @@ static step_outcome take_step(tracer *tr)
         tr->out->moves_after = outcome == STEP_TAKEN;
         return outcome == STEP_TAKEN ? STEP_ENDED : outcome;
     }
-    /* A jump without end: of x where the problem turns unbounded, of y and z where infeasible. */
-    nnqp_status verdict = NNQP_INACCURATE;
-    if (range_prove_end(tr->family, w->t, w->limit, scale_of(tr), &verdict) != NNQP_OK)
-        return STEP_FAILED;
-    return verdict == NNQP_INACCURATE ? STEP_LOST : end_with(tr, verdict);
+    return end_at_ray(tr);
 }
 
 static step_outcome recover(tracer *tr)
 {
     walk *w = tr->walk;
     walk_start(w, last_point(tr)->parameter, w->limit, &last_point(tr)->result);
+    tr->derivative.corners = 0;
     if (tr->pivoting) {
         tr->pivoting = false;
         return STEP_TAKEN;
@@ -162,6 +188,7 @@ static step_outcome walk_to(tracer *tr, double limit)
 {
     walk *w = tr->walk;
     walk_start(w, last_point(tr)->parameter, limit, &last_point(tr)->result);
+    tr->derivative.corners = 0;
     tr->pivoting = w->t != limit && tr->family->settings.engine != NNQP_ENGINE_SPARSE;
     const motion_outcome started = tr->pivoting ? basis_start(&tr->basis) : MOTION_LOST;
     tr->pivoting = started == MOTION_FOUND;
@@ -191,47 +218,92 @@ static nnqp_code walk_to_end(tracer *tr, const range *r, int side)
     return outcome == STEP_FAILED ? tr->family->why->code : NNQP_OK;
 }
 
-/* A lasso starts where x is about to leave zero, since K is smallest there. Any other path starts
- * near t = 0, so that no corner is the small difference of large numbers. */
-static double choose_origin(const tracer *tr, const range *r)
+/* Twice the lasso that holds x at zero against these forces. */
+static double ample_lasso(const tracer *tr, const double *forces)
 {
-    const double *lasso = tr->family->rate[NNQP_LASSO];
     double t = 0;
-    for (int j = 0; lasso && j < tr->walk->n; j++)
-        if (lasso[j] != 0)
-            t = larger(t, 2 * fabs(tr->basis.linear[0][j] / lasso[j]));
-    return clamp(lasso && t == 0 ? 1 : t, r->end[0], r->end[1]);
+    for (int j = 0; j < tr->walk->n; j++)
+        if (family_lasso(tr->family, j).rate != 0)
+            t = larger(t, 2 * fabs(forces[j] / family_lasso(tr->family, j).rate));
+    return t > 0 ? t : 1;
+}
+
+/* A large enough lasso usually leaves of a fit only its unpenalised variables, which K solves for
+ * at once. So try that, and walk down into the range. Without success the path is left empty. */
+static step_outcome start_from_zero(tracer *tr, const range *r)
+{
+    walk *w = tr->walk;
+    tr->point.form = NNQP_FORM_DIRECT;
+    tr->point.engine = NNQP_ENGINE_CLASSIC;
+    walk_start(w, 1, 0, &tr->point);
+    const motion_outcome started = basis_start(&tr->basis);
+    if (started != MOTION_FOUND)
+        return started == MOTION_LOST ? STEP_LOST : out_of_memory(tr);
+    basis_refresh_point(&tr->basis, 0, true);
+    w->t = larger(ample_lasso(tr, w->at.of[MULTIPLIER] + w->m), r->end[0]);
+    if (!certify_position(tr))
+        return STEP_LOST;
+    step_outcome outcome = add_point(tr);
+    if (outcome == STEP_TAKEN && w->t > r->end[1])
+        outcome = walk_to(tr, r->end[1]);
+    points_keep_last(tr->out, outcome == STEP_TAKEN);
+    return outcome;
+}
+
+/* The solver's answer, put exactly on its pieces if the check allows. It is billed for the search
+ * that led to it. */
+static bool add_origin(tracer *tr, double t, const result *solved)
+{
+    walk_start(tr->walk, t, t, solved);
+    result_copy(&tr->point, solved);
+    tr->point.confirmed = false;
+    const bool snapped = solved->status == NNQP_OPTIMAL && certify_position(tr);
+    if (!points_add(tr->out, tr->walk, t, snapped ? &tr->point : solved))
+        return false;
+    tr->point.from_guess = false;
+    tr->billed_until = clock_seconds();
+    tr->out->points[0].result.seconds = tr->billed_until - tr->family->run.started;
+    return true;
+}
+
+/* A lasso starts high, where K is smallest. Any other path starts near t = 0, so that no corner is
+ * the small difference of large numbers. */
+static nnqp_code start(tracer *tr, range *r)
+{
+    family *f = tr->family;
+    const bool is_lasso = f->rate[NNQP_LASSO];
+    if (is_lasso && f->at.least_squares && f->settings.engine == NNQP_ENGINE_AUTO) {
+        const step_outcome outcome = start_from_zero(tr, r);
+        if (outcome == STEP_TAKEN || outcome == STEP_FAILED)
+            return outcome == STEP_TAKEN ? NNQP_OK : f->why->code;
+    }
+    const result *solved = NULL;
+    double t = clamp(is_lasso ? ample_lasso(tr, tr->basis.linear[0]) : 0, r->end[0], r->end[1]);
+    const nnqp_code code = range_find_solution(f, r, &t, &solved);
+    return code != NNQP_OK || add_origin(tr, t, solved) ? code : FAIL_MEMORY(f->why);
 }
 
 static nnqp_code trace(tracer *tr, range r)
 {
-    const result *first = NULL;
     range_uncross(tr->family, &r);
-    tr->origin = choose_origin(tr, &r);
-    nnqp_code code = range_find_solution(tr->family, &r, &tr->origin, &first);
+    nnqp_code code = start(tr, &r);
     if (code != NNQP_OK)
         return code;
-    tr->point.form = first->form;
-    tr->point.engine = first->engine;
-    tr->point.reason = first->reason;
-    tr->point.warning = first->warning;
-    walk_start(tr->walk, tr->origin, r.end[1], first);
-    if (!points_add(tr->out, tr->walk, tr->origin, first))
-        return FAIL_MEMORY(tr->family->why);
-    tr->billed_until = clock_seconds();
-    tr->out->points[0].result.seconds = tr->billed_until - tr->family->run.started;
-    if (first->status != NNQP_OPTIMAL) {
-        tr->out->before = tr->out->after = first->status;
+    tr->out->before = tr->out->after = tr->out->points[0].result.status;
+    if (tr->out->after != NNQP_OPTIMAL)
         return NNQP_OK;
-    }
     code = walk_to_end(tr, &r, 0);
     points_reverse(tr->out);
-    return code == NNQP_OK ? walk_to_end(tr, &r, 1) : code;
+    if (code == NNQP_OK)
+        code = walk_to_end(tr, &r, 1);
+    tr->out->points[tr->out->count - 1].result.seconds += clock_seconds() - tr->billed_until;
+    return code;
 }
 
 nnqp_code corners_trace(walk *w, double low, double high, path *out)
 {
     tracer tr = {.walk = w, .family = w->family, .out = out, .derivative = {.walk = w}};
+    tr.billed_until = w->family->run.started;
     const nnqp_code code = basis_create(&tr.basis, w) && result_create(&tr.point, w->n, w->m)
                                ? trace(&tr, (range){{low, high}, {NNQP_OPTIMAL, NNQP_OPTIMAL}})
                                : FAIL_MEMORY(w->family->why);

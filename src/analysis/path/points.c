@@ -124,6 +124,16 @@ static void drop(path *p, int i)
     memmove(p->points + i, p->points + i + 1, (size_t)(p->count - i) * sizeof *p->points);
 }
 
+void points_keep_last(path *p, bool keep)
+{
+    points_reverse(p);
+    while (p->count > 1)
+        drop(p, p->count - 1);
+    p->inexact = 0;
+    if (!keep)
+        path_free(p);
+}
+
 static double gap_after(const path *p, int i)
 {
     return i >= 0 && i + 1 < p->count ? fabs(p->points[i + 1].parameter - p->points[i].parameter)
@@ -159,7 +169,8 @@ void points_tidy(path *p, const walk *w)
     for (int i = p->count - 2; i >= 0; i--) {
         if (!is_repeated(p, w, i))
             continue;
-        const int kept = i == 0 ? 0 : i + 1, other = i == 0 ? 1 : i;
+        const bool keeps_first = i == 0 && (p->count > 2 || p->before == NNQP_OPTIMAL);
+        const int kept = keeps_first ? i : i + 1, other = keeps_first ? i + 1 : i;
         for (int c = 0; c < w->count; c++)
             p->points[kept].touches[c] |= p->points[other].touches[c];
         drop(p, other);

@@ -8,6 +8,9 @@
  * It counts as an iteration of the path. */
 bool points_add(path *p, const walk *w, double t, const result *r);
 
+/* Drop all the points, or all but the last. */
+void points_keep_last(path *p, bool keep);
+
 /* Turn the path round. */
 void points_reverse(path *p);
 

@@ -98,24 +98,32 @@ nnqp_code range_find_solution(family *f, range *r, double *t, const result **out
     }
 }
 
-nnqp_code range_prove_end(family *f, double t, double limit, double scale, nnqp_status *verdict)
+/* How far past t the half-line begins that a certificate rules out. */
+static double distance_to_cut(const family *f, const result *r, double t, int side)
+{
+    range left = {{-INFINITY, INFINITY}, {NNQP_OPTIMAL, NNQP_OPTIMAL}};
+    cut(&left, margin_of(f, r), r->status);
+    return fabs(left.end[side] - t);
+}
+
+nnqp_code range_prove_end(family *f, double t, double limit, double scale, result *claim)
 {
     enum { CLOSER = 16, MOST_TRIES = 8 };
     const int side = limit > t;
-    *verdict = NNQP_INACCURATE;
     double distance = lesser(scale, fabs(limit - t));
-    for (int probe = 0; probe < MOST_TRIES; probe++) {
+    family_set(f, side ? t + distance : t - distance);
+    if (certify_claim(f->check, &f->at, f->settings.eps, claim->status, claim) &&
+        distance_to_cut(f, claim, t, side) <= CUT_ACCURACY * scale)
+        return NNQP_OK;
+    claim->status = NNQP_INACCURATE;
+    for (int probe = 0; probe < MOST_TRIES && claim->status == NNQP_INACCURATE; probe++) {
         const result *r = NULL;
         const nnqp_code code = family_solve(f, side ? t + distance : t - distance, &r);
         if (code != NNQP_OK || !has_certificate(r))
             return code;
-        range left = {{-INFINITY, INFINITY}, {NNQP_OPTIMAL, NNQP_OPTIMAL}};
-        cut(&left, margin_of(f, r), r->status);
-        distance = lesser(distance, fabs(left.end[side] - t));
-        if (distance <= CUT_ACCURACY * scale) {
-            *verdict = r->status;
-            break;
-        }
+        distance = lesser(distance, distance_to_cut(f, r, t, side));
+        if (distance <= CUT_ACCURACY * scale)
+            claim->status = r->status;
         distance /= CLOSER;
     }
     return NNQP_OK;

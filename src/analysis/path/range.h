@@ -18,8 +18,9 @@ void range_uncross(const family *f, range *r);
  * the last result, at the new `*t`. */
 nnqp_code range_find_solution(family *f, range *r, double *t, const result **out);
 
-/* Whether the solver proves that there is no solution past `t`, towards `limit`, `scale` being a
- * typical distance along the path. `*verdict` is NNQP_INACCURATE if it does not. */
-nnqp_code range_prove_end(family *f, double t, double limit, double scale, nnqp_status *verdict);
+/* Prove that there is no solution past `t`, towards `limit`: by the certificate that `claim` holds,
+ * or else by the solver's. Its status becomes the verdict, or NNQP_INACCURATE. `scale` is a typical
+ * distance along the path. */
+nnqp_code range_prove_end(family *f, double t, double limit, double scale, result *claim);
 
 #endif
