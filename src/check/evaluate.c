@@ -4,6 +4,7 @@
 #include "lib/dense/narrow.h"
 #include "lib/sizes.h"
 #include "lib/wide.h"
+#include "src/check/normal.h"
 
 /* The entries of a band of C, which stays in the first cache between two products. */
 enum { BAND_ENTRIES = 2048 };
@@ -171,7 +172,7 @@ static void add_narrow_band(evaluation *e, const nnqp_problem *p, const double *
     }
 }
 
-/* dual = C'W (Cx - d) + ridge x, reading C once. */
+/* dual = C'W (Cx - d), reading C once. */
 static void squares_gradient(evaluation *e, const nnqp_problem *p, const double *d, const point *at,
                              bool extended)
 {
@@ -195,6 +196,10 @@ static void squares_gradient(evaluation *e, const nnqp_problem *p, const double 
     }
     e->objective_size = sqrt(e->objective) * sqrt(e->objective_size);
     e->objective /= 2;
+}
+
+static void add_ridge(evaluation *e, const nnqp_problem *p, const point *at)
+{
     for (int j = 0; p->ridge > 0 && j < p->n; j++) {
         wide_add_product(p->ridge, at->x[j], at->x_low ? at->x_low[j] : 0, &e->dual.high[j],
                          &e->dual.low[j]);
@@ -205,7 +210,11 @@ static void squares_gradient(evaluation *e, const nnqp_problem *p, const double 
 
 static void fit_gradient(evaluation *e, const nnqp_problem *p, const point *at, bool extended)
 {
-    squares_gradient(e, p, p->d, at, extended);
+    if (e->normal && !extended)
+        e->rounding *= normal_evaluate(e->normal, at->x, e);
+    else
+        squares_gradient(e, p, p->d, at, extended);
+    add_ridge(e, p, at);
     double low = p->r;
     for (int j = 0; j < p->n; j++) {
         if (p->q[j] == 0)
@@ -266,6 +275,7 @@ static double rounding_share(const evaluation *e, const nnqp_problem *p, bool ex
 
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended)
 {
+    e->rounding = rounding_share(e, problem, extended);
     multiply(e, &problem->A, at, extended, e->row, e->row_size);
     if (problem->least_squares)
         fit_gradient(e, problem, at, extended);
@@ -273,7 +283,6 @@ void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool 
         quadratic_gradient(e, problem, at, extended);
     copy_values(e->cost_size, e->dual_size, problem->n);
     add_forces(e, problem, at, extended);
-    e->rounding = rounding_share(e, problem, extended);
 }
 
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v)
@@ -284,6 +293,7 @@ void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double
         squares_gradient(e, problem, NULL, &at, true);
     else
         multiply(e, &problem->P, &at, true, e->dual, e->dual_size);
+    add_ridge(e, problem, &at);
     for (int j = 0; j < problem->n; j++)
         wide_normalise(&e->dual.high[j], &e->dual.low[j]);
     for (int i = 0; i < problem->A.rows; i++)

@@ -18,6 +18,7 @@ typedef struct {
     wide_vector misfit; /* W (Cx - d) */
     double *misfit_size;
     double *scratch;
+    struct normal_equations *normal; /* if set, it stands for C, W and d in doubles */
     double objective, objective_size;
     double rounding; /* each quantity's error is at most this share of its size */
 } evaluation;

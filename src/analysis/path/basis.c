@@ -46,9 +46,11 @@ bool basis_create(basis *b, walk *w)
     const double entries =
         (double)(matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A) + count);
     *b = (basis){.walk = w, .factor = {.k = kernels_for(w->n)}};
-    b->most_members = (int)clamp(sqrt(MOST_FILL * entries), FEW_MEMBERS, MOST_MEMBERS);
-    double **const arrays[] = {&b->gradient,  &b->right,     &b->solution,     &b->scratch,
-                               &b->linear[0], &b->linear[1], &b->column.of[0], &b->column.of[1]};
+    b->factor.most =
+        fewer(w->count, (int)clamp(sqrt(MOST_FILL * entries), FEW_MEMBERS, MOST_MEMBERS));
+    double **const arrays[] = {&b->gradient,  &b->right,        &b->turned,
+                               &b->solution,  &b->scratch,      &b->linear[0],
+                               &b->linear[1], &b->column.of[0], &b->column.of[1]};
     enum { ARRAYS = sizeof arrays / sizeof *arrays };
     b->gradient = vector_filled(ARRAYS * count, 0);
     b->members = malloc(2 * count * sizeof *b->members);
@@ -104,7 +106,7 @@ static void complete(basis *b, pairs *p, double at_zero, double rate)
             j < 0 ? p->of[VALUE][i] - walk_row_value(w, i, p) : -b->gradient[j] - z[j];
         b->right[k] = residual / member_unit(b, i);
     }
-    bordered_solve(&b->factor, b->right, b->solution);
+    bordered_solve(&b->factor, b->right, b->turned, b->solution);
     clear_values(b->scratch, w->count);
     for (int k = 0; k < b->factor.count; k++) {
         const int i = b->members[k];
@@ -117,7 +119,7 @@ static void complete(basis *b, pairs *p, double at_zero, double rate)
                 i < w->m ? walk_row_value(w, i, p) : -b->gradient[i - w->m];
 }
 
-static bool append_member(basis *b, int i)
+static bool append_member(basis *b, int i, const double *turned)
 {
     const walk *w = b->walk;
     const nnqp_problem *p = &w->family->at;
@@ -142,7 +144,7 @@ static bool append_member(basis *b, int i)
         b->right[k] = entry / member_unit(b, i) / member_unit(b, other);
     }
     b->position[i] = last;
-    return bordered_append(&b->factor, b->right);
+    return bordered_append(&b->factor, b->right, turned);
 }
 
 static void remove_member(basis *b, int i)
@@ -154,14 +156,14 @@ static void remove_member(basis *b, int i)
 }
 
 /* Exchange the given and the following quantity of a constraint. */
-static motion_outcome flip(basis *b, int i)
+static motion_outcome flip(basis *b, int i, const double *turned)
 {
     b->pivots++;
     if (b->position[i] >= 0)
         remove_member(b, i);
-    else if (b->factor.count == b->most_members)
+    else if (b->factor.count == b->factor.most)
         return MOTION_LOST;
-    else if (!append_member(b, i))
+    else if (!append_member(b, i, turned))
         return MOTION_NO_MEMORY;
     return MOTION_FOUND;
 }
@@ -186,17 +188,18 @@ motion_outcome basis_start(basis *b)
     const walk *w = b->walk;
     if (count_waiting(b) > 0)
         clear_members(b);
-    if (count_waiting(b) > b->most_members)
+    if (count_waiting(b) > b->factor.most)
         return MOTION_LOST;
     for (int k = w->m; k < 2 * w->count; k++) {
         const int i = k % w->count;
         if (!is_waiting(b, i))
             continue;
-        if (!append_member(b, i))
+        if (!append_member(b, i, NULL))
             return MOTION_NO_MEMORY;
         if (!(fabs(bordered_diagonal(&b->factor, b->position[i])) > SAFE_PIVOT))
             remove_member(b, i);
     }
+    b->reached = (blocker){.constraint = -1};
     b->point_wear = 0;
     b->motion_wear = INFINITY;
     return MOTION_FOUND;
@@ -209,15 +212,23 @@ static double size_of(const walk *w, const pairs *p)
     return larger(size[VALUE], size[MULTIPLIER]);
 }
 
+/* A small problem's point is computed afresh at every corner, which costs nothing that counts. */
 void basis_refresh_point(basis *b, double length, bool forced)
 {
     walk *w = b->walk;
     const double size = size_of(w, &w->at);
+    const bool is_at_corner = !forced && w->dt != 0 && b->reached.constraint >= 0;
     b->point_wear += size + length * size_of(w, &w->motion);
-    if (forced || b->point_wear > MOST_WEAR * size) {
+    if (forced || b->point_wear > MOST_WEAR * size || w->count <= FEW_MEMBERS) {
         complete(b, &w->at, 1, w->t);
         b->point_wear = 0;
+        const double rest = is_at_corner ? walk_length_to(w, b->reached) : INFINITY;
+        if (fabs(rest) < lesser(length, fabs(w->limit - w->t)))
+            walk_advance(w, rest);
+        else
+            b->reached.constraint = -1;
     }
+    b->reached.immediate = is_at_corner && b->reached.constraint >= 0;
 }
 
 /* The rounding of a solve with K, whose condition the diagonal of R hints at. */
@@ -269,7 +280,10 @@ static motion_outcome pivot_on(basis *b, int i)
     for (int kind = VALUE; kind <= MULTIPLIER; kind++)
         b->factor.k->axpy(w->count, factor, b->column.of[kind], w->motion.of[kind]);
     w->motion.of[follower][i] = wanted;
-    return flip(b, i);
+    /* The column's right-hand side was the border that K gains, up to its sign. */
+    const double sign = b->column.of[!follower][i] > 0 ? -1 : 1;
+    b->factor.k->scale(b->factor.count, sign, b->turned, b->turned);
+    return flip(b, i, b->turned);
 }
 
 /* Turn the corner that an immediate blocker stands at. Returns whether it now needs a flip. */
@@ -297,8 +311,8 @@ static motion_outcome jump_or_exchange(basis *b, int i, block_rule rule, blocker
     }
     if (!turn(b, *next))
         return MOTION_FOUND;
-    const motion_outcome first = flip(b, i);
-    return first == MOTION_FOUND ? flip(b, next->constraint) : first;
+    const motion_outcome first = flip(b, i, NULL);
+    return first == MOTION_FOUND ? flip(b, next->constraint, NULL) : first;
 }
 
 /* A tie is a linear complementarity problem among the pairs at corners. Taking the fastest blocker
@@ -312,7 +326,9 @@ motion_outcome basis_find_motion(basis *b, blocker *next)
         if (!(b->motion_wear <= MOST_WEAR * size_of(w, &w->motion)))
             compute_motion(b, w->limit > w->t ? 1 : -1);
         estimate_noise(b);
-        const blocker at = *next = walk_find_blocker(w, &w->motion, w->dt, rule);
+        if (step > 0 || !b->reached.immediate)
+            b->reached = walk_find_blocker(w, &w->motion, w->dt, rule);
+        const blocker at = *next = b->reached;
         if (!at.immediate)
             return isfinite(size_of(w, &w->motion)) ? MOTION_FOUND : MOTION_LOST;
         motion_outcome outcome = MOTION_FOUND;

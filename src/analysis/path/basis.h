@@ -19,15 +19,15 @@ typedef struct {
     walk *walk;
     hessian hessian;
     bordered_qr factor;
-    int most_members;
     int *members, *position; /* the constraint at each position in K, and back; -1 for none */
     pairs column;            /* the response to one given quantity */
     double *linear[2];       /* the gradient at x = 0: at t = 0, and its rate */
-    double *gradient, *right, *solution, *scratch;
+    double *gradient, *right, *turned, *solution, *scratch;
 
     /* The sizes of all that was added up to make the point, and the motion, since each was last
      * computed from the data. Their rounding errors are in proportion. */
     double point_wear, motion_wear;
+    blocker reached; /* the last one found; if `immediate`, the walk has come up to it */
     long pivots;
 } basis;
 

@@ -150,6 +150,20 @@ static step_outcome end_at_ray(tracer *tr)
     return claim->status == NNQP_INACCURATE ? STEP_LOST : end_with(tr, claim->status);
 }
 
+/* One point past the last corner shows which constraints leave there, and how x goes on. */
+static step_outcome end_at_infinity(tracer *tr)
+{
+    double size[2];
+    walk_sizes(tr->walk, &tr->walk->motion, size);
+    const bool moves = size[VALUE] > tr->walk->noise * size[MULTIPLIER];
+    const step_outcome outcome = move_and_record(tr, scale_of(tr));
+    if (outcome != STEP_TAKEN)
+        return outcome;
+    tr->out->moves_after = moves;
+    tr->out->points[tr->out->count - 1].is_spare = !moves;
+    return STEP_ENDED;
+}
+
 static step_outcome take_step(tracer *tr)
 {
     walk *w = tr->walk;
@@ -160,12 +174,7 @@ static step_outcome take_step(tracer *tr)
         return found == MOTION_LOST ? STEP_LOST : out_of_memory(tr);
     if (next.constraint >= 0 || (w->dt != 0 && isfinite(w->limit)))
         return move_and_record(tr, next.length);
-    if (w->dt != 0) {
-        const step_outcome outcome = move_and_record(tr, scale_of(tr));
-        tr->out->moves_after = outcome == STEP_TAKEN;
-        return outcome == STEP_TAKEN ? STEP_ENDED : outcome;
-    }
-    return end_at_ray(tr);
+    return w->dt != 0 ? end_at_infinity(tr) : end_at_ray(tr);
 }
 
 static step_outcome recover(tracer *tr)
@@ -285,6 +294,9 @@ static nnqp_code start(tracer *tr, range *r)
 
 static nnqp_code trace(tracer *tr, range r)
 {
+    normal_equations *normal = &tr->basis.hessian.normal;
+    if (normal->gram && !tr->family->rate[NNQP_D])
+        tr->family->check->at.normal = normal;
     range_uncross(tr->family, &r);
     nnqp_code code = start(tr, &r);
     if (code != NNQP_OK)
@@ -307,6 +319,7 @@ nnqp_code corners_trace(walk *w, double low, double high, path *out)
     const nnqp_code code = basis_create(&tr.basis, w) && result_create(&tr.point, w->n, w->m)
                                ? trace(&tr, (range){{low, high}, {NNQP_OPTIMAL, NNQP_OPTIMAL}})
                                : FAIL_MEMORY(w->family->why);
+    w->family->check->at.normal = NULL;
     basis_free(&tr.basis);
     derivative_free(&tr.derivative);
     result_free(&tr.point);

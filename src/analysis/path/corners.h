@@ -5,7 +5,7 @@
 #include "src/analysis/path/walk.h"
 
 /* Append the ends and corners from `low` to `high`, in that order and not yet tidied. At an
- * infinite end there is one point past the last corner, and the path's `moves_` flag is set. */
+ * infinite end there is one point past the last corner. */
 nnqp_code corners_trace(walk *w, double low, double high, path *out);
 
 #endif

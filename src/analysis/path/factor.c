@@ -21,7 +21,7 @@ static bool grow(bordered_qr *f)
 {
     enum { LINE = ARENA_ALIGNMENT / sizeof(double) };
     bordered_qr larger = *f;
-    larger.capacity = 2 * f->capacity + LINE;
+    larger.capacity = fewer(4 * f->capacity + 3 * LINE, (f->most + LINE - 1) / LINE * LINE | LINE);
     const size_t entries = (size_t)larger.capacity * (size_t)larger.capacity;
     larger.q = aligned_alloc(ARENA_ALIGNMENT, 2 * entries * sizeof(double));
     if (!larger.q)
@@ -49,7 +49,7 @@ static void rotate_rows(const bordered_qr *f, int keep, int clear, double a, dou
     f->k->rotate(last - first, g, r_row(f, keep) + first, r_row(f, clear) + first);
 }
 
-bool bordered_append(bordered_qr *f, const double *column)
+bool bordered_append(bordered_qr *f, const double *column, const double *turned)
 {
     if (f->count == f->capacity && !grow(f))
         return false;
@@ -59,7 +59,7 @@ bool bordered_append(bordered_qr *f, const double *column)
     clear_values(q_row(f, last), last);
     q_row(f, last)[last] = 1;
     for (int i = 0; i < last; i++) {
-        r_row(f, i)[last] = f->k->dot(last, q_row(f, i), column);
+        r_row(f, i)[last] = turned ? turned[i] : f->k->dot(last, q_row(f, i), column);
         q_row(f, i)[last] = 0;
         rotate_rows(f, i, last, r_row(f, i)[i], bottom[i], i, f->count);
     }
@@ -88,17 +88,36 @@ void bordered_remove(bordered_qr *f, int position)
     f->count = last;
 }
 
-void bordered_solve(const bordered_qr *f, const double *b, double *x)
+/* A few unknowns at a time: one product with those already found, then a small triangle. */
+static void substitute_back(const bordered_qr *f, double *x)
 {
-    f->k->multiply(&(panel){f->count, f->count, f->q, (size_t)f->capacity, false}, b, x);
-    for (int i = f->count - 1; i >= 0; i--) {
-        const double *row = r_row(f, i);
-        x[i] = (x[i] - f->k->dot(f->count - i - 1, row + i + 1, x + i + 1)) / row[i];
+    enum { BLOCK = 8 };
+    for (int end = f->count; end > 0; end -= BLOCK) {
+        const int first = more(end - BLOCK, 0);
+        const panel right = {end - first, f->count - end, r_row(f, first) + end,
+                             (size_t)f->capacity, false};
+        double known[BLOCK] = {0};
+        if (right.cols > 0)
+            f->k->multiply(&right, x + end, known);
+        for (int i = end - 1; i >= first; i--) {
+            const double *row = r_row(f, i), inverse = 1 / row[i];
+            double sum = x[i] - known[i - first];
+            for (int j = end - 1; j > i; j--)
+                sum -= row[j] * x[j];
+            x[i] = sum * inverse;
+        }
     }
+}
+
+void bordered_solve(const bordered_qr *f, const double *b, double *turned, double *x)
+{
+    f->k->multiply(&(panel){f->count, f->count, f->q, (size_t)f->capacity, false}, b, turned);
+    copy_values(x, turned, f->count);
+    substitute_back(f, x);
 }
 
 void bordered_free(bordered_qr *f)
 {
     free(f->q);
-    *f = (bordered_qr){.k = f->k};
+    *f = (bordered_qr){0};
 }

@@ -1,6 +1,6 @@
 /* The QR factorisation of a symmetric matrix K that gains and loses a row and column at a time.
  * Rotations keep it backward stable whatever the inertia of K, and K may be singular between two
- * updates. Each update and each solve takes O(count^2) operations. Start from {.k = kernels}. */
+ * updates. Each update and each solve takes O(count^2) operations. Start with `k` and `most`. */
 #ifndef SRC_ANALYSIS_PATH_FACTOR_H
 #define SRC_ANALYSIS_PATH_FACTOR_H
 
@@ -8,17 +8,18 @@
 
 typedef struct {
     const kernels *k;
-    int count, capacity;
-    double *q; /* Q', by rows `capacity` apart: Q'K = R */
+    int count, capacity, most; /* `most` is a bound on the count */
+    double *q;                 /* Q', by rows `capacity` apart: Q'K = R */
     double *r;
 } bordered_qr;
 
-/* Border K with `column`, whose last entry is the new diagonal. False when memory is short. */
-bool bordered_append(bordered_qr *f, const double *column);
+/* Border K with `column`, whose last entry is the new diagonal. `turned` is Q' times the
+ * others, or NULL. False when memory is short. */
+bool bordered_append(bordered_qr *f, const double *column, const double *turned);
 void bordered_remove(bordered_qr *f, int position);
 
-/* x = K^-1 b. */
-void bordered_solve(const bordered_qr *f, const double *b, double *x);
+/* turned = Q'b, and x = K^-1 b. */
+void bordered_solve(const bordered_qr *f, const double *b, double *turned, double *x);
 
 static inline double bordered_diagonal(const bordered_qr *f, int i)
 {

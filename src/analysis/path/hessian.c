@@ -1,10 +1,7 @@
 #include "src/analysis/path/hessian.h"
 
-#include "lib/arrays.h"
-#include "lib/dense/linalg.h"
+#include "lib/sizes.h"
 #include "src/problem/smooth.h"
-
-#include <stdlib.h>
 
 void add_row_multiple(const kernels *k, const matrix *a, int i, double factor, double *out)
 {
@@ -24,48 +21,28 @@ double row_times(const kernels *k, const matrix *a, int i, const double *x)
     return sum;
 }
 
-/* A block of rows at a time, so that their weighted copy stays in the cache. */
-static bool form_gram(hessian *h)
-{
-    enum { BLOCK = 128 };
-    const nnqp_problem *p = h->problem;
-    const size_t n = (size_t)p->n;
-    double *weighted = malloc(BLOCK * n * sizeof *weighted);
-    const bool allocated = weighted && matrix_create_dense(&h->gram, p->n, p->n);
-    for (int top = 0; allocated && top < p->C.rows; top += BLOCK) {
-        const double *rows = p->C.values + (size_t)top * n;
-        const int count = fewer(BLOCK, p->C.rows - top);
-        for (size_t i = 0; i < (size_t)count; i++)
-            h->k->scale(p->n, problem_weight(p, top + (int)i), rows + i * n, weighted + i * n);
-        h->k->gemm(&(product){p->n, p->n, count, 1, rows, 1, n, weighted, n, h->gram.values, n,
-                              true, PRODUCT_C_UPPER, 0});
-    }
-    for (size_t i = 0; allocated && i < n; i++)
-        for (size_t j = 0; j < i; j++)
-            h->gram.values[i * n + j] = h->gram.values[j * n + i];
-    free(weighted);
-    return allocated;
-}
-
 bool hessian_create(hessian *h, const nnqp_problem *problem)
 {
     *h = (hessian){.k = kernels_for(problem->n), .problem = problem};
     const bool is_tall = problem->least_squares && problem->n <= 2.0 * problem->C.rows;
-    return !is_tall || problem->C.start || form_gram(h);
+    return !is_tall || problem->C.start || normal_create(&h->normal, problem);
 }
 
 void hessian_free(hessian *h)
 {
-    matrix_free(&h->gram);
+    normal_free(&h->normal);
 }
 
-void hessian_add_product(const hessian *h, const double *x, double *out)
+void hessian_add_product(hessian *h, const double *x, double *out)
 {
     const nnqp_problem *p = h->problem;
-    const matrix *whole = p->least_squares ? &h->gram : &p->P;
-    for (int j = 0; j < whole->rows; j++)
-        add_row_multiple(h->k, whole, j, x[j], out);
-    for (int i = 0; whole->rows == 0 && i < p->C.rows; i++)
+    for (int j = 0; j < p->P.rows; j++)
+        if (x[j] != 0)
+            add_row_multiple(h->k, &p->P, j, x[j], out);
+    if (h->normal.gram)
+        normal_add_product(&h->normal, x, out);
+    const bool needs_rows = p->least_squares && !h->normal.gram && largest_size(p->n, x) > 0;
+    for (int i = 0; needs_rows && i < p->C.rows; i++)
         add_row_multiple(h->k, &p->C, i, problem_weight(p, i) * row_times(h->k, &p->C, i, x), out);
     if (p->ridge > 0)
         h->k->axpy(p->n, p->ridge, x, out);

@@ -2,13 +2,12 @@
 #ifndef SRC_ANALYSIS_PATH_HESSIAN_H
 #define SRC_ANALYSIS_PATH_HESSIAN_H
 
-#include "lib/kernels/kernels.h"
-#include "src/problem/problem.h"
+#include "src/check/normal.h"
 
 typedef struct {
     const kernels *k;
     const nnqp_problem *problem;
-    matrix gram; /* C'WC, if that is formed; else it has no rows */
+    normal_equations normal; /* its `gram` is NULL unless they are formed */
 } hessian;
 
 /* Form C'WC, where products with it are cheaper than with C. False when memory is short. */
@@ -16,7 +15,7 @@ bool hessian_create(hessian *h, const nnqp_problem *problem);
 void hessian_free(hessian *h);
 
 /* out += H x. Zeros in x save their share of the work, unless C stands for H. */
-void hessian_add_product(const hessian *h, const double *x, double *out);
+void hessian_add_product(hessian *h, const double *x, double *out);
 
 void hessian_diagonal(const nnqp_problem *problem, double *out);
 

@@ -89,7 +89,7 @@ static nnqp_code trace_corners(walk *w, const path_request *r, path *out)
         points_reverse(out);
     if (!points_find_events(out, w))
         return FAIL_MEMORY(w->family->why);
-    points_trim(out, w);
+    points_trim(out);
     return NNQP_OK;
 }
 

@@ -40,7 +40,9 @@ typedef struct {
     path_event *events;
     int event_count;
 
+    /* For the tracing. */
     unsigned char *touches; /* for each constraint, bit s is set if it is at side s */
+    bool is_spare;          /* it lies past the last corner, and x stays */
 } path_point;
 
 /* In the order from `from` to `to`. Where x jumps, two points share a parameter. If no parameter

@@ -152,6 +152,8 @@ static bool is_repeated(const path *p, const walk *w, int i)
            (gap_after(p, i) > 0 || has_same_x(w, a, b));
 }
 
+/* With no event at a point its neighbours lie on the same pieces, so the line between them is exact
+ * by convexity. Only a line that is to go on for ever must really be straight. */
 static bool is_passed(const path *p, const walk *w, int i)
 {
     const path_point *middle = &p->points[i], *a = middle - 1, *b = middle + 1;
@@ -161,7 +163,8 @@ static bool is_passed(const path *p, const walk *w, int i)
     for (int c = 0; c < w->count; c++)
         if (middle->touches[c] & ~(a->touches[c] & b->touches[c]))
             return false;
-    return lies_between(w, a, middle, b, before / (before + after));
+    const bool goes_on = (i == 1 && p->moves_before) || (i == p->count - 2 && p->moves_after);
+    return !goes_on || lies_between(w, a, middle, b, before / (before + after));
 }
 
 void points_tidy(path *p, const walk *w)
@@ -216,15 +219,10 @@ bool points_find_events(path *p, const walk *w)
     return true;
 }
 
-void points_trim(path *p, const walk *w)
+void points_trim(path *p)
 {
-    for (int end = 0; end < 2; end++) {
-        const path_point *last = &p->points[p->count - 1];
-        if (p->moves_after && p->count > 1 && has_same_x(w, last - 1, last)) {
-            drop(p, p->count - 1);
-            p->moves_after = false;
-        }
-        p->moves_after &= p->count > 1;
-        points_reverse(p);
-    }
+    if (p->count > 1 && p->points[p->count - 1].is_spare)
+        drop(p, p->count - 1);
+    if (p->count > 1 && p->points[0].is_spare)
+        drop(p, 0);
 }

@@ -19,7 +19,7 @@ void points_tidy(path *p, const walk *w);
 
 bool points_find_events(path *p, const walk *w);
 
-/* At an infinite end the outermost point only shows how x goes on. Drop it if x stays. */
-void points_trim(path *p, const walk *w);
+/* Drop the spare points, once the events have been found. */
+void points_trim(path *p);
 
 #endif

@@ -169,13 +169,13 @@ void walk_start(walk *w, double t, double limit, const result *r)
 
 void walk_sizes(const walk *w, const pairs *p, double size[2])
 {
-    for (int kind = VALUE; kind <= MULTIPLIER; kind++) {
-        const double *values = p->of[kind], *unit = w->unit.of[kind];
-        double largest = 0;
-        for (int i = 0; i < w->count; i++)
-            largest = larger(largest, fabs(values[i]) * unit[i]);
-        size[kind] = largest;
+    double value = 0, multiplier = 0;
+    for (int i = 0; i < w->count; i++) {
+        value = larger(value, fabs(p->of[VALUE][i]) * w->unit.of[VALUE][i]);
+        multiplier = larger(multiplier, fabs(p->of[MULTIPLIER][i]) * w->unit.of[MULTIPLIER][i]);
     }
+    size[VALUE] = value;
+    size[MULTIPLIER] = multiplier;
 }
 
 /* Values are sums of multipliers and the other way round, so each kind has the rounding of a long
@@ -189,7 +189,7 @@ void walk_tolerances(const walk *w, double tolerance[2])
 }
 
 /* How far a pair is from that end of its piece, in units. */
-static double slack_of(const walk *w, int i, bool upward)
+static inline double slack_of(const walk *w, int i, bool upward)
 {
     const piece *p = &w->pieces[i];
     const double room = line_at(p->end[upward], w->t) - w->at.of[p->along][i];
@@ -274,9 +274,11 @@ blocker walk_find_blocker(const walk *w, const pairs *motion, double dt, block_r
         for (int upward = 0; upward < 2; upward++) {
             const double rate = motion->of[along][i] - dt * p->end[upward].rate;
             const double speed = (upward ? rate : -rate) * w->unit.of[along][i];
-            if (speed > s.noise && isfinite(p->end[upward].at_zero))
-                consider(&s, (blocker){.constraint = i, .upward = upward}, speed,
-                         slack_of(w, i, upward), tolerance[along]);
+            const double slack = slack_of(w, i, upward);
+            /* One test, which seldom passes, in place of two that no processor can predict. */
+            if ((speed > s.noise) & (slack - tolerance[along] < s.best.length * speed + DBL_MIN))
+                consider(&s, (blocker){.constraint = i, .upward = upward}, speed, slack,
+                         tolerance[along]);
         }
         const double drift = (motion->of[!along][i] - dt * p->level.rate) * w->unit.of[!along][i];
         if (fabs(drift) > s.noise)
@@ -284,6 +286,14 @@ blocker walk_find_blocker(const walk *w, const pairs *motion, double dt, block_r
                      fabs(drift), 0, tolerance[!along]);
     }
     return s.best;
+}
+
+double walk_length_to(const walk *w, blocker b)
+{
+    const piece *p = &w->pieces[b.constraint];
+    const line end = p->end[b.upward];
+    return (line_at(end, w->t) - w->at.of[p->along][b.constraint]) /
+           (w->motion.of[p->along][b.constraint] - w->dt * end.rate);
 }
 
 void walk_advance(walk *w, double length)

@@ -89,6 +89,9 @@ bool walk_is_at_end(const walk *w, int constraint, bool upward, const double tol
 typedef enum { BLOCK_FASTEST, BLOCK_FIRST, BLOCK_LATER /* pass over them */ } block_rule;
 blocker walk_find_blocker(const walk *w, const pairs *motion, double dt, block_rule rule);
 
+/* The length of the walk's motion to a blocker, negative if that has been passed. */
+double walk_length_to(const walk *w, blocker b);
+
 /* Move by `length` times the motion; to the limit if that is infinite. */
 void walk_advance(walk *w, double length);
 
