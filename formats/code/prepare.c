@@ -193,10 +193,9 @@ static bool allocate(preparation *p)
         if (!c->start || !c->index)
             return false;
     }
-    /* The kernels may read a vector's width beyond a row. */
     c->A = vector_filled((size_t)c->entries + 1, 0);
-    c->T = p->upper = vector_filled(n * n + PADDED_COLUMNS, 0);
-    p->work = vector_filled(n * n + PADDED_COLUMNS, 0);
+    c->T = p->upper = vector_filled(n * n, 0);
+    p->work = vector_filled(n * n, 0);
     c->G = vector_filled(n * (size_t)c->targets + 1, 0);
     c->scale = vector_filled(m + n, 1);
     return c->A && c->T && p->work && c->G && c->scale && store_vectors(p->user, c);

@@ -16,6 +16,7 @@ from pathlib import Path
 import daqp
 import experiments
 import matrices
+import paths
 import races
 import shell
 from peers import PEERS
@@ -24,7 +25,7 @@ from session import TOLERANCE, Session, WrongAnswer
 PARTS: dict[str, Callable[[Session], None]] = {
     part.__name__: part
     for part in (
-        *(races.dense, races.jobs, races.rate, races.sparse),
+        *(races.dense, races.jobs, races.rate, races.sparse, paths.paths),
         *(shell.batch, shell.columns, shell.warm, matrices.matrices, shell.drift),
         *(shell.startup, shell.threads, shell.memory),
         *(experiments.worst, experiments.updates, experiments.aircraft),

@@ -32,7 +32,9 @@ static bool grow(bordered_qr *f)
         copy_values(r_row(&larger, i) + i, r_row(f, i) + i, f->count - i);
     }
     free(f->q);
-    *f = larger;
+    f->q = larger.q;
+    f->r = larger.r;
+    f->capacity = larger.capacity;
     return true;
 }
 
