@@ -1,12 +1,16 @@
-# Reads frontier.tsv from frontier.sh:  gnuplot docs/examples/frontier.gp
+# Reads frontier.tsv, the path of l.return in portfolio.json:  gnuplot docs/examples/frontier.gp
 set terminal pngcairo size 900,340 font "sans,10"
 set output "frontier.png"
 load "docs/examples/style.gp"
 set multiplot layout 1,2
 
+# The shares are straight between corners, but the risk is not: its line needs --steps.
 set xlabel "risk, %"
 set ylabel "expected return, %"
-plot "frontier.tsv" using 2:1 with lines linetype 1 title "efficient frontier"
+set yrange [1.5:9.3]
+plot "< nnqp path docs/examples/portfolio.json --vary l.return=1.5:9 --steps 100" \
+         using (sqrt(2 * $2)):1 with lines linetype 1 title "efficient frontier", \
+     "frontier.tsv" using (sqrt(2 * $2)):1 with points linetype 1 pointtype 7 title "corners"
 
 set xlabel "expected return, %"
 set ylabel "share"
