@@ -16,10 +16,12 @@
 #include "formats/keys/fields.h"
 #include "formats/update.h"
 
+enum { RESULT_SLOTS = 7 };
+
 /* Found once, when the module is imported. */
 typedef struct {
-    PyObject *error, *plain, *matrix; /* of nnqp._values */
-    PyObject *result, *result_slots;  /* of nnqp._result */
+    PyObject *error, *plain, *matrix;       /* of nnqp._values */
+    PyObject *result, *slots[RESULT_SLOTS]; /* nnqp.Result, and its descriptors */
     PyObject *statuses[NNQP_UNSOLVED + 1];
 } imports;
 
@@ -38,6 +40,11 @@ static inline Py_ssize_t keyword_count(keywords keys)
 
 /* Whether `code` is NNQP_OK. If not, raise nnqp.Error with the message, or MemoryError. */
 bool succeeded(nnqp_code code, const char *message);
+
+static inline bool require(bool holds, const char *message)
+{
+    return succeeded(holds ? NNQP_OK : NNQP_INVALID, message);
+}
 
 /* fields.c: append a keyword argument to a list, as a reader does with a key of a file. */
 bool fields_add_object(field_list *list, PyObject *key, PyObject *value);

@@ -2,6 +2,7 @@
 #include "cli/python/bridge.h"
 
 #include "formats/size_limits.h"
+#include "lib/pages.h"
 #include "src/api/arrays.h"
 
 typedef enum { TAKEN, RAISED, NOT_PLAIN } taking;
@@ -27,10 +28,12 @@ static taking take_array(field *f, PyArrayObject *array)
         return TAKEN;
     if (!shape_within_limits((double)rows, (double)cols, true))
         return taken_unless_short(field_refuse(f, NULL, BEYOND_LIMITS) == NNQP_OK);
-    matrix copy;
-    if (!matrix_copy(&copy, &(matrix){(int)rows, (int)cols, .values = PyArray_DATA(array)}))
+    const size_t size = (size_t)rows * (size_t)cols * sizeof(double);
+    double *values = prefer_huge_pages(malloc(size), size);
+    if (!values)
         return taken_unless_short(false);
-    field_set_matrix(f, &copy);
+    memcpy(values, PyArray_DATA(array), size);
+    field_set_matrix(f, &(matrix){(int)rows, (int)cols, .values = values});
     f->flat = rank < 2;
     return TAKEN;
 }

@@ -27,8 +27,8 @@ static bool takes(Py_ssize_t count, Py_ssize_t wanted)
 static bool open_single(session *s, keywords keys, int depth)
 {
     return session_open(s, keys, depth) &&
-           succeeded(s->source.problem->d_columns > 1 ? NNQP_INVALID : NNQP_OK,
-                     "d has several columns, each a problem: use nnqp.solve_columns");
+           require(s->source.problem->d_columns == 1,
+                   "d has several columns, each a problem: use nnqp.solve_columns");
 }
 
 static PyObject *solve(PyObject *Py_UNUSED(module), PyObject *const *given, Py_ssize_t count,
@@ -143,8 +143,11 @@ static PyObject *read_file(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     const char *path;
     read_options options = {0};
-    if (!PyArg_ParseTuple(arguments, "yz", &path, &options.convention))
+    int intercept;
+    if (!PyArg_ParseTuple(arguments, "yzzp", &path, &options.convention, &options.response,
+                          &intercept))
         return NULL;
+    options.intercept = intercept;
     failure why;
     read_settings *settings;
     reading file = {0};
@@ -196,8 +199,13 @@ static bool import_all(void)
     bool ok = _import_array() == 0 && import(&imported.error, "nnqp._values", "Error") &&
               import(&imported.plain, "nnqp._values", "plain") &&
               import(&imported.matrix, "nnqp._values", "matrix") &&
-              import(&imported.result, "nnqp._result", "Result") &&
-              import(&imported.result_slots, "nnqp._result", "SLOTS");
+              import(&imported.result, "nnqp._result", "Result");
+    static const char *const slots[RESULT_SLOTS] = {"status",    "x",           "y",       "z",
+                                                    "objective", "certificate", "_details"};
+    for (int k = 0; ok && k < RESULT_SLOTS; k++) {
+        imported.slots[k] = PyObject_GetAttrString(imported.result, slots[k]);
+        ok = imported.slots[k] != NULL;
+    }
     for (nnqp_status status = 0; ok && status <= NNQP_UNSOLVED; status++) {
         imported.statuses[status] = PyUnicode_InternFromString(nnqp_status_name(status));
         ok = imported.statuses[status] != NULL;

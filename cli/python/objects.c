@@ -144,11 +144,11 @@ static PyObject *certificate_object(const nnqp_solver *solver)
                          output_object(solver, NNQP_CERTIFICATE_Z));
 }
 
-/* Takes `value`. The slots are numbered as _result.SLOTS lists them. */
+/* Takes `value`. The slots are numbered as import_all lists them. */
 static bool fill(PyObject *object, int slot, PyObject *value)
 {
-    const bool ok = value && PyObject_SetAttr(object, PyTuple_GET_ITEM(imported.result_slots, slot),
-                                              value) == 0;
+    PyObject *descriptor = imported.slots[slot];
+    const bool ok = value && Py_TYPE(descriptor)->tp_descr_set(descriptor, object, value) == 0;
     Py_XDECREF(value);
     return ok;
 }

@@ -8,13 +8,16 @@
 /* Seconds between looks for Ctrl-C. Each takes the lock, which may cost 5 ms when others run. */
 #define LOOK_INTERVAL 0.1
 
+/* With fewer variables and rows than this, a solve ends long before the first look. */
+enum { WORTH_WATCHING = 100 };
+
 enum { SHORTEST_OPTION = sizeof "form" - 1 };
 
 /* Keyword arguments, sorted. The objects are borrowed, and NULL where absent. */
 typedef struct {
     field_list fields;
     PyObject *options[SOLVER_OPTIONS];
-    PyObject *convention;
+    PyObject *convention, *subject_to;
 } arguments;
 
 static PyObject **option_slot(arguments *a, const char *name)
@@ -22,7 +25,9 @@ static PyObject **option_slot(arguments *a, const char *name)
     for (int option = 0; option < SOLVER_OPTIONS; option++)
         if (strcmp(name, option_name(option)) == 0)
             return &a->options[option];
-    return strcmp(name, "convention") == 0 ? &a->convention : NULL;
+    return strcmp(name, "convention") == 0   ? &a->convention
+           : strcmp(name, "subject_to") == 0 ? &a->subject_to
+                                             : NULL;
 }
 
 /* The notes of scipy.io.loadmat, such as __header__, are passed over. */
@@ -91,25 +96,61 @@ bool warn_about(const nnqp_problem *problem, int depth)
     return true;
 }
 
-static bool assemble(arguments *a, reading *out)
+/* `texts` gets the constraints. It and the arguments must outlive the settings. */
+static bool make_settings(const arguments *a, field_list *texts, read_settings **out)
 {
-    amendments amend = *settings_amendments(NULL);
+    read_options options = {0};
     if (a->convention) {
-        const char *name = PyUnicode_AsUTF8(a->convention);
-        amend.forced = name ? convention_named(name) : CONVENTION_COUNT;
-        if (amend.forced == CONVENTION_COUNT) {
+        options.convention = PyUnicode_AsUTF8(a->convention);
+        if (!options.convention || convention_named(options.convention) == CONVENTION_COUNT) {
             PyErr_Clear();
             PyErr_Format(imported.error, "convention is %R, not one of %s", a->convention,
                          convention_list);
             return false;
         }
     }
+    if (a->subject_to) {
+        PyObject *key = PyUnicode_FromString("subject_to");
+        const bool taken = key && fields_add_object(texts, key, a->subject_to);
+        Py_XDECREF(key);
+        if (!taken ||
+            !require(texts->items->kind == FIELD_TEXTS || texts->items->kind == FIELD_EMPTY,
+                     "subject_to must be a text, or a list of them"))
+            return false;
+        options.constraints = (const char *const *)texts->items->texts.items;
+        options.constraint_count = texts->items->texts.count;
+    }
     failure why;
-    PyThreadState *paused = PyEval_SaveThread();
-    const nnqp_code code = assemble_problem(&a->fields, &amend, &out->problem, &out->keys, &why);
-    PyEval_RestoreThread(paused);
-    return succeeded(code, why.message) &&
-           (out->problem->warning_count == 0 || knows_every_key(&a->fields));
+    return succeeded(read_settings_create(out, &options, &why), why.message);
+}
+
+/* The key marks a column that is there already, where a caller may expect it to add one. */
+static bool has_its_intercept(const nnqp_problem *p)
+{
+    for (int i = 1; p->intercept && i < p->C.rows; i++)
+        if (matrix_entry(&p->C, i, 0) != matrix_entry(&p->C, 0, 0))
+            return false;
+    return true;
+}
+
+static bool assemble(arguments *a, reading *out)
+{
+    read_settings *asked = NULL;
+    field_list texts = {0};
+    failure why;
+    const bool ok = (!(a->convention || a->subject_to) || make_settings(a, &texts, &asked)) &&
+                    succeeded(assemble_problem(&a->fields, settings_amendments(asked),
+                                               &out->problem, &out->keys, &why),
+                              why.message);
+    read_settings_free(asked);
+    fields_free(&texts);
+    return ok && (out->problem->warning_count == 0 || knows_every_key(&a->fields)) &&
+           (has_its_intercept(out->problem) ||
+            succeeded(problem_warn(out->problem,
+                                   "intercept adds no column, and the first of C is not constant")
+                          ? NNQP_OK
+                          : NNQP_NO_MEMORY,
+                      NULL));
 }
 
 static bool look_for_signal(const progress *now, void *context)
@@ -129,6 +170,9 @@ static bool create_solver(session *s)
     s->solver = nnqp_solver_create(s->source.problem);
     if (!s->solver)
         return succeeded(NNQP_NO_MEMORY, NULL);
+    const nnqp_problem *p = s->source.problem;
+    if (p->n + (double)p->A.rows + p->C.rows < WORTH_WATCHING)
+        return true;
     settings watched = settings_default();
     watched.observe = look_for_signal;
     watched.observer_context = s;
@@ -169,9 +213,10 @@ static bool update_data(session *s, field_list *fields)
 bool session_update(session *s, keywords keys)
 {
     arguments a = {0};
-    const bool ok = sort_arguments(keys, &a) &&
-                    succeeded(a.convention ? NNQP_INVALID : NNQP_OK, "convention cannot change") &&
-                    set_options(s->solver, &a) && update_data(s, &a.fields);
+    const bool ok =
+        sort_arguments(keys, &a) &&
+        require(!a.convention && !a.subject_to, "convention and subject_to cannot change") &&
+        set_options(s->solver, &a) && update_data(s, &a.fields);
     fields_free(&a.fields);
     return ok;
 }

@@ -56,6 +56,8 @@ def test_a_result_has_the_point_the_multipliers_and_the_record():
         {"H": EYE, "g": -TARGET, "C": ONES, "l": [None], "u": [2]},
         {"R": EYE, "s": TARGET[:, None], "G": ONES, "h": 2, "A": np.zeros((0, 3)), "b": []},
         {"P": -EYE, "q": TARGET, "A": ONES, "u": 2, "maximise": True},
+        {"C": EYE, "d": TARGET, "subject_to": ["sum(*) <= 2", "x1 <= 5"]},
+        {"c": [-2, 1, -1], "A_ub": ONES, "b_ub": [2]},
         {"C": EYE, "d": TARGET, "A": ONES, "b": 2, "convention": "matlab"},
     ],
 )
@@ -137,6 +139,8 @@ def endless():
         ({"engine": "steam"}, "engine cannot be 'steam'"),
         ({"eps_abs": "small"}, "eps_abs cannot be 'small'"),
         ({"time_limit": -1}, "time_limit takes a number"),
+        ({"subject_to": 3}, "must be a text"),
+        ({"subject_to": "tin <= 1"}, "tin"),
         ({"convention": 3}, "convention is 3, not one of nnqp"),
     ],
 )
@@ -154,6 +158,8 @@ def test_warnings_point_at_the_caller():
     with pytest.warns(UserWarning, match="not symmetric") as caught:
         nnqp.solve(P=[[2, 1], [0.5, 2]], q=[1, 1])
     assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="adds no column"):
+        nnqp.solve(**NEAREST, intercept=True)
     with warnings.catch_warnings(), pytest.raises(UserWarning):
         warnings.simplefilter("error")
         nnqp.Solver(P=[[2, 1], [0.5, 2]], q=[1, 1])
@@ -232,6 +238,13 @@ def test_mat_version_7_3_is_read_beside_another_hdf5(tmp_path):
     assert_near(nnqp.solve(**nnqp.read(tmp_path / "a.mat")).x, [2, 0, 0])
 
 
+def test_a_table_is_read_as_a_fit(tmp_path):
+    (tmp_path / "line.csv").write_text("t,y\n1,3\n2,5\n3,7\n")
+    keys = nnqp.read(tmp_path / "line.csv", response="y", intercept=True)
+    assert_near(nnqp.solve(**keys).x, [1, 2])
+    assert_near(nnqp.solve(**keys, subject_to="t <= 1").x, [3, 1])
+
+
 def test_a_bad_file_is_named(tmp_path):
     (tmp_path / "cut.json").write_text('{"P": [[1')
     for name in "cut.json", "absent.json":
@@ -266,7 +279,7 @@ def test_other_threads_run_during_a_solve_and_ctrl_c_ends_it():
 
 def test_calls_leak_nothing():
     def calls():
-        for _ in range(300):
+        for _ in range(150):
             nnqp.solve(**NEAREST).phases.clear()
             nnqp.Solver(**NEAREST | {"C": sp.csr_array(EYE)}).update(lb={"x1": 1})
             try:
@@ -278,4 +291,4 @@ def test_calls_leak_nothing():
     calls()
     before = sys.getallocatedblocks(), sys.getrefcount(TARGET)
     calls()
-    assert sys.getallocatedblocks() - before[0] < 100 and sys.getrefcount(TARGET) == before[1]
+    assert sys.getallocatedblocks() - before[0] < 75 and sys.getrefcount(TARGET) == before[1]

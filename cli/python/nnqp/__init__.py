@@ -5,7 +5,8 @@
 
 A problem is given by the keys of a problem file, in nnqp's convention or another tool's. A value
 is a number, a list, a NumPy array or a SciPy sparse matrix. Beside the keys may stand the options
-eps_abs, eps_rel, time_limit, max_iterations, threads, form, engine, guess and convention.
+eps_abs, eps_rel, time_limit, max_iterations, threads, form, engine, guess and convention, and
+subject_to, with constraints in the words of the command's --subject-to.
 """
 
 import os
@@ -56,9 +57,18 @@ class Solver:
         return _core.run(self._handle)
 
 
-def read(path: str | os.PathLike[str], *, convention: str | None = None) -> dict[str, Any]:
-    """The problem in a file of any format that the command reads, under nnqp's own keys."""
-    keys = _core.read(os.fsencode(path), convention)
+def read(
+    path: str | os.PathLike[str],
+    *,
+    convention: str | None = None,
+    response: str | None = None,
+    intercept: bool = False,
+) -> dict[str, Any]:
+    """The problem in a file of any format that the command reads, under nnqp's own keys.
+
+    A table is a fit of its column `response` to the others, and to a constant with `intercept`.
+    """
+    keys = _core.read(os.fsencode(path), convention, response, intercept)
     del keys["format"]
     return keys
 

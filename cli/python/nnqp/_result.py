@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-SLOTS = ("status", "x", "y", "z", "objective", "certificate", "_details")
-
 
 class Residuals(NamedTuple):
     primal: float
@@ -27,7 +25,7 @@ class Result:
     y runs over the two-sided rows, then the inequalities, then the equalities.
     """
 
-    __slots__ = SLOTS
+    __slots__ = ("status", "x", "y", "z", "objective", "certificate", "_details")
 
     status: str
     """optimal, infeasible, unbounded, nonconvex, limit or inaccurate"""
@@ -77,7 +75,7 @@ class Result:
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
         self._detail("engine")
-        return None, {slot: getattr(self, slot) for slot in SLOTS}
+        return None, {slot: getattr(self, slot) for slot in self.__slots__}
 
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, objective={self.objective!r}, x={self.x!r})"
