@@ -34,14 +34,14 @@ static inline void list_column(accumulator *a, int column)
 /* The rows of a convolution have no gaps, and each adds few columns to those of the one before. */
 static void add_row(accumulator *a, double multiple, matrix_row row)
 {
-    if (row.count == 0 || row.index[row.count - 1] - row.index[0] >= row.count) {
+    if (row.count == 0 || row_column(row, row.count - 1) - row_column(row, 0) >= row.count) {
         for (int e = 0; e < row.count; e++) {
-            list_column(a, row.index[e]);
-            a->values[row.index[e]] += multiple * row.values[e];
+            list_column(a, row_column(row, e));
+            a->values[row_column(row, e)] += multiple * row.values[e];
         }
         return;
     }
-    const int from = row.index[0], to = from + row.count;
+    const int from = row_column(row, 0), to = from + row.count;
     for (int column = from >= a->from && from < a->to ? a->to : from; column < to; column++)
         list_column(a, column);
     a->from = from;
@@ -89,7 +89,7 @@ gram_outcome gram_create_within(matrix *out, const matrix *P, const matrix *C,
             add_row(&a, 1, matrix_get_row(P, j));
         const matrix_row column = matrix_get_row(&columns, j);
         for (int e = 0; e < column.count; e++) {
-            const int i = column.index[e];
+            const int i = row_column(column, e);
             add_row(&a, column.values[e] * (weights ? weights[i] : 1), matrix_get_row(C, i));
         }
         if ((size_t)unsorted.start[j] + (size_t)a.count > room)

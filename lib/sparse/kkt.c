@@ -51,9 +51,9 @@ static bool is_riccati(kkt *k)
         const matrix_row row = matrix_get_row(&qp->K, k->factor.order[step]);
         double sum = 0;
         for (int e = 1; e < row.count; e++)
-            sum += row.values[e] * x[row.index[e]];
-        x[row.index[0]] = -sum / row.values[0];
-        holds = fabs(x[row.index[0]]) < 1 / FLOOR_START;
+            sum += row.values[e] * x[row_column(row, e)];
+        x[row_column(row, 0)] = -sum / row.values[0];
+        holds = fabs(x[row_column(row, 0)]) < 1 / FLOOR_START;
     }
     return holds;
 }

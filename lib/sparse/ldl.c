@@ -175,7 +175,7 @@ TEMPLATE void update_by_narrow(int width, const panel *a, const double *pivot, i
     const double *l = a->values;
     const size_t ld = a->ld;
     for (int j = 0; j < count; j++) {
-        double *out = target + place[j] * stride, u[NARROW];
+        double *out = target + place[j] * stride, u[NARROW] = {0};
         for (int k = 0; k < width; k++)
             u[k] = pivot[k] * l[(size_t)k * ld + (size_t)j];
         for (int i = j; i < a->cols; i++) {

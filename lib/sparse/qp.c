@@ -32,8 +32,8 @@ static void assemble(sparse_qp *qp, const matrix *H, const matrix *A)
         append(K, j, row);
         qp->curvature[j] = 0;
         for (int e = 0; e < row.count; e++) {
-            qp->curvature[j] += row.index[e] == j ? row.values[e] : 0;
-            qp->separable &= row.index[e] == j;
+            qp->curvature[j] += row_column(row, e) == j ? row.values[e] : 0;
+            qp->separable &= row_column(row, e) == j;
         }
         next[j] = K->start[j + 1] += next[j];
     }

@@ -10,7 +10,7 @@ void sides_create(side_list *out, const sparse_qp *qp, bundle *memory)
 {
     *out = (side_list){.qp = qp, .runs = BUNDLE_SCRATCH(memory, side_run, qp->size + 4)};
     BUNDLE_VECTORS(memory, 2 * (size_t)qp->size, &out->slack, &out->multiplier, &out->inverse,
-                   &out->miss, &out->aim, &out->slack_step, &out->multiplier_step);
+                   &out->miss, &out->binds, &out->aim, &out->slack_step, &out->multiplier_step);
 }
 
 static const double *bounds_of(const sparse_qp *qp, int sign)
@@ -191,27 +191,38 @@ pair sides_step(side_list *s, const newton_step *newton)
     return step_runs(*s, *newton);
 }
 
-/* Tapia's indicator: of a slack and its multiplier, the one that ends at zero falls faster. */
+/* Tapia's indicator: of a slack and its multiplier, the one that ends at zero falls faster. Sets
+ * s.binds to 1 or 0. */
+VECTORISED double find_binding(const side_list s, pair length, pair scale)
+{
+    double doubtful = 0;
+#pragma omp simd reduction(+ : doubtful)
+    for (int i = 0; i < s.count; i++) {
+        const double slack = s.slack[i], multiplier = s.multiplier[i];
+        const double slack_kept = slack * (multiplier - length.dual * s.multiplier_step[i]);
+        const double multiplier_kept = multiplier * (slack - length.primal * s.slack_step[i]);
+        const bool unsure =
+            larger(slack_kept, multiplier_kept) <= CLEAR_LEAD * lesser(slack_kept, multiplier_kept);
+        const double by_size = slack * scale.dual - multiplier * scale.primal;
+        s.binds[i] = (unsure ? by_size : slack_kept - multiplier_kept) < 0 ? 1 : 0;
+        doubtful += unsure ? 1 : 0;
+    }
+    return doubtful;
+}
+
 int sides_guess(const side_list *list, pair length, pair scale, signed char *restrict active)
 {
     const side_list s = *list;
+    const double doubtful = find_binding(s, length, scale);
     memset(active, 0, (size_t)s.qp->size);
-    int doubtful = 0;
     for (int run = 0; run < s.run_count; run++) {
         const side_run r = s.runs[run];
-        for (int k = r.node, i = r.side; k < r.node + r.count; k++, i++) {
-            const double slack = s.slack[i], multiplier = s.multiplier[i];
-            const double slack_kept = slack * (multiplier - length.dual * s.multiplier_step[i]);
-            const double multiplier_kept = multiplier * (slack - length.primal * s.slack_step[i]);
-            const bool unsure = (slack_kept <= CLEAR_LEAD * multiplier_kept) &
-                                (multiplier_kept <= CLEAR_LEAD * slack_kept);
-            const bool binds = unsure ? slack * scale.dual < multiplier * scale.primal
-                                      : slack_kept < multiplier_kept;
-            const bool nearer =
-                !active[k] || 2 * (slack + s.miss[i]) < s.qp->upper[k] - s.qp->lower[k];
-            active[k] = (signed char)((binds & nearer) ? r.sign : active[k]);
-            doubtful += unsure;
-        }
+        for (int k = r.node, i = r.side; k < r.node + r.count; k++, i++)
+            if (!active[k])
+                active[k] = (signed char)(r.sign * (int)s.binds[i]);
+            else if (s.binds[i] > 0 &&
+                     2 * (s.slack[i] + s.miss[i]) < s.qp->upper[k] - s.qp->lower[k])
+                active[k] = (signed char)r.sign;
     }
-    return doubtful;
+    return (int)doubtful;
 }

@@ -26,6 +26,7 @@ typedef struct {
     double *inverse;            /* of the slack */
     double *miss;               /* the distance to the bound, less the slack */
     double *aim, *slack_step, *multiplier_step;
+    double *binds; /* scratch */
 } side_list;
 
 /* The KKT system's right-hand side and solution, and what a row's value moves for a unit of its

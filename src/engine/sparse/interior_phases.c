@@ -3,7 +3,8 @@
 #include "src/engine/sparse/search.h"
 
 /* Polishing is first tried at the error FIRST_POLISH, and again each time the error has fallen by
- * NEXT_POLISH; earlier by the factor WHEN_SURE if no bound is in doubt. It costs about one step. */
+ * NEXT_POLISH; the first comes earlier by the factor WHEN_SURE if no bound is in doubt. It costs
+ * about one step. */
 #define FIRST_POLISH 1e-6
 #define NEXT_POLISH 1e-2
 #define WHEN_SURE 1e3
@@ -107,7 +108,7 @@ search_outcome interior_phase(search *s)
         keep_point(s);
         const bool sure = ip->error <= FIRST_POLISH * WHEN_SURE &&
                           interior_guess(ip, s->active, s->best.barrier) == 0;
-        if (ip->error <= s->path.polish_at * (sure ? WHEN_SURE : 1)) {
+        if (ip->error <= s->path.polish_at * (sure && s->path.polishes == 0 ? WHEN_SURE : 1)) {
             s->path.polish_at = lesser(s->path.polish_at, ip->error * NEXT_POLISH);
             begin_polish(s, false);
         }
