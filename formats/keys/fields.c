@@ -25,7 +25,7 @@ field *fields_add(field_list *list, const char *key)
 field *fields_find(const field_list *list, const char *key)
 {
     for (int i = 0; i < list->count; i++)
-        if (strcmp(list->items[i].key, key) == 0)
+        if (list->items[i].key[0] == key[0] && strcmp(list->items[i].key, key) == 0)
             return &list->items[i];
     return NULL;
 }

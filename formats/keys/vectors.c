@@ -20,28 +20,36 @@ static vector_span of_rows(const nnqp_problem *p, nnqp_vector which, int first, 
     return (vector_span){which, first, count, false, absent, "rows", names};
 }
 
-bool role_span(const nnqp_problem *p, key_role role, vector_span *out)
+static vector_span span_of_role(const nnqp_problem *p, key_role role)
 {
     const int equalities = p->A.rows - p->equality_rows;
     const int inequalities = equalities - p->inequality_rows;
-    const vector_span spans[ROLE_COUNT] = {
-        [ROLE_LINEAR] = of_variables(p, NNQP_Q, 0),
-        [ROLE_CONSTANT] = {NNQP_R, 0, 1, .counted = "constant"},
-        [ROLE_TARGET] = {NNQP_D, 0, p->C.rows, .counted = "rows to fit"},
-        [ROLE_WEIGHTS] = {NNQP_WEIGHTS, 0, p->C.rows, .absent = 1, .counted = "rows to fit"},
-        [ROLE_RIDGE] = {NNQP_RIDGE, 0, 1, .counted = "ridge"},
-        [ROLE_ROWS_LOWER] = of_rows(p, NNQP_L, 0, inequalities),
-        [ROLE_ROWS_UPPER] = of_rows(p, NNQP_U, 0, inequalities),
-        [ROLE_INEQUALITIES_LOWER] = of_rows(p, NNQP_L, inequalities, p->inequality_rows),
-        [ROLE_INEQUALITIES_UPPER] = of_rows(p, NNQP_U, inequalities, p->inequality_rows),
-        [ROLE_EQUALITIES_VALUE] = of_rows(p, NNQP_U, equalities, p->equality_rows),
-        [ROLE_LOWER] = of_variables(p, NNQP_LB, -INFINITY),
-        [ROLE_UPPER] = of_variables(p, NNQP_UB, INFINITY),
-        [ROLE_LASSO] = of_variables(p, NNQP_LASSO, 0),
-        [ROLE_SMOOTH] = {NNQP_SMOOTH, 0, 1, .counted = "smooth"},
-        [ROLE_SOFT] = of_rows(p, NNQP_SOFT, 0, p->A.rows),
-    };
-    *out = spans[role];
+    // clang-format off
+    switch (role) {
+    case ROLE_LINEAR: return of_variables(p, NNQP_Q, 0);
+    case ROLE_CONSTANT: return (vector_span){NNQP_R, 0, 1, .counted = "constant"};
+    case ROLE_TARGET: return (vector_span){NNQP_D, 0, p->C.rows, .counted = "rows to fit"};
+    case ROLE_WEIGHTS:
+        return (vector_span){NNQP_WEIGHTS, 0, p->C.rows, .absent = 1, .counted = "rows to fit"};
+    case ROLE_RIDGE: return (vector_span){NNQP_RIDGE, 0, 1, .counted = "ridge"};
+    case ROLE_ROWS_LOWER: return of_rows(p, NNQP_L, 0, inequalities);
+    case ROLE_ROWS_UPPER: return of_rows(p, NNQP_U, 0, inequalities);
+    case ROLE_INEQUALITIES_LOWER: return of_rows(p, NNQP_L, inequalities, p->inequality_rows);
+    case ROLE_INEQUALITIES_UPPER: return of_rows(p, NNQP_U, inequalities, p->inequality_rows);
+    case ROLE_EQUALITIES_VALUE: return of_rows(p, NNQP_U, equalities, p->equality_rows);
+    case ROLE_LOWER: return of_variables(p, NNQP_LB, -INFINITY);
+    case ROLE_UPPER: return of_variables(p, NNQP_UB, INFINITY);
+    case ROLE_LASSO: return of_variables(p, NNQP_LASSO, 0);
+    case ROLE_SMOOTH: return (vector_span){NNQP_SMOOTH, 0, 1, .counted = "smooth"};
+    case ROLE_SOFT: return of_rows(p, NNQP_SOFT, 0, p->A.rows);
+    default: return (vector_span){0};
+    }
+    // clang-format on
+}
+
+bool role_span(const nnqp_problem *p, key_role role, vector_span *out)
+{
+    *out = span_of_role(p, role);
     out->equality = role == ROLE_EQUALITIES_VALUE;
     return out->counted != NULL;
 }
@@ -169,6 +177,10 @@ static nnqp_code fill_in_order(field *f, const vector_span *stretch, double *out
                             f->has_top_line && length == stretch->count - 1
                                 ? ": is its first line, taken for a header, meant as a number?"
                                 : "");
+    if (!fills && length > 0 && !f->numbers.start) {
+        memcpy(out, f->numbers.values, (size_t)length * sizeof *out);
+        return NNQP_OK;
+    }
     for (int i = 0; i < stretch->count; i++)
         out[i] = length == 0 ? stretch->absent : field_entry(f, fills ? 0 : i);
     return NNQP_OK;
@@ -192,6 +204,8 @@ nnqp_code field_to_span(field *f, const vector_span *stretch, double *vector, do
     if (code != NNQP_OK)
         return code;
     for (int i = 0; i < stretch->count; i++) {
+        if (stretch->which <= NNQP_R && fabs(out[i]) < INFINITE_BOUND)
+            continue;
         if (is_null_number(out[i]) && is_bound(stretch))
             out[i] = stretch->absent;
         const char *fault = entry_fault(stretch, out[i]);
