@@ -79,19 +79,17 @@ static double *stage(updater *u, nnqp_vector which)
     return u->next[which];
 }
 
-/* The rows of --subject-to count as those of A, between l and u, unless a list is as long as the
- * file's own. */
+/* The rows of --subject-to count as those of A, between l and u. A line reaches them by name, or by
+ * a list for all the rows; one number does so only for soft, or if the file has no rows. */
 static const nnqp_problem *problem_meant(const updater *u, const field *f, key_role role)
 {
-    const int own_rows = role == ROLE_SOFT ? u->own.A.rows : u->from->keys.block_rows[0];
-    const bool two_sided = role == ROLE_ROWS_LOWER || role == ROLE_ROWS_UPPER || role == ROLE_SOFT;
-    const bool as_own = own_rows > 0 && f->kind != FIELD_GROUP &&
-                        field_length(f) != u->from->problem->A.rows &&
-                        (role != ROLE_SOFT || field_length(f) > 1);
-    const bool may_be_all =
-        u->own.A.rows < u->from->problem->A.rows &&
-        (f->kind == FIELD_GROUP || role == ROLE_SOFT || own_rows == u->own.A.rows);
-    return two_sided && may_be_all && !as_own ? u->from->problem : &u->own;
+    const nnqp_problem *whole = u->from->problem;
+    if (u->own.A.rows == whole->A.rows ||
+        (role != ROLE_ROWS_LOWER && role != ROLE_ROWS_UPPER && role != ROLE_SOFT))
+        return &u->own;
+    const bool reaches = f->kind == FIELD_GROUP || field_length(f) == whole->A.rows ||
+                         u->own.A.rows == 0 || (role == ROLE_SOFT && field_length(f) == 1);
+    return reaches ? whole : &u->own;
 }
 
 static nnqp_code stage_vector(updater *u, field *f, key_role role, failure *why)

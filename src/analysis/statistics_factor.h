@@ -1,6 +1,6 @@
-/* The triangular factor R of B = W^1/2 C Z. Orthogonal transformations let standard
- * errors lose digits with the condition of B and not with its square. A column of B that the
- * earlier ones explain is dependent, and its row of R is zero. */
+/* The triangular factor R of B = W^1/2 C Z. Orthogonal transformations let standard errors lose
+ * digits with the condition of B and not with its square. A column of B that the earlier ones
+ * explain is dependent, and its row of R is zero. */
 #ifndef SRC_ANALYSIS_STATISTICS_FACTOR_H
 #define SRC_ANALYSIS_STATISTICS_FACTOR_H
 
