@@ -43,7 +43,7 @@ int linalg_inverse_factor(const linalg *la, int n, double *t, double *scratch, s
 
 /* Replace the upper triangular R by that of the QR factorisation of (R; B), destroying B.
  * Both have n columns; `work` has QR_WORK_ROWS rows like theirs. */
-enum { QR_WORK_ROWS = 16 };
+enum { QR_WORK_ROWS = 32 };
 void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
                       double *work);
 

@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { PANEL = QR_WORK_ROWS, PANEL_LENGTH = 128 };
+/* A wider panel makes the products faster and itself slower, so only a wide B gets the widest. */
+enum { PANEL = QR_WORK_ROWS, PANEL_LENGTH = 128, CACHED_COLUMNS = 240 };
 
 /* Turn the `length` entries of x into the v that reflects (head; x) onto its first axis, and `head`
  * into its image. Returns tau. */
@@ -58,9 +59,8 @@ static void factor_panel(reflections *h)
 }
 
 /* All the reflections at once: with W = diag(tau) U^-T (R + V B), R loses W and B loses V'W. */
-static void reflect_columns(void *context, int first, int last)
+static void reflect_cached(const reflections *h, int first, int last)
 {
-    const reflections *h = context;
     const size_t ld = h->ld, left = (size_t)h->width + (size_t)first;
     const int cols = last - first;
     double *r = h->r + left, *b = h->b + left, *w = h->work + left;
@@ -77,6 +77,12 @@ static void reflect_columns(void *context, int first, int last)
                           PRODUCT_FULL, 0});
 }
 
+static void reflect_columns(void *context, int first, int last)
+{
+    for (; first < last; first += CACHED_COLUMNS)
+        reflect_cached(context, first, fewer(first + CACHED_COLUMNS, last));
+}
+
 void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, size_t ld,
                       double *work)
 {
@@ -85,14 +91,14 @@ void linalg_qr_append(const linalg *la, int n, double *r, int rows, double *b, s
     h.ld = ld;
     for (int top = 0; top < rows; top += PANEL_LENGTH) {
         h.length = fewer(PANEL_LENGTH, rows - top);
-        for (int j = 0; j < n; j += PANEL) {
-            h.width = fewer(PANEL, n - j);
+        for (int j = 0; j < n; j += h.width) {
+            h.width = fewer(n - j > CACHED_COLUMNS ? PANEL : PANEL / 2, n - j);
             h.r = r + (size_t)j * (ld + 1);
             h.b = b + (size_t)top * ld + j;
             h.work = work + j;
             factor_panel(&h);
-            if (j + PANEL < n)
-                linalg_for_rows(la, n - j - PANEL, 2.0 * h.length, reflect_columns, &h);
+            if (j + h.width < n)
+                linalg_for_rows(la, n - j - h.width, 2.0 * h.length, reflect_columns, &h);
         }
     }
 }

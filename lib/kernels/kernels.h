@@ -46,7 +46,8 @@ typedef struct {
 } wide_vector;
 
 /* A'x is summed SUMMED_ROWS rows at a time. A matrix in single precision is stored in bands of
- * SINGLE_BAND rows, each column after column, so that its product needs no sums across a vector. */
+ * SINGLE_BAND rows, each column after column, so that its product needs no sums across a vector. No
+ * kernel reaches further than PADDED_COLUMNS into the side of a triangle that it does not need. */
 enum { LEAF_ROWS = 8, SUMMED_ROWS = 16, SINGLE_BAND = 64, PADDED_COLUMNS = 32 };
 
 typedef struct {
@@ -116,7 +117,7 @@ extern const kernels kernels_portable;
 const kernels *kernels_at(int level);
 const kernels *kernels_best(void);
 
-/* The best for a whole solve of about this many variables. */
+/* The best for a whole solve whose rows are this long. */
 const kernels *kernels_for(int length);
 
 #endif

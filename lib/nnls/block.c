@@ -17,11 +17,11 @@ enum { FEWEST = 2, MOST_FAILURES = 3 };
 #define LEAP 0.25
 
 /* About n/8, in whole vectors: more rows a pass save passes, but more of them are dropped again. */
-enum { SMALLEST_BLOCK = 8, LARGEST_BLOCK = 192 };
+enum { BLOCK_STEP = 8, SMALLEST_BLOCK = 16, LARGEST_BLOCK = 192 };
 
 static int block_size(int n)
 {
-    return fewer((n + 63) / 64 * SMALLEST_BLOCK, LARGEST_BLOCK);
+    return fewer(more((n + 63) / 64 * BLOCK_STEP, SMALLEST_BLOCK), LARGEST_BLOCK);
 }
 
 void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
@@ -251,6 +251,12 @@ static int room(const block *b, const nnls *e)
     return fewer(e->n - e->factor.count, b->most);
 }
 
+/* Where the rows far outnumber the variables, more of those that enter together have to leave. */
+static int pass_size(const nnls *e)
+{
+    return e->m > 2 * e->n ? (e->n / 104 + 1) * BLOCK_STEP : LARGEST_BLOCK;
+}
+
 void block_seed(block *b, nnls *e, int count)
 {
     anchor(b, e);
@@ -272,6 +278,27 @@ static uint64_t key_of(double score, int constraint)
     return (bits & ~(uint64_t)UINT32_MAX) | (uint32_t)constraint;
 }
 
+/* Hoare's selection: move the `wanted` largest of the distinct keys to the front. */
+static void select_largest(uint64_t *keys, int count, int wanted)
+{
+    for (int left = 0, right = count; left < wanted && wanted < right;) {
+        const int middle = left + (right - left) / 2, last = right - 1;
+        const uint64_t pivot = keys[middle];
+        keys[middle] = keys[last];
+        int above = left;
+        for (int i = left; i < last; i++) {
+            const uint64_t key = keys[i];
+            keys[i] = keys[above];
+            keys[above] = key;
+            above += key > pivot;
+        }
+        keys[last] = keys[above];
+        keys[above] = pivot;
+        left = above < wanted ? above + 1 : left;
+        right = above < wanted ? right : above;
+    }
+}
+
 /* List the `wanted` highest scores, in decreasing order; returns how many there are. Those
  * likeliest to be dropped again thus come last, where a removal is cheapest. The loops avoid
  * branches, which the scores would make unpredictable. */
@@ -279,27 +306,22 @@ static int choose_candidates(block *b, const nnls *e, int wanted)
 {
     const price_list list = e->list;
     const double floor = e->noise * sqrt(e->k->dot(e->n, e->w, e->w));
-    uint64_t *violated = b->keys, best[LARGEST_BLOCK];
+    uint64_t *keys = b->keys;
     int count = 0;
     for (int i = 0; i < list.count; i++) {
-        violated[count] = key_of(list.score[i], i);
+        keys[count] = (uint64_t)i;
         count += list.score[i] > floor;
     }
+    for (int k = 0; k < count; k++)
+        keys[k] = key_of(list.score[keys[k]], (int)keys[k]);
     wanted = fewer(count, wanted);
-    memset(best, 0, (size_t)wanted * sizeof *best);
-    for (int i = 0; i < count; i++) {
-        uint64_t key = violated[i];
-        if (wanted > SMALLEST_BLOCK && key < best[wanted - 1])
-            continue;
-        for (int at = 0; at < wanted; at++) {
-            const uint64_t other = best[at];
-            best[at] = other > key ? other : key;
-            key = other > key ? key : other;
-        }
-    }
-    for (int at = 0; at < wanted; at++) {
-        const int i = (int)(best[at] & UINT32_MAX);
-        b->candidates[at] = (candidate){i, list.value[i] > list.high[i]};
+    select_largest(keys, count, wanted);
+    for (int k = 0; k < wanted; k++) {
+        const int i = (int)(keys[k] & UINT32_MAX);
+        int rank = 0;
+        for (int other = 0; other < wanted; other++)
+            rank += keys[other] > keys[k];
+        b->candidates[rank] = (candidate){i, list.value[i] > list.high[i]};
     }
     return wanted;
 }
@@ -310,7 +332,7 @@ nnls_outcome block_step(block *b, nnls *e)
     if (worst < 0)
         return NNLS_SOLVED;
     const bool allowed = b->failures < MOST_FAILURES && room(b, e) >= FEWEST;
-    const int count = allowed ? choose_candidates(b, e, room(b, e)) : 0;
+    const int count = allowed ? choose_candidates(b, e, fewer(room(b, e), pass_size(e))) : 0;
     if (count >= FEWEST) {
         e->violation = nnls_violation(e, worst);
         anchor(b, e);

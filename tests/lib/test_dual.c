@@ -149,3 +149,34 @@ Test(dual, tall_fits_follow_a_new_d)
         memcpy(d, next, sizeof d);
     }
 }
+
+/* Rows in other units leave x and the working set as they were, and the old weights far off. */
+Test(dual, new_matrices_keep_the_working_set)
+{
+    enum { N = 45, M = 150 };
+    for (nnqp_engine engine = NNQP_ENGINE_CLASSIC; engine <= NNQP_ENGINE_BLOCK; engine++) {
+        rng r = {14};
+        planted p = plant(&r, (recipe){NNQP_OPTIMAL, N, M, .condition = 100, .active = 0.1});
+        nnqp_solver *solver = solved(p.problem, NNQP_FORM_AUTO, engine);
+        static double A[M * N], l[M], u[M], q[N];
+        for (int k = 0; k < M * N; k++) {
+            const double unit = ldexp(1, k / N % 21 - 10);
+            A[k] = unit * matrix_entry(&p.problem->A, k / N, k % N);
+            l[k / N] = unit * p.problem->l[k / N];
+            u[k / N] = unit * p.problem->u[k / N];
+            q[k % N] = -10 * p.problem->q[k % N];
+        }
+        cr_assert_eq(nnqp_update_dense(solver, NNQP_A, M, A), NNQP_OK);
+        cr_assert_eq(nnqp_update(solver, NNQP_L, l, M), NNQP_OK);
+        cr_assert_eq(nnqp_update(solver, NNQP_U, u, M), NNQP_OK);
+        cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+        cr_assert_leq(relative_distance(N, solver_result(solver)->x, p.x), 1e-10);
+        cr_assert_eq(solver_result(solver)->iterations.nnls, 0);
+        cr_assert_eq(nnqp_update(solver, NNQP_Q, q, N), NNQP_OK);
+        cr_assert_eq(nnqp_solve(solver), NNQP_OK);
+        cr_assert_eq(solver_result(solver)->status, NNQP_OPTIMAL);
+        cr_assert_gt(solver_result(solver)->iterations.nnls, 0);
+        nnqp_solver_free(solver);
+        planted_free(&p);
+    }
+}

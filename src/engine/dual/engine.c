@@ -60,8 +60,11 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
     arena memory = {0};
     sizing.la = job->check->at.la;
     lay_out(&sizing, &memory, problem);
-    *state = allocate(sizeof sizing + ARENA_ALIGNMENT + memory.used);
-    return *state ? NNQP_OK : FAIL_MEMORY(why);
+    dense_engine *e = *state = allocate(sizeof sizing + ARENA_ALIGNMENT + memory.used);
+    if (!e)
+        return FAIL_MEMORY(why);
+    e->weights = WEIGHTS_NONE;
+    return NNQP_OK;
 }
 
 static const char *describe(const dense_engine *e, bool fit)
@@ -89,17 +92,19 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     const nnqp_problem *p = job->problem;
     const hessian *h = &e->hessian;
     arena memory = arena_on(e + 1);
+    if (e->weights != WEIGHTS_NONE)
+        nnls_clear(&e->nnls);
     e->la = job->check->at.la;
     lay_out(e, &memory, p);
-    e->exact_weights = false;
     clear_values(e->zeros, more(p->n, p->A.rows));
-    hessian_factor(e, p, how->form);
+    hessian_factor(e, p, how->form, how->tentative);
     const bool suits_blocks =
         is_large(e) && h->regularisation == 0 && h->condition <= WELL_CONDITIONED;
     e->prefers_blocks =
         how->engine == NNQP_ENGINE_AUTO ? suits_blocks : how->engine == NNQP_ENGINE_BLOCK;
     dense_use_blocks(e, e->prefers_blocks);
-    const double condition = h->regularisation > 0 || h->nonconvex ? INFINITY : h->condition;
+    const double condition =
+        h->regularisation > 0 || h->nonconvex || h->broken ? INFINITY : h->condition;
     how->form = h->form;
     how->engine = e->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     how->reason = describe(e, p->least_squares);

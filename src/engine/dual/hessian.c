@@ -176,7 +176,7 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
     h->broken = !h->nonconvex && (factor(e, p) < p->n || !isfinite(h->condition));
 }
 
-void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form)
+void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form, bool tentative)
 {
     hessian *h = &e->hessian;
     const bool may_switch = problem->least_squares && form == NNQP_FORM_AUTO;
@@ -191,10 +191,12 @@ void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form
     }
     if (h->condition <= (h->form == NNQP_FORM_QR ? QR_LIMIT : CHOLESKY_LIMIT))
         copy_values(h->metric, h->diagonal, problem->n);
+    else if (tentative)
+        h->broken = true;
     else
         factor_singular(e, problem);
     if (!h->nonconvex && !h->broken)
-        pricing_weigh(e);
+        pricing_follow_update(e);
 }
 
 bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem)
@@ -203,6 +205,7 @@ bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem)
     const bool squares = h->form != NNQP_FORM_QR && !e->nnls.diagonal;
     if (h->regularisation * REDUCTION < DBL_EPSILON * (squares ? 1 : sqrt(DBL_EPSILON)))
         return false;
+    nnls_clear(&e->nnls);
     h->regularisation *= REDUCTION;
     if (factor(e, problem) < problem->n) {
         h->least_regularisation = h->regularisation / REDUCTION;
@@ -216,10 +219,11 @@ void hessian_restore(dense_engine *e, const nnqp_problem *problem)
 {
     hessian *h = &e->hessian;
     const bool lessened = h->regularisation > 0 && h->regularisation < FIRST_REGULARISATION;
+    nnls_clear(&e->nnls);
     if (lessened) {
         h->regularisation = FIRST_REGULARISATION;
         h->broken = factor(e, problem) < problem->n;
     }
-    if (lessened || (e->exact_weights && !e->nnls.diagonal))
+    if (lessened || (!h->broken && e->weights != WEIGHTS_DIAGONAL))
         pricing_weigh(e);
 }

@@ -5,6 +5,12 @@
 
 #include "lib/arrays.h"
 
+/* A smaller A is read as quickly as it is. */
+enum { SINGLE_FROM = 1024 };
+
+/* Weighing costs about as much as this many passes. */
+enum { MOST_STALE_PASSES = 4 };
+
 static int bands(const nnls *s)
 {
     return (s->m + SINGLE_BAND - 1) / SINGLE_BAND;
@@ -13,7 +19,7 @@ static int bands(const nnls *s)
 void pricing_lay_out(dense_engine *e, arena *memory)
 {
     const nnls *s = &e->nnls;
-    e->has_single = !s->A.start && 2 * s->m >= SINGLE_BAND;
+    e->has_single = !s->A.start && 2 * s->m >= SINGLE_BAND && matrix_stored(&s->A) >= SINGLE_FROM;
     const size_t columns = e->has_single ? (size_t)s->n : 0;
     e->single_step = arena_take(memory, columns, sizeof(float));
     e->single_rows = arena_take(memory, columns * (size_t)bands(s), SINGLE_BAND * sizeof(float));
@@ -25,22 +31,45 @@ static void copy_bands(void *context, int first, int last)
     const nnls *s = &e->nnls;
     const size_t n = (size_t)s->n, top = (size_t)first * SINGLE_BAND;
     const int rows = fewer(last * SINGLE_BAND, s->m) - (int)top;
-    s->k->to_single(&(panel){rows, s->n, s->A.values + top * n, n, false}, e->scratch[0],
+    s->k->to_single(&(panel){rows, s->n, s->A.values + top * n, n, false}, s->list.weight + s->m,
                     s->list.weight + top, e->single_rows + top * n);
+}
+
+/* From the squared lengths in the list to weights, with the members' own set aside. */
+static void adopt_weights(dense_engine *e, weight_kind kind)
+{
+    nnls *s = &e->nnls;
+    double *weight = s->list.weight;
+    s->k->inverse_roots(s->list.count, weight);
+    for (int i = 0; i < s->factor.count; i++) {
+        s->members[i].weight = weight[s->members[i].constraint];
+        weight[s->members[i].constraint] = 0;
+    }
+    e->weights = kind;
 }
 
 void pricing_weigh(dense_engine *e)
 {
     nnls *s = &e->nnls;
-    double *inverse_diagonal = e->scratch[0];
+    double *inverse_diagonal = s->list.weight + s->m;
     for (int j = 0; j < s->n; j++)
         inverse_diagonal[j] = 1 / e->hessian.diagonal[j];
     if (e->has_single)
         linalg_for_rows(&e->la, bands(s), (double)SINGLE_BAND * s->n, copy_bands, e);
     else
         nnls_measure_rows(s, inverse_diagonal, 0, s->m);
-    nnls_weigh(s, inverse_diagonal);
-    e->exact_weights = s->diagonal;
+    adopt_weights(e, WEIGHTS_DIAGONAL);
+}
+
+/* Any positive weights give the same answer, so the old ones serve for the few passes that a small
+ * change of the matrices needs. */
+void pricing_follow_update(dense_engine *e)
+{
+    e->stale_passes = 0;
+    if (e->weights == WEIGHTS_NONE)
+        pricing_weigh(e);
+    else
+        e->weights = WEIGHTS_STALE;
 }
 
 /* The squared lengths of the rows of M that A gives. */
@@ -70,7 +99,8 @@ static void measure_rows(dense_engine *e, double *squares)
 static void sharpen_weights(dense_engine *e)
 {
     nnls *s = &e->nnls;
-    if (e->exact_weights || s->removals * (uses_blocks(e) ? 3 : 16) < s->list.count + 2 * s->n)
+    if (e->weights != WEIGHTS_DIAGONAL || s->diagonal ||
+        s->removals * (uses_blocks(e) ? 3 : 16) < s->list.count + 2 * s->n)
         return;
     double *weight = s->list.weight;
     measure_rows(e, weight);
@@ -78,12 +108,7 @@ static void sharpen_weights(dense_engine *e)
         const double *row = s->T + (size_t)j * (s->factor.ld + 1);
         weight[s->m + j] = s->k->dot(s->n - j, row, row);
     }
-    s->k->inverse_roots(s->list.count, weight);
-    for (int i = 0; i < s->factor.count; i++) {
-        s->members[i].weight = weight[s->members[i].constraint];
-        weight[s->members[i].constraint] = 0;
-    }
-    e->exact_weights = true;
+    adopt_weights(e, WEIGHTS_EXACT);
 }
 
 static void estimate_bands(void *context, int first, int last)
@@ -104,7 +129,10 @@ static void compute_rows(void *context, int first, int last)
 void pricing_find_values(dense_engine *e)
 {
     nnls *s = &e->nnls;
+    if (e->weights == WEIGHTS_STALE && ++e->stale_passes > MOST_STALE_PASSES)
+        pricing_weigh(e);
     sharpen_weights(e);
+    s->estimated &= e->weights != WEIGHTS_STALE;
     nnls_find_step(s);
     if (!s->estimated) {
         linalg_for_rows(&e->la, s->m, s->A.start ? 1 : s->n, compute_rows, s);

@@ -13,9 +13,9 @@
 #define SLOW 0.03
 #define STALLED 0.5
 
-/* A fit of fewer entries is refined to its last digit whatever its condition, since that takes only
- * microseconds; but not in a sequence of warm solves, where they count. */
-enum { SMALL_FIT = 1024 };
+/* A fit of fewer entries is refined to its last digit whatever its condition, since people compare
+ * those digits with a worked example; but not in a sequence of warm solves. */
+enum { SMALL_FIT = 160 };
 
 enum { MOST_ITERATIONS = 60, MOST_FAILED_CHECKS = 3 };
 

@@ -31,6 +31,10 @@ typedef struct {
     linear_terms linear;
 } hessian;
 
+/* What the rows are priced by: lengths from before the matrices changed; lengths estimated from
+ * the Hessian's diagonal; their lengths in M. */
+typedef enum { WEIGHTS_NONE, WEIGHTS_STALE, WEIGHTS_DIAGONAL, WEIGHTS_EXACT } weight_kind;
+
 typedef struct {
     linalg la;
     nnls nnls;
@@ -39,7 +43,8 @@ typedef struct {
     hessian hessian;
     bool prefers_blocks; /* at the start of a solve */
     wide_vector base;    /* the point that a subproblem steps from */
-    bool exact_weights;  /* the rows are priced by their lengths in M */
+    weight_kind weights;
+    int stale_passes;
     bool has_single;
     float *single_rows, *single_step; /* A and the step in single precision */
     double *zeros, *scratch[3];       /* each for m or n; scratch does not outlive a call */
@@ -83,16 +88,18 @@ void dense_use_blocks(dense_engine *e, bool blocked);
 
 /* hessian.c */
 void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, size_t ld);
-void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form);
+/* A tentative factorisation of a singular cost ends `broken`, since another engine follows. */
+void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form, bool tentative);
 /* Factor again with less regularisation, which empties the working set. False if it is at its
  * least. */
 bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem);
 /* Back to the first regularisation and weights. */
 void hessian_restore(dense_engine *e, const nnqp_problem *problem);
 
-/* pricing.c. Weighing follows each factorisation, and empties the working set. */
+/* pricing.c */
 void pricing_lay_out(dense_engine *e, arena *memory);
 void pricing_weigh(dense_engine *e);
+void pricing_follow_update(dense_engine *e);
 void pricing_find_values(dense_engine *e);
 
 /* solve.c */
