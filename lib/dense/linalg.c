@@ -8,6 +8,9 @@
 
 enum { ROW_STEP = 8, COLUMN_STEP = 24, PIECES_A_THREAD = 4 };
 
+/* Each piece of a product packs one operand whole, which a narrower piece does not repay. */
+enum { WIDE_PIECE = 96 };
+
 static int clamp(int value, int low, int high)
 {
     return more(low, fewer(value, high));
@@ -58,15 +61,15 @@ static void product_task(void *context, int index)
 
 void linalg_gemm(const linalg *la, const product *p)
 {
-    if (!la->pool || (double)p->m * p->n * p->k < SHARED_PRODUCT) {
+    const int total = more(p->m, p->n), threads = pool_threads(la->pool);
+    if (threads == 1 || (double)p->m * p->n * p->k < SHARED_PRODUCT || total < 2 * WIDE_PIECE) {
         la->k->gemm(p);
         return;
     }
     product_job job = {la, p, p->n > p->m, 0, 0};
-    const int total = job.by_columns ? p->n : p->m;
-    const int shares = p->shape == PRODUCT_FULL ? 1 : PIECES_A_THREAD;
+    const int most = threads * (p->shape == PRODUCT_FULL ? 1 : PIECES_A_THREAD);
     job.size =
-        piece_size(total, shares * pool_threads(la->pool), job.by_columns ? COLUMN_STEP : ROW_STEP);
+        piece_size(total, fewer(total / WIDE_PIECE, most), job.by_columns ? COLUMN_STEP : ROW_STEP);
     job.count = (total + job.size - 1) / job.size;
     pool_run(la->pool, job.count, product_task, &job);
 }

@@ -17,16 +17,16 @@ enum { FEWEST = 2, MOST_FAILURES = 3 };
 #define LEAP 0.25
 
 /* About n/8, in whole vectors: more rows a pass save passes, but more of them are dropped again. */
-enum { BLOCK_STEP = 8, SMALLEST_BLOCK = 16, LARGEST_BLOCK = 192 };
+enum { BLOCK_STEP = 8, LARGEST_BLOCK = 192 };
 
 static int block_size(int n)
 {
-    return fewer(more((n + 63) / 64 * BLOCK_STEP, SMALLEST_BLOCK), LARGEST_BLOCK);
+    return fewer((n + 63) / 64 * BLOCK_STEP, LARGEST_BLOCK);
 }
 
 void block_lay_out(block *b, arena *memory, const linalg *la, int n, int m)
 {
-    *b = (block){.la = la, .most = block_size(n)};
+    *b = (block){.la = la, .most = more(block_size(n), 2 * BLOCK_STEP)};
     const size_t panel_size = (size_t)b->most * ((size_t)n + 8);
     b->candidates = arena_take(memory, (size_t)m + (size_t)n, sizeof *b->candidates);
     b->keys = arena_take(memory, (size_t)m + (size_t)n, sizeof *b->keys);
@@ -251,12 +251,6 @@ static int room(const block *b, const nnls *e)
     return fewer(e->n - e->factor.count, b->most);
 }
 
-/* Where the rows far outnumber the variables, more of those that enter together have to leave. */
-static int pass_size(const nnls *e)
-{
-    return e->m > 2 * e->n ? (e->n / 104 + 1) * BLOCK_STEP : LARGEST_BLOCK;
-}
-
 void block_seed(block *b, nnls *e, int count)
 {
     anchor(b, e);
@@ -332,7 +326,9 @@ nnls_outcome block_step(block *b, nnls *e)
     if (worst < 0)
         return NNLS_SOLVED;
     const bool allowed = b->failures < MOST_FAILURES && room(b, e) >= FEWEST;
-    const int count = allowed ? choose_candidates(b, e, fewer(room(b, e), pass_size(e))) : 0;
+    /* Where rows far outnumber variables, more of those that enter together have to leave. */
+    const int wanted = e->m > 2 * e->n ? fewer(room(b, e), block_size(e->n)) : room(b, e);
+    const int count = allowed ? choose_candidates(b, e, wanted) : 0;
     if (count >= FEWEST) {
         e->violation = nnls_violation(e, worst);
         anchor(b, e);
