@@ -126,15 +126,15 @@ static nnqp_code read_text(const text_buffer *content, text_format format, const
 }
 
 /* Sets *format, and reads the file, if it is MAT or NPZ; else decodes it as text. */
-static nnqp_code read_binary(text_buffer *content, field_list *out, const char **format,
-                             failure *why)
+static nnqp_code read_binary(text_buffer *content, bool is_problem, field_list *out,
+                             const char **format, failure *why)
 {
     const span bytes = span_of_buffer(content);
     *format = is_mat(bytes) ? "MAT" : zip_recognise(bytes) ? "NPZ" : NULL;
     if (is_mat(bytes))
         return mat_read_bytes(content->data, content->length, out, why);
     if (*format) {
-        const nnqp_code code = npz_read(bytes, out, why);
+        const nnqp_code code = (is_problem ? npz_read_problem : npz_read)(bytes, out, why);
         return code == NNQP_OK ? workspace_set_aside(out, why) : code;
     }
     const nnqp_code code = decode_text(content, why);
@@ -149,7 +149,7 @@ nnqp_code content_read_problem(text_buffer *content, const char *path, const cha
     static const char *const names[] = {"JSON", "Octave text", "MPS", "LP", "table", "unknown"};
     if (span_starts(span_of_buffer(content), NPY_MAGIC))
         return refuse_unknown(span_of_buffer(content), why);
-    const nnqp_code code = read_binary(content, out, format, why);
+    const nnqp_code code = read_binary(content, true, out, format, why);
     if (code == NNQP_OK && scipy_sparse_recognise(out))
         return FAIL_INVALID(why, "this is one sparse matrix: give it as a part with --set C=FILE");
     if (code != NNQP_OK || *format)
@@ -188,7 +188,7 @@ nnqp_code content_read_part(text_buffer *content, table_request request, field *
         return npy_take(content, out, why);
     field_list arrays = {0};
     const char *format;
-    nnqp_code code = read_binary(content, &arrays, &format, why);
+    nnqp_code code = read_binary(content, false, &arrays, &format, why);
     if (code == NNQP_OK && !format) {
         const span text = span_of_buffer(content);
         if (market_recognise(text))

@@ -7,6 +7,7 @@
 #include "formats/json/document.h"
 #include "formats/json/fields.h"
 #include "formats/mat/mat.h"
+#include "formats/numpy/zip.h"
 #include "formats/settings.h"
 #include "formats/size_limits.h"
 #include "formats/table/xlsx.h"
@@ -17,13 +18,14 @@
 /* Blank lines looked past in telling JSON Lines from one problem. */
 enum { BLANK_LINES_SAMPLED = 1000, NAME_LENGTH = 256 };
 
-typedef enum { FROM_OPTIONS, FROM_MAT_FILE, FROM_BYTES, FROM_LINES } source_kind;
+typedef enum { FROM_OPTIONS, FROM_MAT_FILE, FROM_BYTES, FROM_LINES, FROM_NPZ_FILE } source_kind;
 
 struct problem_source {
     source_kind kind;
     char *path; /* as messages show it */
     const read_settings *settings;
     input_file input;
+    text_buffer mapped; /* a large NPZ file, whose arrays are then copied just once */
     long line;
     bool finished;
 };
@@ -102,6 +104,13 @@ static nnqp_code classify(problem_source *s, const char *path, failure *why)
             s->kind = FROM_MAT_FILE;
         return NNQP_OK;
     }
+    if (zip_recognise(start) && !settings_options(s->settings)->response) {
+        s->mapped = input_map(in);
+        if (s->mapped.data && !xlsx_recognise(span_of_buffer(&s->mapped))) {
+            s->kind = FROM_NPZ_FILE;
+            return NNQP_OK;
+        }
+    }
     if (in->size > (long long)MAX_BYTES && !memchr(start.at, '{', span_length(start)))
         return FAIL_INVALID(why, "the problem is larger than the limit of 2 GiB");
     code = content_screen(start, why);
@@ -136,6 +145,7 @@ void source_close(problem_source *source)
 {
     if (!source)
         return;
+    input_unmap(&source->mapped);
     input_close(&source->input);
     free(source->path);
     free(source);
@@ -239,7 +249,7 @@ static nnqp_code read_content(const problem_source *s, text_buffer *content, fie
 static nnqp_code read_fields(const problem_source *s, source_item *item, field_list *fields,
                              reading *out, failure *why)
 {
-    static const char *const formats[] = {"parts", "MAT", NULL, "JSON Lines"};
+    static const char *const formats[] = {"parts", "MAT", NULL, "JSON Lines", "NPZ"};
     out->format = formats[s->kind];
     if (s->kind != FROM_BYTES && fit_is_wanted(settings_options(s->settings)))
         return FAIL_INVALID(why, "fit needs a table, in CSV, text or .xlsx");
@@ -247,6 +257,10 @@ static nnqp_code read_fields(const problem_source *s, source_item *item, field_l
         return NNQP_OK;
     if (s->kind == FROM_MAT_FILE)
         return mat_read(s->path, fields, why);
+    if (s->kind == FROM_NPZ_FILE)
+        return content_read_problem(
+            &(text_buffer){.data = s->mapped.data, .length = s->mapped.length}, s->path, NULL,
+            fields, &out->format, why);
     if (!item->bytes)
         return item->fault ? FAIL_INVALID(why, "%s", item->fault) : FAIL_MEMORY(why);
     text_buffer content = {item->bytes, item->length, item->length + 1, false};

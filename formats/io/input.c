@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -202,6 +203,23 @@ nnqp_code input_take_rest(input_file *in, text_buffer *out, failure *why)
     in->held = (text_buffer){0};
     in->taken = 0;
     return NNQP_OK;
+}
+
+text_buffer input_map(const input_file *in)
+{
+    const bool suits = in->size >= HUGE_PAGE && in->size <= (long long)MAX_BYTES && !in->gzip &&
+                       in->descriptor != STDIN_FILENO;
+    char *bytes = suits ? mmap(NULL, (size_t)in->size, PROT_READ, MAP_PRIVATE, in->descriptor, 0)
+                        : MAP_FAILED;
+    return bytes == MAP_FAILED ? (text_buffer){0}
+                               : (text_buffer){.data = bytes, .length = (size_t)in->size};
+}
+
+void input_unmap(text_buffer *mapped)
+{
+    if (mapped->data)
+        munmap(mapped->data, mapped->length);
+    *mapped = (text_buffer){0};
 }
 
 nnqp_code input_read_whole(const char *path, text_buffer *out, failure *why)

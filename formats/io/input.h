@@ -29,6 +29,11 @@ nnqp_code input_hold_line(input_file *in, size_t from, size_t *length, failure *
 /* Move all that is left into `out`, which then has a non-NULL `data`. */
 nnqp_code input_take_rest(input_file *in, text_buffer *out, failure *why);
 
+/* All of a large, plain, regular file, read-only and with no copy; else, or on failure, no bytes.
+ */
+text_buffer input_map(const input_file *in);
+void input_unmap(text_buffer *mapped);
+
 /* Open, take everything and close. */
 nnqp_code input_read_whole(const char *path, text_buffer *out, failure *why);
 

@@ -32,6 +32,7 @@ typedef struct field {
     bool has_top_line;  /* its table has a line above the numbers, such as a header */
     bool zero_on_top;   /* the first of its one column of numbers may be pandas' header, 0 */
     bool flat;          /* `numbers` is one row only because the file gave a list with no shape */
+    bool by_columns;    /* `numbers` holds its columns one after another: only a d of several */
     bool from_option;   /* given by --set */
     bool borrowed;      /* the value belongs to another field, and is never changed */
 } field;

@@ -128,6 +128,23 @@ nnqp_code add_intercept(field *fit, failure *why)
     return replace_table(fit, ok, &wider, &names, why);
 }
 
+static nnqp_code take_as_stored(field *target, nnqp_problem *problem, failure *why)
+{
+    matrix given;
+    if (!field_take_matrix(target, &given))
+        return FAIL_MEMORY(why);
+    problem->d = given.values;
+    problem->d_columns = given.cols;
+    if (matrix_validate(&given, target->key, NULL) == NNQP_OK)
+        return NNQP_OK;
+    size_t k = 0;
+    while (isfinite(given.values[k]))
+        k++;
+    return FAIL_INVALID(why, "row %zu, column %zu of %s is %s", k % (size_t)given.rows + 1,
+                        k / (size_t)given.rows + 1, target->key,
+                        isnan(given.values[k]) ? "not a number" : "infinite");
+}
+
 nnqp_code take_target_columns(field *target, nnqp_problem *problem, failure *why)
 {
     const matrix *given = &target->numbers;
@@ -137,6 +154,8 @@ nnqp_code take_target_columns(field *target, nnqp_problem *problem, failure *why
                             given->cols == problem->C.rows ? ": is it transposed?" : "");
     if (!shape_within_limits(given->rows, given->cols, true))
         return FAIL_INVALID(why, "%s %s", target->key, BEYOND_LIMITS);
+    if (target->by_columns)
+        return take_as_stored(target, problem, why);
     if (matrix_validate(given, target->key, why) != NNQP_OK)
         return NNQP_INVALID;
     matrix dense = {0}, columns = {0};

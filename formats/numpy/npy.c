@@ -105,7 +105,7 @@ static bool is_number_type(element_type type)
            (width == 8 || width == 4 || width == 2 || (width == 1 && type.kind != 'f'));
 }
 
-nnqp_code npy_read(span file, field *out, failure *why)
+static nnqp_code read_array(span file, bool keep_columns, field *out, failure *why)
 {
     npy_array a = {0};
     if (!parse_header(file, &a))
@@ -134,11 +134,25 @@ nnqp_code npy_read(span file, field *out, failure *why)
     if (text)
         return read_texts(&a, unit, out, why);
     matrix numbers;
-    if (!binary_to_matrix(&numbers, (int)a.rows, (int)a.cols, a.data.at, a.type, a.by_columns))
+    const int rows = (int)a.rows, cols = (int)a.cols;
+    const bool by_columns = keep_columns && rows > 1 && cols > 1;
+    if (!binary_to_matrix(&numbers, by_columns ? cols : rows, by_columns ? rows : cols, a.data.at,
+                          a.type, a.by_columns != by_columns))
         return FAIL_MEMORY(why);
-    field_set_matrix(out, &numbers);
+    field_set_matrix(out, &(matrix){.rows = rows, .cols = cols, .values = numbers.values});
+    out->by_columns = by_columns;
     out->flat = a.rank < 2;
     return NNQP_OK;
+}
+
+nnqp_code npy_read(span file, field *out, failure *why)
+{
+    return read_array(file, false, out, why);
+}
+
+nnqp_code npy_read_columns(span file, field *out, failure *why)
+{
+    return read_array(file, true, out, why);
 }
 
 nnqp_code npy_take(text_buffer *file, field *out, failure *why)

@@ -22,7 +22,8 @@ static field *add_field(field_list *fields, span name)
     return f;
 }
 
-static nnqp_code read_member(const zip_member *member, bool alone, field_list *out, failure *why)
+static nnqp_code read_member(const zip_member *member, bool alone, bool is_problem, field_list *out,
+                             failure *why)
 {
     const size_t suffix = strlen(".npy");
     span name = member->name, bytes;
@@ -38,7 +39,8 @@ static nnqp_code read_member(const zip_member *member, bool alone, field_list *o
     text_buffer scratch = {0};
     nnqp_code code = zip_unpack(member, &scratch, &bytes, why);
     if (code == NNQP_OK)
-        code = npy_read(bytes, f, why);
+        code = (is_problem && span_equals(name, span_of("d")) ? npy_read_columns
+                                                              : npy_read)(bytes, f, why);
     buffer_free(&scratch);
     return code;
 }
@@ -58,7 +60,7 @@ static nnqp_code check_limits(zip_reader zip, failure *why)
     return NNQP_OK;
 }
 
-nnqp_code npz_read(span file, field_list *out, failure *why)
+static nnqp_code read_members(span file, bool is_problem, field_list *out, failure *why)
 {
     zip_reader zip;
     nnqp_code code = zip_open(&zip, file, why);
@@ -69,7 +71,17 @@ nnqp_code npz_read(span file, field_list *out, failure *why)
         code = zip_next(&zip, &member, why);
         if (code == NNQP_OK)
             code = read_member(&member, out->count == 0 && zip.directory.at == zip.directory.end,
-                               out, why);
+                               is_problem, out, why);
     }
     return code;
+}
+
+nnqp_code npz_read(span file, field_list *out, failure *why)
+{
+    return read_members(file, false, out, why);
+}
+
+nnqp_code npz_read_problem(span file, field_list *out, failure *why)
+{
+    return read_members(file, true, out, why);
 }

@@ -13,6 +13,10 @@
 nnqp_code npy_read(span file, field *out, failure *why);
 nnqp_code npz_read(span file, field_list *out, failure *why);
 
+/* The same for the d of a problem, whose columns are many and are wanted one after another. */
+nnqp_code npy_read_columns(span file, field *out, failure *why);
+nnqp_code npz_read_problem(span file, field_list *out, failure *why);
+
 /* As npy_read. A plain matrix of doubles takes over the memory of `file`, which becomes empty. */
 nnqp_code npy_take(text_buffer *file, field *out, failure *why);
 

@@ -2,6 +2,7 @@
 
 #include "formats/io/binary.h"
 #include "formats/size_limits.h"
+#include "lib/loader.h"
 
 #define ZLIB_CONST
 #include <zlib.h>
@@ -115,8 +116,15 @@ static z_stream stream_between(span from, char *to, size_t room)
                       .avail_out = (uInt)room};
 }
 
+/* libdeflate's is several times as fast as zlib's. It is used if it is there, and worth loading. */
 static uint32_t checksum_of(span bytes)
 {
+    enum { WORTH_LOADING = 4 << 20 };
+    uint32_t (*faster)(uint32_t, const void *, size_t);
+    if (span_length(bytes) >= WORTH_LOADING &&
+        loader_bind((const char *const[]){"libdeflate.so.0", NULL},
+                    &(loader_symbol){"libdeflate_crc32", (void *)&faster}, 1))
+        return faster(0, bytes.at, span_length(bytes));
     return (uint32_t)crc32_z(0, (const Bytef *)bytes.at, span_length(bytes));
 }
 
