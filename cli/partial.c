@@ -155,6 +155,8 @@ typedef struct {
 static bool cut_record(record_kind kind, span rest, record *out)
 {
     const char *end = rest.at;
+    if (!end)
+        return false;
     for (bool quoted = false; end < rest.end && *end && (*end != '\n' || quoted); end++)
         quoted = quoted != (kind == RECORD_CSV && *end == '"');
     if (end == rest.end || !*end++)

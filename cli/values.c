@@ -97,7 +97,7 @@ nnqp_code read_choice(options *o, const option *self, const char *word, failure 
         }
     }
     text_buffer list = {0};
-    for (int k = choices[0][0] ? 0 : 1; k < count; k++)
+    for (int k = count > 0 && !choices[0][0]; k < count; k++)
         buffer_printf(&list, "%s%s", !list.length ? "" : k + 1 < count ? ", " : " or ", choices[k]);
     const char *meant = nearest_word(word, choices, count);
     if (meant)

@@ -13,10 +13,10 @@ typedef nnqp_code value_reader(options *o, const option *self, const char *word,
 
 struct option {
     const char *name;
-    int commands; /* a bit for each that has it */
     value_reader *read;
     size_t member;                     /* the offset in `options` of what it sets */
     const char *choices[MOST_CHOICES]; /* in the order of their enumeration; "" is no choice */
+    int commands;                      /* a bit for each that has it */
     char letter;
     bool incidental; /* results do not depend on it */
 };

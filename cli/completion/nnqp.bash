@@ -37,7 +37,7 @@ _nnqp() {
         --missing) choices='error drop' ;;
         --shape) choices='increasing decreasing convex concave' ;;
         --precision) choices='double single' ;;
-        --convention) choices='nnqp qpsolvers piqp proxqp matlab scipy papers' ;;
+        --convention) choices='nnqp qpsolvers piqp proxqp matlab scipy papers qpoases linprog' ;;
         *)
             if [[ $word == -* ]]; then
                 choices=$(_nnqp_options "${COMP_WORDS[1]}")

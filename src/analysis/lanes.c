@@ -101,7 +101,7 @@ INLINED void correct(lanes *s)
 INLINED void multiply(lanes *s)
 {
     for (int i = 0; i < s->size; i++) {
-        const double *row = s->K + i * s->size;
+        const double *row = s->K + (size_t)i * (size_t)s->size;
         lane_values sum = s->q[i], size = MAGNITUDES(sum);
         for (int j = 0; j < s->size; j++) {
             const lane_values term = row[j] * s->v[j];

@@ -10,6 +10,7 @@ import jsonschema
 import numpy as np
 import pytest
 import scipy.io
+import scipy.optimize
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "docs/examples"
@@ -85,6 +86,23 @@ def test_numpy_reads_a_result_and_so_does_check():
     assert [np.load(f"{key}.npy").tolist() for key in "xz"] == [wanted["x"], wanted["z"]]
     assert "optimal holds" in shell(f"nnqp check {EXAMPLES}/fit.json r.npz")
     assert shell(f"nnqp {EXAMPLES}/fit.json --warm-start x.npy --print status 2>&1") == "optimal\n"
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_many_columns_of_a_large_npz_agree_with_scipy(order):
+    rng = np.random.default_rng(1)
+    C, d = rng.random((300, 5)), np.asarray(rng.normal(0.2, 1, (300, 2000)), order=order)
+    np.savez("many.npz", C=C, d=d, lb=0)
+    shell("nnqp many.npz -o x.npy")
+    wanted = [scipy.optimize.nnls(C, column)[0] for column in d.T[::40]]
+    assert np.abs(np.load("x.npy").T[::40] - wanted).max() < 1e-12
+    whole = bytearray(Path("many.npz").read_bytes())
+    whole[len(whole) // 2] ^= 1
+    Path("many.npz").write_bytes(whole)
+    assert "checksum" in shell("nnqp many.npz 2>&1")
+    d[6, 2] = np.nan
+    np.savez("many.npz", C=C, d=d[:, :4].astype("f4", order=order))
+    assert "row 7, column 3 of d is not a number" in shell("nnqp many.npz 2>&1")
 
 
 def test_a_ragged_batch_is_padded_in_numpy():
@@ -172,6 +190,8 @@ def test_bash_completes_just_the_options_of_a_command(command):
 
 
 def test_bash_completes_commands_and_values():
+    refusal = shell("nnqp a.json --convention none 2>&1")
+    assert ", ".join(complete("solve", "--convention", "''")) in refusal
     assert complete("co") == ["convert"]
     assert complete("solve", "--engine", "b") == ["block"]
     assert complete("solve", "--form", "=", "q") == ["qr"]
