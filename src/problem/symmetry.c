@@ -72,8 +72,21 @@ static bool add_transpose_sparse(matrix *P, double share)
     return ok;
 }
 
+/* The usual case, which is quicker to tell than to measure. */
+static bool is_dense_and_symmetric(const matrix *P)
+{
+    const size_t n = (size_t)P->rows;
+    bool equal = !P->start;
+    for (size_t i = 1; equal && i < n; i++)
+        for (size_t j = 0; j < i; j++)
+            equal &= P->values[i * n + j] == P->values[j * n + i];
+    return equal;
+}
+
 bool make_symmetric(matrix *P, const char **warning)
 {
+    if (is_dense_and_symmetric(P))
+        return true;
     const shape s = measure(P);
     if (s.asymmetry == 0)
         return true;
