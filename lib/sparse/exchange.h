@@ -10,8 +10,7 @@ static inline double active_bound(const active_set *a, int k)
     return a->active[k] > 0 ? a->qp->upper[k] : a->qp->lower[k];
 }
 
-/* Whether node k's entry of w is an unknown: an inactive variable, or an active row's multiplier.
- */
+/* Whether node k's entry of w is an unknown: a free variable, or an active row's multiplier. */
 static inline bool is_unknown(const active_set *a, int k)
 {
     return (k < a->qp->n) != (a->active[k] != 0);

@@ -16,8 +16,7 @@
 #define LATE 1e-6
 enum { MOST_SHORT_STEPS = 5, MOST_DEEPENINGS = 3 };
 
-/* A step stops this share short of the boundary, or down to its square if the predictor goes far.
- */
+/* A step stops this share short of the boundary, or its square if the predictor goes far. */
 #define STOP_SHORT 0.01
 
 /* A step's equations may be missed by RESIDUAL_SHARE of the residual that it removes, or by

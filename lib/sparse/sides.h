@@ -66,8 +66,7 @@ void sides_push(side_list *s, bool affine, double target, newton_step *newton);
  * products' sum that the step would keep. */
 double sides_predict(side_list *s, const newton_step *newton);
 
-/* After the corrector: set the sides' steps. Returns the longest lengths that keep them positive.
- */
+/* After the corrector: set the sides' steps. Returns the longest that keep them positive. */
 pair sides_step(side_list *s, const newton_step *newton);
 
 /* After a move by `length`: set active[k] to 1 or -1 where node k seems to end at its upper or

@@ -4,8 +4,7 @@
 
 #include <limits.h>
 
-/* A matrix product does about the square of this many products in the time of one that is indexed.
- */
+/* A matrix product is about the square of this many times as fast as an indexed update. */
 enum { BORDER_SHARE = 6 };
 
 /* Until the end, each thin column is a block of its own. */

@@ -83,6 +83,19 @@ Test(phases, a_refused_exact_point_is_rounded_again)
     nnqp_solver_free(s);
     planted_free(&p);
 }
+/* Each variable may be 1e8 times the next, so the optimum is at 1e24: too far for either scaling,
+ * and yet no ray. */
+Test(phases, a_stalled_search_is_repeated_in_another_scaling)
+{
+    nnqp_problem *p = listed_qp(4, NULL, LIST(-1, 0, 0, 0), 4,
+                                LIST(1, -1e8, 0, 0, 0, 1, -1e8, 0, 0, 0, 1, -1e8, -1, -1, -1, -1),
+                                NULL, LIST(0, 0, 0, 1));
+    nnqp_problem_set_vector(p, NNQP_LB, LIST(0, 0, 0, 0), 4);
+    nnqp_problem_set_vector(p, NNQP_UB, LIST(INFINITY, INFINITY, INFINITY, 1), 4);
+    expect_cold(p, NNQP_GUESS_AUTO, NNQP_INACCURATE, "rescaling interior");
+    nnqp_problem_free(p);
+}
+
 /* The cost is (x0 + x1 - 1)^2 / 2 + (x0 - 5)^2 w / 2 - x1, with x1 at least 0. */
 Test(phases, a_fit_with_a_linear_term_is_unbounded_until_a_weight_holds_it)
 {

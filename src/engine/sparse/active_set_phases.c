@@ -102,14 +102,28 @@ static search_outcome exact_point(search *s)
     return SEARCH_POINT;
 }
 
+/* s->w holds the best iterate, whose error is `kept`. At a limit, only an interior point may
+ * follow. */
+static search_outcome give_up(search *s, double kept)
+{
+    const bool stopped = s->run->stopped, anything_goes = s->attempt.last_resort || stopped;
+    const search_phase fallback = s->attempt.fallback;
+    s->next = stopped && fallback != NEXT_INTERIOR && fallback != NEXT_BEST_INTERIOR ? NEXT_END
+                                                                                     : fallback;
+    if (anything_goes && !(kept <= s->set.error))
+        active_set_point(&s->set, s->w, s->z);
+    /* Rounding in the data can keep the error a little above EXACT. */
+    return anything_goes || kept <= 10 * EXACT ? SEARCH_POINT : SEARCH_GOES_ON;
+}
+
 search_outcome active_set_phase(search *s)
 {
     active_set *a = &s->set;
     run_phase(s->run, s->attempt.name);
     const double still = clamp(s->run->settings->eps.absolute, STILL, 100 * STILL);
-    const double relax =
-        s->attempt.fallback == NEXT_END && s->run->settings->guess == NNQP_GUESS_NONE ? RELAX_GENTLY
-                                                                                      : RELAX;
+    const bool unguided =
+        s->attempt.fallback == NEXT_END && s->run->settings->guess == NNQP_GUESS_NONE;
+    const double relax = unguided ? RELAX_GENTLY : RELAX;
     /* Where there is no curvature, a wrong working set can throw x far out, where it is exact for
      * its size and no more. */
     const double far = DISTANT / 10 * larger(largest_size(a->qp->n, a->prox), a->qp->unit.primal);
@@ -143,13 +157,7 @@ search_outcome active_set_phase(search *s)
             break;
         last = a->error;
     }
-    s->next =
-        s->run->stopped && s->attempt.fallback < NEXT_INTERIOR ? NEXT_END : s->attempt.fallback;
-    const bool anything_goes = s->attempt.last_resort || s->run->stopped;
-    if (anything_goes && !(kept <= a->error))
-        active_set_point(a, s->w, s->z);
-    /* Rounding in the data can keep the error a little above EXACT. */
-    return anything_goes || kept <= 10 * EXACT ? SEARCH_POINT : SEARCH_GOES_ON;
+    return give_up(s, kept);
 }
 
 search_outcome rounding_phase(search *s)
