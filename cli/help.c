@@ -142,7 +142,6 @@ static const char info[] =
 
 const char *help_text(command which)
 {
-    static const char *const texts[] = {solve, stream, check, convert,
-                                        info, fit, path, overview};
+    static const char *const texts[] = {solve, stream, check, convert, info, fit, path, overview};
     return texts[which];
 }

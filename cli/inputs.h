@@ -61,7 +61,8 @@ typedef struct {
 void input_parse(input *in, parsed_input *out);
 void input_discard(input *in);
 
-/* The heading of one column of d, from 0. The third of several with no header is "fit[3]", in `name`. */
+/* The heading of one column of d, from 0. The third of several with no header is "fit[3]", in
+ * `name`. */
 enum { COLUMN_NAME_LENGTH = FAILURE_LENGTH + NUMBER_LENGTH + 2 };
 outcome column_heading(const parsed_input *parsed, int column, char name[COLUMN_NAME_LENGTH]);
 
