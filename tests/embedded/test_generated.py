@@ -45,7 +45,9 @@ def test_it_flies_the_aircraft_as_nnqp_does(tmp_path, precision, real, accuracy)
     start = plane.vectors(np.zeros(6), 0)
     (tmp_path / "f16.json").write_text(afti_f16.to_json({"C": plane.C, "A": plane.A, **start}))
     succeed("nnqp", "convert", "f16.json", "f16.c", "--precision", precision)
-    compile_c("-O1", "-shared", "-fPIC", "f16.c", "-o", "f16.so")
+    compile_c(
+        "-Os" if precision == "single" else "-O0", "-shared", "-fPIC", "f16.c", "-o", "f16.so"
+    )
     library = ctypes.CDLL(str(tmp_path / "f16.so"))
 
     rows, n = plane.A.shape
@@ -120,6 +122,8 @@ PROBLEMS = {
         "C": RANDOM.normal(size=(5, 40)).tolist(),
         "d": RANDOM.normal(size=5).tolist(),
         "ridge": 0.5,
+        "smooth": 3,
+        "q": np.linspace(-1, 1, 40).tolist(),
         "A": (np.eye(39, 40) - np.eye(39, 40, 1)).tolist(),
         "u": -0.01,
         "soft": [10, 0, 0] * 13,
@@ -143,6 +147,7 @@ def test_its_main_prints_what_nnqp_finds(name):
         ({"P": [[1, 2], [2, 1]], "q": [1, 0]}, "double", "not positive definite"),
         ({"C": [[0.1, 0.3], [0.2, 0.6], [0.3, 0.9]], "d": [1, 2, 4]}, "double", "add a ridge"),
         ({"P": [[1, 1], [1, 1 + 1e-9]], "q": [1, 0]}, "single", "too high for single"),
+        ({"C": [[1]], "d": [1], "lasso": 0.5}, "double", "a lasso is none"),
         ({"P": [[1]], "q": [1e60]}, "single", "range of single"),
     ],
 )
