@@ -228,6 +228,13 @@ double objective_doubt(checker *c, const nnqp_problem *problem, result *r, const
     return r->doubt;
 }
 
+bool certify_optimal_extended(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
+{
+    r->message = assess(c, problem, eps, r, r->x, true);
+    r->status = r->message ? NNQP_INACCURATE : NNQP_OPTIMAL;
+    return !r->message;
+}
+
 bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r)
 {
     r->message = assess(c, problem, eps, r, r->x, false);
@@ -237,9 +244,9 @@ bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, re
     if (r->message || !objective_is_shown(eps, r) ||
         larger(larger(found.primal, found.dual), found.gap) > eps.absolute ||
         objective_rounding > OBJECTIVE_DIGITS * fabs(r->objective) + eps.absolute / 1e4)
-        r->message = assess(c, problem, eps, r, r->x, true);
-    r->status = r->message ? NNQP_INACCURATE : NNQP_OPTIMAL;
-    return !r->message;
+        return certify_optimal_extended(c, problem, eps, r);
+    r->status = NNQP_OPTIMAL;
+    return true;
 }
 
 bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const result *r)

@@ -25,6 +25,9 @@ void checker_free(checker *c);
  * Convexity is the caller's to establish. */
 bool certify_optimal(checker *c, const nnqp_problem *problem, tolerances eps, result *r);
 
+/* The same without the first try in doubles, for a point that is known to need more. */
+bool certify_optimal_extended(checker *c, const nnqp_problem *problem, tolerances eps, result *r);
+
 /* The residuals' tolerances grow with the sizes of their terms, which on ill-posed data excuses a
  * wrong objective. So at the default tolerances, or tighter ones, a result that has passed
  * certify_optimal must pass this too before it reaches the user; src/plan/confirm.h sees to that.

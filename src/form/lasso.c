@@ -145,6 +145,8 @@ static void map_start(const reformulation *f, const result *outer, result *inner
 
 static void map_back(const reformulation *f, const result *inner, result *outer)
 {
+    /* The opposite columns make the inner cost singular, which says nothing of C. */
+    outer->unsettled &= inner->n == outer->n;
     for (int j = 0; j < outer->n; j++) {
         const int w = mirrors_of(f)[j];
         const double lasso = slope(f, j);

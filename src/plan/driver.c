@@ -131,9 +131,6 @@ static nnqp_code fall_back(driver *d, const solve_job *job, situation *now)
     }
     if (job->run->stopped && r->status == NNQP_INACCURATE)
         r->status = NNQP_LIMIT;
-    if (is_undetermined(job->problem, r))
-        r->warning = "the columns of C are dependent to the precision of this form, so other x fit "
-                     "about as well";
     return NNQP_OK;
 }
 
@@ -206,5 +203,9 @@ nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
         return code;
     for (int i = PENALTY_FORMS - 1; i >= 0; i--)
         stage_conclude(&d->penalties[i], &jobs[i]);
+    if (is_undetermined(job->problem, job->result))
+        job->result->warning =
+            "the columns of C are dependent to the precision of this form, so other x fit "
+            "about as well";
     return salvage(&jobs[0]);
 }

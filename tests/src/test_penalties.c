@@ -51,6 +51,18 @@ Test(penalties, z_holds_the_subgradient_and_the_intercept_goes_free)
     nnqp_problem_free(p);
 }
 
+Test(penalties, splitting_x_draws_no_warning_of_dependent_columns)
+{
+    nnqp_problem *p = with(small_problem((small){1, 0, 3, .C = LIST(1, 2, 3), .d = LIST(3, 1, 4)}),
+                           NNQP_LASSO, LIST(1));
+    for (int i = 0; i < METHODS; i++) {
+        nnqp_solver *solver = solved(p, methods[i].form, methods[i].engine);
+        cr_expect_null(solver_result(solver)->warning);
+        nnqp_solver_free(solver);
+    }
+    nnqp_problem_free(p);
+}
+
 Test(penalties, a_lasso_bounds_only_a_slope_below_its_weight)
 {
     assert_outcome(with(small_problem((small){1, .q = LIST(0.5)}), NNQP_LASSO, LIST(1)),

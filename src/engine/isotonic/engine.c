@@ -65,7 +65,7 @@ static void narrow_doubt(const chain *c, const solve_job *job)
 static bool certify(const chain *c, const solve_job *job)
 {
     const tolerances eps = job->run->settings->eps;
-    if (!certify_optimal(job->check, job->problem, eps, job->result))
+    if (!certify_optimal_extended(job->check, job->problem, eps, job->result))
         return false;
     if (!objective_is_shown(eps, job->result))
         narrow_doubt(c, job);
