@@ -255,9 +255,59 @@ __attribute__((noinline)) static void gemm_packed_block(const product *p, gemm_r
     }
 }
 
+/* A narrow B'B would waste most of a tile. Instead one vector of its columns, times the `count`
+ * columns from there on, stays in registers. */
+enum { NARROW_GRAM = 12 };
+
+SPECIALISED void sum_narrow(int count, const real *row, size_t ld, int rows, size_t ahead,
+                            real sums[][LANES])
+{
+    const lane_mask some = first_lanes(count);
+    vec sum[NARROW_GRAM];
+    UNROLLED
+    for (int i = 0; i < count; i++)
+        sum[i] = vec_load(sums[i]);
+    for (; rows > 0; rows--, row += ld) {
+        __builtin_prefetch(row + ahead, 0, 2);
+        const vec entries = count < LANES ? vec_load_some(row, some) : vec_load(row);
+        UNROLLED
+        for (int i = 0; i < count; i++)
+            sum[i] = vec_fma(vec_all(row[i]), entries, sum[i]);
+    }
+    UNROLLED
+    for (int i = 0; i < count; i++)
+        vec_store(sums[i], sum[i]);
+}
+
+static void gram_narrow(const product *p, int first, int last)
+{
+    const size_t ahead = (size_t)fewer(last - first, p->k - last) * p->ldb;
+    for (int left = 0; left < p->n; left += LANES) {
+        const int count = p->n - left;
+        real sums[NARROW_GRAM][LANES];
+        for (int i = 0; i < count; i++)
+            vec_store(sums[i], vec_all(0));
+        const real *row = p->b + (size_t)first * p->ldb + left;
+        UNROLLED
+        for (int known = 1; known <= NARROW_GRAM; known++)
+            if (count == known)
+                sum_narrow(known, row, p->ldb, last - first, ahead, sums);
+        for (int r = 0; r < fewer(LANES, count); r++) {
+            real *out = p->c + (size_t)(left + r) * p->ldc + left;
+            for (int i = r; i < count; i++)
+                out[i] = p->alpha * sums[i][r] + (p->accumulate || first > 0 ? out[i] : 0);
+        }
+    }
+}
+
 static void gemm(const product *p)
 {
     assert(p->m >= 0 && p->n >= 0 && p->k >= 0 && (p->a_row == 1 || p->a_col == 1));
+    if (is_small_gram(p) && p->m == p->n && p->n <= NARROW_GRAM && p->offset == 0 && p->k > 0) {
+        for (int first = 0; first < p->k; first += 2 * BLOCK_DEPTH)
+            gram_narrow(p, first, fewer(first + 2 * BLOCK_DEPTH, p->k));
+        return;
+    }
     const bool packed =
         p->k >= PACK_FROM && p->m >= PACK_FROM && (p->n >= 2 * PACK_FROM || is_small_gram(p));
     for (int first = 0; first == 0 || first < p->k; first += BLOCK_DEPTH) {

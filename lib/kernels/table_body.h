@@ -9,7 +9,7 @@
 #define SPECIALISED static inline __attribute__((always_inline))
 
 /* For loops over an array of vectors, which must be unrolled early to stay in registers. */
-#define UNROLLED _Pragma("GCC unroll 8")
+#define UNROLLED _Pragma("GCC unroll 12")
 
 #include "lib/kernels/vector_body.h"
 

@@ -1,13 +1,20 @@
 #include "src/check/evaluate.h"
 
 #include "lib/arrays.h"
-#include "lib/dense/narrow.h"
 #include "lib/sizes.h"
 #include "lib/wide.h"
 #include "src/check/normal.h"
 
 /* The entries of a band of C, which stays in the first cache between two products. */
 enum { BAND_ENTRIES = 2048 };
+
+/* Short rows leave much of a vector idle, so many of them are transposed, a band at a time. */
+enum { NARROW_COLUMNS = 12, NARROW_BAND = 256 };
+
+static bool is_narrow(const matrix *a)
+{
+    return !a->start && a->cols <= NARROW_COLUMNS && a->rows >= NARROW_BAND / 4;
+}
 
 /* From this many entries, a solve lasts long enough for the widest vectors. */
 enum { LONG_SOLVE = 1 << 14 };

@@ -1,7 +1,6 @@
 #include "src/form/direct.h"
 
 #include "lib/arrays.h"
-#include "lib/dense/narrow.h"
 #include "lib/machine.h"
 #include "lib/sparse/gram.h"
 #include "src/problem/derive.h"
@@ -124,39 +123,14 @@ void direct_linear(const linalg *la, const nnqp_problem *fit, linear_terms *term
     add_terms(la, fit, 0, fit->C.rows, terms);
 }
 
-/* With d as one more column, each entry is a product of two columns. */
-static void read_narrow_fit(const kernels *k, const nnqp_problem *fit, const square *out,
-                            linear_terms *terms)
-{
-    const int n = fit->n;
-    _Alignas(64) double columns[NARROW_COLUMNS + 1][NARROW_BAND], weighted[NARROW_BAND];
-    for (int first = 0; first < fit->C.rows; first += NARROW_BAND) {
-        const panel band = dense_band(&fit->C, first, NARROW_BAND);
-        k->transpose(&band, *columns, NARROW_BAND);
-        copy_values(columns[n], fit->d + first, band.rows);
-        for (int j = 0; j <= n; j++) {
-            double sums[NARROW_COLUMNS + 1];
-            for (int i = 0; fit->weights && i < band.rows; i++)
-                weighted[i] = fit->weights[first + i] * columns[j][i];
-            k->multiply(&(panel){j + 1, band.rows, *columns, NARROW_BAND, false},
-                        fit->weights ? weighted : columns[j], sums);
-            for (int i = 0; j < n && i <= j; i++)
-                out->values[(size_t)i * out->ld + (size_t)j] += sums[i];
-            if (j == n && terms) {
-                k->axpy(n, 1, sums, terms->moments);
-                terms->squares += sums[n];
-                copy_values(terms->d + first, columns[n], band.rows);
-            }
-        }
-    }
-}
-
 /* In bands that stay in the second cache for both products. */
 static void read_dense_fit(const linalg *la, const nnqp_problem *fit, const square *out,
                            linear_terms *terms)
 {
     enum { CACHED_STRIP_COLUMNS = 400 };
     const int most = STRIP_ROWS * (fit->weights ? 1 : more(1, CACHED_STRIP_COLUMNS / fit->n));
+    if (terms)
+        begin_terms(fit, terms);
     for (int first = 0; first < fit->C.rows; first += most) {
         const panel band = fit->weights ? (panel){load_strip(la, fit, first, out), fit->n,
                                                   out->strip, out->ld, false}
@@ -181,12 +155,8 @@ void direct_cost(const linalg *la, const nnqp_problem *problem, const square *ou
         return;
     }
     square_clear(la, n, out);
-    if (terms && !problem->C.start)
-        begin_terms(problem, terms);
     if (problem->C.start)
         add_sparse_gram(problem, out);
-    else if (is_narrow(&problem->C))
-        read_narrow_fit(la->k, problem, out, terms);
     else
         read_dense_fit(la, problem, out, terms);
     for (int j = 0; problem->ridge > 0 && j < n; j++)

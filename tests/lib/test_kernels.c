@@ -211,6 +211,27 @@ Test(kernels, matrix_times_matrix)
     compare(matrix_product);
 }
 
+static void gram_matrix(trial *t)
+{
+    const int n = t->n + t->m % 4;
+    const bool accumulate = t->m % 2;
+    t->k->gemm(&(product){n, n, t->m, 3, *t->a, 1, LD, *t->a, LD, *t->got, LD, accumulate,
+                          PRODUCT_C_UPPER, 0});
+    for (int i = 0; i < n; i++) {
+        for (int j = 0; j < n; j++) {
+            double sum = accumulate ? t->wanted[i][j] : 0;
+            for (int p = 0; p < t->m; p++)
+                sum += 3 * t->a[p][i] * t->a[p][j];
+            t->wanted[i][j] = j < i ? t->got[i][j] : sum;
+        }
+    }
+}
+
+Test(kernels, transpose_times_itself)
+{
+    compare(gram_matrix);
+}
+
 static void residuals(trial *t)
 {
     const matrix dense = {t->m, t->n + 1, NULL, NULL, *t->a};

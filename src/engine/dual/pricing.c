@@ -5,9 +5,6 @@
 
 #include "lib/arrays.h"
 
-/* A smaller A is read as quickly as it is. */
-enum { SINGLE_FROM = 1024 };
-
 /* Weighing costs about as much as this many passes. */
 enum { MOST_STALE_PASSES = 4 };
 
@@ -19,7 +16,7 @@ static int bands(const nnls *s)
 void pricing_lay_out(dense_engine *e, arena *memory)
 {
     const nnls *s = &e->nnls;
-    e->has_single = !s->A.start && 2 * s->m >= SINGLE_BAND && matrix_stored(&s->A) >= SINGLE_FROM;
+    e->has_single = !s->A.start && 2 * s->m >= SINGLE_BAND;
     const size_t columns = e->has_single ? (size_t)s->n : 0;
     e->single_step = arena_take(memory, columns, sizeof(float));
     e->single_rows = arena_take(memory, columns * (size_t)bands(s), SINGLE_BAND * sizeof(float));
