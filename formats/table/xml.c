@@ -4,13 +4,19 @@
 
 #include <expat.h>
 
-#define EXPAT_FUNCTIONS(EACH)                                                              \
-    EACH(XML_ParserCreate)                                                                 \
-    EACH(XML_ParserFree)                                                                   \
-    EACH(XML_SetUserData)                                                                  \
-    EACH(XML_SetElementHandler)                                                            \
-    EACH(XML_SetCharacterDataHandler) EACH(XML_SetStartDoctypeDeclHandler) EACH(XML_Parse) \
-        EACH(XML_StopParser) EACH(XML_GetErrorCode) EACH(XML_ErrorString)
+// clang-format off
+#define EXPAT_FUNCTIONS(EACH) \
+    EACH(XML_ParserCreate) \
+    EACH(XML_ParserFree) \
+    EACH(XML_SetUserData) \
+    EACH(XML_SetElementHandler) \
+    EACH(XML_SetCharacterDataHandler) \
+    EACH(XML_SetStartDoctypeDeclHandler) \
+    EACH(XML_Parse) \
+    EACH(XML_StopParser) \
+    EACH(XML_GetErrorCode) \
+    EACH(XML_ErrorString)
+// clang-format on
 
 /* Expat copies what it is given, so it is given a little at a time. */
 enum { PIECE_LENGTH = 1 << 16, DEEPEST_ELEMENT = 256 };

@@ -27,10 +27,15 @@ static bool is_clearly_negative(const margin_sum *s, double rounding)
 }
 
 /* Whether a sum that a certificate needs to be zero is so. */
-static bool vanishes(double sum, double size, const margin_sum *proof)
+static bool vanishes_below(double share, double sum, double size, const margin_sum *proof)
 {
     const double margin = -(proof->high + proof->low) * larger(1, size / proof->size);
-    return sum <= CERTIFICATE_ZERO * size && sum <= CERTIFICATE_MARGIN * margin;
+    return sum <= share * size && sum <= CERTIFICATE_MARGIN * margin;
+}
+
+static bool vanishes(double sum, double size, const margin_sum *proof)
+{
+    return vanishes_below(CERTIFICATE_ZERO, sum, size, proof);
 }
 
 static void add_support(margin_sum *s, int count, const double *y, const double *low,
@@ -138,8 +143,15 @@ bool is_descent_ray(checker *c, const nnqp_problem *p, const double *v)
     const evaluation *e = &c->at;
     if (holds)
         evaluate_direction(&c->at, p, v);
-    for (int j = 0; holds && j < p->P.rows; j++)
-        holds = vanishes(fabs(e->dual.high[j]), e->dual_size[j], &slope);
+    /* The rounding of a computed P tilts its null vectors, so it is v'Pv that the last bits of the
+     * data must be able to cancel. */
+    double curvature = 0, size = 0;
+    for (int j = 0; holds && j < p->P.rows; j++) {
+        holds = vanishes_below(ROUNDING_NOISE, fabs(e->dual.high[j]), e->dual_size[j], &slope);
+        curvature += v[j] * e->dual.high[j];
+        size += fabs(v[j]) * e->dual_size[j];
+    }
+    holds = holds && curvature <= MARGIN_ROUNDING * size;
     for (int i = 0; holds && i < p->A.rows; i++)
         holds = vanishes(escape(e->row.high[i], p->l[i], p->u[i]), e->row_size[i], &slope);
     return holds && squares_are_flat(p, v, &slope);

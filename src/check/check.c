@@ -134,8 +134,8 @@ static void hold_soft_rows(tally *dual, gap_sum *gap, evaluation *e, const nnqp_
 }
 
 /* Far along a ray of descent, |P||x| is so large that the relative tolerances excuse all of q. Such
- * a point is known by terms of the gap that rival those of the cost itself, while no constraint
- * holds it back. */
+ * a point is known by terms of the gap that rival those of the cost itself, or by a curvature that
+ * is only the rounding of P, while no constraint holds it back. */
 static bool has_run_away(const evaluation *e, const nnqp_problem *p, const result *r,
                          double support_size, tolerances eps)
 {
@@ -147,8 +147,9 @@ static bool has_run_away(const evaluation *e, const nnqp_problem *p, const resul
     const double quadratic = 2 * fabs(e->objective - p->r - linear);
     const double allowed = eps.absolute + larger(RUNAWAY_SHARE, 2 * eps.relative) *
                                               (linear_size + quadratic + support_size);
+    const bool flat = quadratic <= DBL_EPSILON * e->objective_size;
     return fabs(linear) > allowed && support_size < RUNAWAY_SHARE * fabs(linear) &&
-           r->doubt > allowed;
+           (flat || (r->doubt > allowed && !r->confirmed));
 }
 
 /* Likewise, the sizes of a long, close fit can excuse a gap as large as its whole misfit. */
@@ -204,8 +205,7 @@ static const char *assess(checker *c, const nnqp_problem *p, tolerances eps, res
                                : "the dual residual is beyond its tolerance";
     if (whole.doubtful || !isfinite(e->objective))
         return "the duality gap is beyond its tolerance";
-    if (pure_fit ? !gap_rivals_misfit(r, gap.size, eps)
-                 : r->confirmed || !has_run_away(e, p, r, support_size, eps))
+    if (pure_fit ? !gap_rivals_misfit(r, gap.size, eps) : !has_run_away(e, p, r, support_size, eps))
         return NULL;
     r->excess = 1 / RUNAWAY_SHARE;
     return pure_fit ? "the duality gap rivals the misfit" : OBJECTIVE_NOT_SHOWN;

@@ -103,6 +103,11 @@ static bool suits_interior(const situation *now)
     return is_all_auto(s) && interior_is_promising(now->problem);
 }
 
+static bool may_be_singular(const situation *now)
+{
+    return is_all_auto(now->settings) && interior_suits_if_singular(now->problem);
+}
+
 static bool asks_primal(const situation *now)
 {
     return now->settings->engine == NNQP_ENGINE_PRIMAL;
@@ -166,6 +171,9 @@ static const rule RULES[] = {
     {FIRST, asks_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO, NULL},
     {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
      "the problem is sparse or wide, and a dense factor would cost more"},
+    {TENTATIVE, may_be_singular, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
+    {TENTATIVE, may_be_singular, &engine_interior, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
+     "P is dense and singular, so an interior-point phase comes first"},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_NULLSPACE,
      "P has negative curvature, which the equalities may rule out"},
@@ -208,6 +216,8 @@ int next_rule(const situation *now, int first)
 
 bool is_superseded(const situation *now, const route *way)
 {
+    if (way->engine == &engine_dual && way->asked.tentative)
+        return isinf(way->chosen.condition);
     return way->chosen.indefinite && way->form != &form_nullspace &&
            problem_has_equalities(now->problem);
 }

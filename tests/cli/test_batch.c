@@ -65,8 +65,8 @@ Test(batch, columns_are_named_and_get_their_variables_in_a_table)
 Test(batch, a_column_that_the_lanes_leave_is_solved_in_the_usual_way)
 {
     expect_output("d=$(seq -s, 99); echo \"{\\\"C\\\": [[1]], \\\"d\\\": [[$d, 1e200]]}\" | "
-                  "nnqp - --format json | jq -c '[.phases[0].name, (.phases | length > 1)]' | uniq", 6,
-                  "[\"columns\",false]\n[\"columns\",true]\n");
+                  "nnqp - --format json | jq -c '[.phases[0].name, (.phases | length > 1)]' | uniq",
+                  6, "[\"columns\",false]\n[\"columns\",true]\n");
 }
 
 Test(batch, a_closed_pipe_ends_the_run_quietly)

@@ -98,6 +98,32 @@ Test(ill_posed, curvature_in_the_thirteenth_digit_is_curvature)
     }
 }
 
+/* P = F'F, where projecting v out of F leaves rounding in place of a zero eigenvalue. */
+Test(ill_posed, curvature_that_is_only_rounding_does_not_stop_a_ray)
+{
+    enum { N = 20 };
+    rng r = {9};
+    for (int trial = 0; trial < 60; trial++) {
+        double v[N], q[N], f[N], P[N * N] = {0}, length = 0;
+        for (int j = 0; j < N; j++) {
+            q[j] = -(v[j] = random_normal(&r) * pow(10, random_uniform(&r, -2, 0)));
+            length += v[j] * v[j];
+        }
+        for (int k = 0; k < N - 1; k++) {
+            double along = 0;
+            for (int j = 0; j < N; j++)
+                along += (f[j] = random_normal(&r)) * v[j] / length;
+            for (int e = 0; e < N * N; e++)
+                P[e] += (f[e / N] - along * v[e / N]) * (f[e % N] - along * v[e % N]);
+        }
+        nnqp_problem *p = small_problem((small){N, .P = P, .q = q});
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+        cr_expect_eq(nnqp_get_status(solver), NNQP_UNBOUNDED, "trial %d", trial);
+        nnqp_solver_free(solver);
+        nnqp_problem_free(p);
+    }
+}
+
 /* A covariance of rank 4, written with six digits. */
 static nnqp_problem *rounded_covariance(rng *r, bool long_only)
 {
