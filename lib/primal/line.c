@@ -4,9 +4,9 @@
 #include "lib/arrays.h"
 #include "lib/sizes.h"
 
-/* One orthogonalisation errs by the unit roundoff over the share of the curvature that is left.
- * Below this share it is repeated. */
-#define REORTHOGONALISE_BELOW 1e-8
+/* One orthogonalisation errs by the unit roundoff over the least share of its curvature that any
+ * column of Z has kept. Below this share it is repeated. */
+#define REORTHOGONALISE_BELOW 1e-10
 enum { MOST_ORTHOGONALISATIONS = 4 };
 
 /* A nearly flat step that makes x this many times as large is suspected of following a ray. */
@@ -40,12 +40,18 @@ static void drop_noise(primal *s, double *v)
     cost_apply(s);
 }
 
+static double kept_share(const primal *s)
+{
+    return s->curvature / larger(s->step_size, DBL_MIN);
+}
+
 /* Make a held node superbasic and extend R. `step` raises it by 1, and is conjugate to the other
  * columns of Z: from a minimum on the old face, it leads to the minimum on the new one. */
 void conjugate(primal *s, int node)
 {
     const int count = s->superbasic.count;
     double *v = s->coefficients, *column = s->column;
+    s->least_share = count > 0 ? s->least_share : 1;
     push_superbasic(s, node);
     clear_values(v, count);
     clear_values(column, count);
@@ -61,10 +67,12 @@ void conjugate(primal *s, int node)
         s->k->axpy(count, -1, part, v);
         basis_expand(s, v);
         cost_apply(s);
-        if (s->curvature > (pass ? before / 2 : REORTHOGONALISE_BELOW * s->step_size) ||
-            (pass > 0 && cost_is_flat(s)))
+        if (pass > 0 ? s->curvature > before / 2 || cost_is_flat(s)
+                     : lesser(s->least_share, kept_share(s)) > REORTHOGONALISE_BELOW)
             break;
     }
+    if (!cost_is_flat(s))
+        s->least_share = lesser(s->least_share, kept_share(s));
     if (count > 0 && cost_is_flat(s))
         drop_noise(s, v);
     triangle_append(&s->factor, count, column, sqrt(larger(s->curvature, 0)));

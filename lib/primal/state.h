@@ -53,6 +53,7 @@ struct primal {
 
     index_list superbasic; /* nodes, in the order of R's columns */
     triangle factor;
+    double least_share; /* about the reciprocal of the worst condition that R'R has had */
     basis basis;
 
     /* Variables: all, those that `step` moves, and those that are priced between full passes. */
