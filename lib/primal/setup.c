@@ -62,28 +62,40 @@ primal *primal_create(const kernels *k, int n, int rows, int samples)
     return s;
 }
 
+static void free_transpose(matrix *a, void **block)
+{
+    if (!*block)
+        matrix_free(a);
+    free(*block);
+    *a = (matrix){0};
+    *block = NULL;
+}
+
 void primal_free(primal *s)
 {
     if (!s)
         return;
-    matrix_free(&s->columns);
-    matrix_free(&s->transposed);
+    free_transpose(&s->columns, &s->columns_block);
+    free_transpose(&s->transposed, &s->transposed_block);
     free(s->factor.u.values);
     free(s->basis.inverse.values);
     free(s);
 }
 
-/* A dense one gets rows of `length` entries, the spare ones zero, from the start of a cache line.
- */
-static bool transpose(const kernels *k, const matrix *a, int length, matrix *out)
+/* A dense one gets rows of `length` entries, the spare ones zero, from the start of a cache line
+ * in `block`. What aligned_alloc gives is seldom used again, and fresh pages are slow. */
+static bool transpose(const kernels *k, const matrix *a, int length, matrix *out, void **block)
 {
-    matrix_free(out);
+    free_transpose(out, block);
     if (a->start || matrix_stored(a) == 0)
         return matrix_transpose(out, a);
-    const size_t ld = (size_t)length, bytes = arena_round((size_t)a->cols * ld * sizeof(double));
-    double *values = prefer_huge_pages(aligned_alloc(ARENA_ALIGNMENT, bytes), bytes);
-    if (!values)
+    const size_t ld = (size_t)length, entries = (size_t)a->cols * ld;
+    const size_t bytes = entries * sizeof(double) + ARENA_ALIGNMENT;
+    *block = prefer_huge_pages(malloc(bytes), bytes);
+    if (!*block)
         return false;
+    arena memory = arena_on(*block);
+    double *values = arena_take(&memory, entries, sizeof(double));
     *out = (matrix){a->cols, length, NULL, NULL, values};
     k->transpose(&(panel){a->rows, a->cols, a->values, (size_t)a->cols, false}, values, ld);
     for (size_t j = 0; j < (size_t)a->cols && length > a->rows; j++)
@@ -138,8 +150,8 @@ static void choose_weights(primal *s)
 bool primal_set_matrices(primal *s, const qp_matrices *data)
 {
     s->given = *data;
-    if (!transpose(s->k, data->A, s->m, &s->transposed) ||
-        (data->C && !transpose(s->k, data->C, padded(s->samples), &s->columns)))
+    if (!transpose(s->k, data->A, s->m, &s->transposed, &s->transposed_block) ||
+        (data->C && !transpose(s->k, data->C, padded(s->samples), &s->columns, &s->columns_block)))
         return false;
     if (data->C)
         weigh_columns(s);

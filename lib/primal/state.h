@@ -40,8 +40,9 @@ struct primal {
     int n, m, samples;
     qp_matrices given;
     qp_vectors vectors;
-    matrix columns;    /* (W^1/2 C)' */
-    matrix transposed; /* A' */
+    matrix columns;                         /* (W^1/2 C)' */
+    matrix transposed;                      /* A' */
+    void *columns_block, *transposed_block; /* what holds their values, if they are dense */
 
     /* For each node. A change times `unit` is in the units that equilibrate A, and times `norm` it
      * is the length of its image in H. `weight` prices it. */
