@@ -7,9 +7,10 @@
 #include <limits.h>
 #include <math.h>
 
-/* Below the first any dense factor takes a few microseconds. Below the second the dual engines are
- * the fastest even on a singular cost, unless its free set or its factor is much smaller. */
-enum { LEAST_VARIABLES = 20, LEAST_SINGULAR = 48 };
+/* Below the first any dense factor takes a few microseconds. The dual engines are the fastest below
+ * the second even on a linear cost, and below the third on a singular dense one, unless the free
+ * set or the interior-point factor is much smaller. */
+enum { LEAST_VARIABLES = 20, LEAST_LINEAR = 24, LEAST_SINGULAR = 48 };
 
 /* A count is small if it is one for this many variables. Growing a free set of that size costs
  * about a fifth of a dual solve, and each active row needs a free variable. */
@@ -95,14 +96,12 @@ static bool has_flat_variable(const nnqp_problem *p)
     return false;
 }
 
-/* Just over half of a dense P costs an eighth of its factor, and sees through a split of x. */
 bool interior_is_promising(const nnqp_problem *p)
 {
     if (p->n < LEAST_VARIABLES || (p->least_squares && !p->C.start && p->C.rows >= p->n))
         return false;
     if (!p->least_squares && !p->P.start)
-        return p->n >= LEAST_SINGULAR &&
-               (has_flat_variable(p) || block_is_singular(&p->P, p->n / 2 + 1, SEMIDEFINITE_SHIFT));
+        return p->n >= LEAST_SINGULAR && has_flat_variable(p);
     const qp_matrices data = matrices_of(p);
     dense_shape shape;
     const bool found = dense_shape_find(&shape, &data);
@@ -111,7 +110,7 @@ bool interior_is_promising(const nnqp_problem *p)
     const double block = order * (dense_shape_lines(&shape) + (shape.has_hessian ? order : 0));
     return found && order > 0 && (double)shape.entries * DENSE_SHARE >= block &&
            (2 * order <= p->n ||
-            (p->n >= LEAST_SINGULAR && (problem_is_wide(p) || has_flat_variable(p))));
+            (p->n >= LEAST_LINEAR && (problem_is_wide(p) || has_flat_variable(p))));
 }
 
 bool interior_suits_if_singular(const nnqp_problem *p)
