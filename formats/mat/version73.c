@@ -210,6 +210,8 @@ static nnqp_code read_array(const reader *r, dataset d, bool text, field *f)
             r, f, d.kind == H5T_COMPOUND ? "is complex, which is not supported" : "is not numbers");
     if (d.count != (double)d.dims[0] * (double)d.dims[1])
         return field_refuse(f, r->why, "has %d dimensions, not two", d.rank);
+    if (!shape_within_limits((double)d.dims[0], (double)d.dims[1], true))
+        return refuse(r, f, BEYOND_LIMITS);
     const char *fault = NULL;
     const matvar_t v = {.nbytes = (size_t)d.count * width,
                         .rank = 2,
