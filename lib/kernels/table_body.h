@@ -5,11 +5,16 @@
 
 #include <assert.h>
 
-/* For helpers whose constant arguments must fold away. */
+/* For helpers whose constant arguments must fold away, and for loops over an array of vectors,
+ * which must be unrolled early to stay in registers. Neither is forced in a build with assertions,
+ * since a sanitizer takes minutes to compile the result. */
+#if defined(NDEBUG) || defined(NNQP_EMBEDDED)
 #define SPECIALISED static inline __attribute__((always_inline))
-
-/* For loops over an array of vectors, which must be unrolled early to stay in registers. */
 #define UNROLLED _Pragma("GCC unroll 12")
+#else
+#define SPECIALISED static inline
+#define UNROLLED
+#endif
 
 #include "lib/kernels/vector_body.h"
 
