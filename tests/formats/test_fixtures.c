@@ -42,6 +42,16 @@ Test(fixtures, format_1)
                         "row_names:[band,cap,tie,band_upper]");
 }
 
+Test(fixtures, format_2)
+{
+    static const char *const names[] = {"format2_fit.json", "format2_fit.mat", "format2_fit.npz"};
+    for (size_t k = 0; k < COUNT(names); k++)
+        expect_outcome(fixture(names[k]), NULL,
+                       "C:[[1,1,0,0],[1,0,1,0],[1,0,0,1],[1,0,0,0]],d:[1,4,2,0.5],q:[0,0.25,0,0],"
+                       "lasso:[0,0.5,0.125,1],smooth:2,knots:[0,1,2,5],intercept:1,"
+                       "lb:[null,0,null,null]");
+}
+
 Test(fixtures, format_1_sparse)
 {
     static const char *const names[] = {"format1_sparse.json", "format1_sparse.npz"};
