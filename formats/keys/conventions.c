@@ -21,7 +21,7 @@ enum {
 };
 
 struct key_use {
-    const char *key;
+    char key[16];
     key_role role;
     unsigned conventions;
 };
@@ -108,6 +108,7 @@ static const key_use uses[] = {
     {"options", ROLE_EXTRA, ALL},
     {"$schema", ROLE_EXTRA, ALL},
 };
+_Static_assert(sizeof uses / sizeof *uses <= MOST_KEY_USES, "the table has outgrown its bound");
 static const key_use *const uses_end = uses + sizeof uses / sizeof *uses;
 
 enum { NAMES_EACH = 3 };
@@ -140,17 +141,29 @@ convention convention_named(const char *name)
     return CONVENTION_COUNT;
 }
 
+/* Keys are a few letters long, so a call of strcmp would cost more than the comparison. */
 static bool same_key(const char *a, const char *b)
 {
-    return a[0] == b[0] && strcmp(a, b) == 0;
+    for (; *a == *b; a++, b++)
+        if (!*a)
+            return true;
+    return false;
 }
 
 const key_use *key_find(const char *key)
 {
-    for (const key_use *use = uses; use < uses_end; use++)
-        if (same_key(use->key, key))
+    for (const key_use *use = uses; *key && use < uses_end; use++)
+        if (memcmp(use->key, key, 2) == 0 && (!key[1] || same_key(use->key + 2, key + 2)))
             return use;
     return NULL;
+}
+
+unsigned key_owners(const key_use *key)
+{
+    unsigned owners = 0;
+    for (const key_use *use = key; use < uses_end && same_key(use->key, key->key); use++)
+        owners |= use->conventions;
+    return owners;
 }
 
 key_role key_role_in(const key_use *key, convention c, bool *borrowed)

@@ -26,7 +26,11 @@ convention convention_named(const char *name);
 
 /* A key of the table, or NULL. */
 typedef struct key_use key_use;
+enum { MOST_KEY_USES = 128 };
 const key_use *key_find(const char *key);
+
+/* Bit c is set if convention c has the key. */
+unsigned key_owners(const key_use *key);
 
 /* A convention that lacks the key borrows its most usual meaning, and sets *borrowed. */
 key_role key_role_in(const key_use *key, convention c, bool *borrowed);

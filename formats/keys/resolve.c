@@ -148,23 +148,50 @@ static nnqp_code choose(const attempt *attempts, int count, key_map *out, failur
     return NNQP_OK;
 }
 
+typedef struct {
+    field *given;
+    const key_use *use;
+} known_key;
+
+/* Read the keys in each convention whose bit is set, and return how many those are. */
+static int try_conventions(unsigned which, const known_key *keys, int key_count, attempt *out)
+{
+    int count = 0;
+    for (convention c = 0; c < CONVENTION_COUNT; c++) {
+        if (!(which & 1U << c))
+            continue;
+        attempt *a = &out[count++];
+        *a = (attempt){.map.convention = c};
+        for (int i = 0; i < key_count; i++)
+            take_key(a, keys[i].given, keys[i].use);
+        check_whole(a);
+    }
+    return count;
+}
+
 nnqp_code keys_resolve(const field_list *fields, convention forced, key_map *out, failure *why)
 {
-    attempt attempts[CONVENTION_COUNT];
-    const int count = forced == CONVENTION_COUNT ? CONVENTION_COUNT : 1;
-    for (int k = 0; k < count; k++)
-        attempts[k] = (attempt){.map.convention = count == 1 ? forced : (convention)k};
+    const unsigned allowed = forced == CONVENTION_COUNT ? ~0U : 1U << forced;
+    unsigned owners = allowed;
+    known_key keys[MOST_KEY_USES];
+    int key_count = 0;
     for (int i = 0; i < fields->count; i++) {
         field *f = &fields->items[i];
         const key_use *use = key_find(f->key);
-        if (use && fields_find(fields, f->key) != f)
+        if (!use)
+            continue;
+        if (fields_find(fields, f->key) != f)
             return FAIL_INVALID(why, "the key %s is given twice", f->key);
-        for (int k = 0; use && k < count; k++)
-            take_key(&attempts[k], f, use);
+        keys[key_count++] = (known_key){f, use};
+        owners &= key_owners(use);
     }
+    /* Only a convention that owns every key can have the top rank, and usually one does. */
+    attempt attempts[CONVENTION_COUNT];
+    const int count = try_conventions(owners, keys, key_count, attempts);
     for (int k = 0; k < count; k++)
-        check_whole(&attempts[k]);
-    return choose(attempts, count, out, why);
+        if (rank(&attempts[k]) == 2)
+            return choose(attempts, count, out, why);
+    return choose(attempts, try_conventions(allowed, keys, key_count, attempts), out, why);
 }
 
 /* Append `pattern` with its @ replaced by the role's key, if the role is present. */
@@ -174,19 +201,19 @@ static void say(char *out, const key_map *map, key_role role, const char *patter
         return;
     size_t length = strlen(out);
     for (; *pattern; pattern++) {
-        const char *piece = *pattern == '@' ? map->at[role]->key : pattern;
-        const size_t size = *pattern == '@' ? strlen(piece) : 1;
-        if (length + size < MEANING_LENGTH) {
-            memcpy(out + length, piece, size);
-            length += size;
-        }
+        const char letter[] = {*pattern, '\0'};
+        const char *piece = *pattern == '@' ? map->at[role]->key : letter;
+        while (*piece && length + 1 < MEANING_LENGTH)
+            out[length++] = *piece++;
     }
     out[length] = '\0';
 }
 
 void keys_describe(const key_map *map, char out[MEANING_LENGTH])
 {
-    snprintf(out, MEANING_LENGTH, "%s", first_of(map, ROLE_HESSIAN, ROLE_FIT) ? "" : "no cost");
+    out[0] = '\0';
+    if (!first_of(map, ROLE_HESSIAN, ROLE_FIT))
+        snprintf(out, MEANING_LENGTH, "no cost");
     say(out, map, ROLE_HESSIAN, "1/2 x'@x");
     say(out, map, ROLE_FIT, "1/2 |@x");
     say(out, map, ROLE_TARGET, " - @|^2");
