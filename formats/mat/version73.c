@@ -1,6 +1,7 @@
 #include "formats/mat/version73.h"
 
 #include "formats/dialects/dialects.h"
+#include "formats/io/rehearsal.h"
 #include "formats/io/span.h"
 #include "formats/mat/library.h"
 #include "formats/mat/values.h"
@@ -35,6 +36,7 @@ typedef struct {
     HDF5_FUNCTIONS(DECLARE_POINTER)
     HDF5_TYPES(DECLARE_POINTER)
     int objects; /* so far: groups may share their members, and so multiply them */
+    const char *path;
     failure *why;
 } reader;
 
@@ -369,17 +371,34 @@ static nnqp_code read_group(reader *r, hid_t group, int depth, field_list *out)
     return code;
 }
 
+/* Enough to inflate the largest problem that the limits allow. */
+enum { MOST_SECONDS = 60 };
+
+static nnqp_code read_file(reader *r, field_list *out)
+{
+    const hid_t file = r->H5Fopen(r->path, READ_ONLY, H5P_DEFAULT);
+    if (file < 0)
+        return FAIL_INVALID(r->why, "the MAT file is cut short or damaged");
+    const nnqp_code code = read_group(r, file, 0, out);
+    release(r, file);
+    return code;
+}
+
+static void rehearse(void *context)
+{
+    field_list unused = {0};
+    read_file(context, &unused);
+    fields_free(&unused);
+}
+
 nnqp_code mat_read_version73(const char *path, field_list *out, failure *why)
 {
-    reader r = {.why = why};
+    reader r = {.path = path, .why = why};
 #define SYMBOL(name) {#name, &r.name},
     const loader_symbol symbols[] = {HDF5_FUNCTIONS(SYMBOL) HDF5_TYPES(SYMBOL)};
     if (!loader_bind(matio_files, symbols, sizeof symbols / sizeof *symbols) || r.H5open() < 0)
         return FAIL_INVALID(why, "version 7.3 needs a matio built with HDF5: save with -v7");
-    const hid_t file = r.H5Fopen(path, READ_ONLY, H5P_DEFAULT);
-    if (file < 0)
-        return FAIL_INVALID(why, "the MAT file is cut short or damaged");
-    const nnqp_code code = read_group(&r, file, 0, out);
-    release(&r, file);
-    return code;
+    if (!survives_rehearsal(rehearse, &r, MOST_SECONDS))
+        return FAIL_INVALID(why, "the MAT file is damaged: the HDF5 library cannot get through it");
+    return read_file(&r, out);
 }

@@ -1,8 +1,10 @@
 #include "formats/io/input.h"
+#include "formats/io/rehearsal.h"
 #include "formats/update.h"
 #include "tests/formats/files.h"
 
 #include <math.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -176,4 +178,21 @@ Test(source, updates_use_the_keys_of_the_file)
     expect_update(u, "{\"f\": [1, NaN]}", "!not a number");
     updater_free(u);
     reading_free(&r);
+}
+
+static void end_as_told(void *context)
+{
+    int *number = context;
+    if (*number)
+        raise(*number);
+    *number = -1;
+}
+
+Test(source, a_crash_in_a_rehearsal_is_reported_and_its_work_is_lost)
+{
+    int number = 0;
+    cr_expect(survives_rehearsal(end_as_told, &number, 10));
+    cr_expect_eq(number, 0);
+    number = SIGKILL;
+    cr_expect_not(survives_rehearsal(end_as_told, &number, 10));
 }
