@@ -114,14 +114,3 @@ void pool_run(pool *p, int count, pool_task task, void *context)
     while (atomic_load(&p->unfinished) > 0)
         sched_yield();
 }
-
-int processor_count(void)
-{
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return CPU_COUNT(&allowed);
-#endif
-    const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 1 ? (int)online : 1;
-}

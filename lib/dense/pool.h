@@ -15,7 +15,4 @@ int pool_threads(const pool *p);
 /* Run tasks 0 to count - 1, and return when all have finished. */
 void pool_run(pool *p, int count, pool_task task, void *context);
 
-/* The processors that this process may run on. */
-int processor_count(void);
-
 #endif

@@ -1,5 +1,6 @@
 #include "src/analysis/statistics.h"
 
+#include "lib/wide.h"
 #include "src/analysis/statistics_basis.h"
 #include "src/analysis/statistics_factor.h"
 
@@ -42,20 +43,23 @@ static bool has_constant(const nnqp_problem *p)
 /* Sets rows and r_squared, and returns the weighted sum of the squared residuals. */
 static double measure_misfit(const nnqp_problem *p, const double *x, statistics *s)
 {
-    long double weight = 0, sum = 0, misfit = 0, spread = 0;
+    double weight = 0, sum = 0, misfit = 0, spread = 0;
     for (int i = 0; i < p->C.rows; i++) {
         s->rows += problem_weight(p, i) > 0;
         weight += problem_weight(p, i);
-        sum += (long double)problem_weight(p, i) * (p->d[i] - (long double)p->d[0]);
+        sum += problem_weight(p, i) * (p->d[i] - p->d[0]);
     }
-    const long double centre = s->centred && weight > 0 ? p->d[0] + sum / weight : 0;
+    const double mean = s->centred && weight > 0 ? p->d[0] + sum / weight : 0;
     for (int i = 0; i < p->C.rows; i++) {
-        const long double residual = p->d[i] - row_product(matrix_get_row(&p->C, i), x);
-        misfit += problem_weight(p, i) * residual * residual;
-        spread += problem_weight(p, i) * (p->d[i] - centre) * (p->d[i] - centre);
+        const matrix_row row = matrix_get_row(&p->C, i);
+        double high = -p->d[i], low = 0;
+        for (int k = 0; k < row.count; k++)
+            wide_add_product(row.values[k], x[row_column(row, k)], 0, &high, &low);
+        misfit += problem_weight(p, i) * (high + low) * (high + low);
+        spread += problem_weight(p, i) * (p->d[i] - mean) * (p->d[i] - mean);
     }
-    s->r_squared = spread > 0 ? (double)(1 - misfit / spread) : NAN;
-    return (double)misfit;
+    s->r_squared = spread > 0 ? 1 - misfit / spread : NAN;
+    return misfit;
 }
 
 static bool moves_along(matrix_row z, const double *direction)

@@ -1,6 +1,5 @@
 #include "src/plan/driver.h"
 
-#include "lib/sizes.h"
 #include "src/plan/confirm.h"
 #include "src/plan/salvage.h"
 
@@ -84,11 +83,6 @@ static nnqp_code find_route(driver *d, const solve_job *job, const situation *no
     return NNQP_OK;
 }
 
-static bool has_multipliers(const result *r)
-{
-    return largest_size(r->m, r->y) > 0 || largest_size(r->n, r->z) > 0;
-}
-
 /* Go down the first choices until one leaves a result. The last of them never gives up. */
 static nnqp_code solve_first(driver *d, const solve_job *job, const situation *now,
                              start_kind start)
@@ -106,7 +100,7 @@ static nnqp_code solve_first(driver *d, const solve_job *job, const situation *n
         d->last = way;
         if (code != NNQP_OK || r->status != NNQP_UNSOLVED)
             return code;
-        start = has_multipliers(r) ? START_GIVEN : START_COLD;
+        start = result_has_multipliers(r) ? START_GIVEN : START_COLD;
     }
 }
 

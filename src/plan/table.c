@@ -1,6 +1,7 @@
 #include "src/plan/table.h"
 
 #include "lib/arrays.h"
+#include "lib/sizes.h"
 #include "src/engine/conjugate/conjugate.h"
 #include "src/engine/isotonic/isotonic.h"
 #include "src/engine/primal/engine.h"
@@ -227,10 +228,18 @@ bool is_undetermined(const nnqp_problem *problem, const result *r)
     return r->status == NNQP_OPTIMAL && r->unsettled && problem->C.rows >= problem->n;
 }
 
+bool result_has_multipliers(const result *r)
+{
+    return largest_size(r->m, r->y) > 0 || largest_size(r->n, r->z) > 0;
+}
+
+/* A dual engine judges x by all of C, though active constraints may fix it. The primal one knows.
+ */
 bool wants_fallback(const nnqp_problem *problem, const result *r)
 {
-    return r->status == NNQP_INACCURATE ||
-           (is_undetermined(problem, r) && r->engine == NNQP_ENGINE_SPARSE);
+    if (!is_undetermined(problem, r) || r->engine == NNQP_ENGINE_PRIMAL)
+        return r->status == NNQP_INACCURATE;
+    return r->engine == NNQP_ENGINE_SPARSE || result_has_multipliers(r);
 }
 
 /* A point that met the constraints to the default tolerance outweighs a later proof that in exact

@@ -24,6 +24,8 @@ route route_of(const situation *now, int index);
 /* Whether a route, now set up, should leave the problem to the next rule. */
 bool is_superseded(const situation *now, const route *way);
 
+bool result_has_multipliers(const result *r);
+
 /* Whether a result is reason to try the next rule, and whether that one's is to replace it. */
 bool wants_fallback(const nnqp_problem *problem, const result *r);
 bool is_better(const nnqp_problem *problem, const result *later, const result *earlier);
