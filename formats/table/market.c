@@ -45,7 +45,7 @@ static nnqp_code read_numbers(market_reader *r, int count, double *values)
 
 static nnqp_code read_head(market_reader *r)
 {
-    while (is_blank(*r->rest.at))
+    while (r->rest.at < r->rest.end && is_blank(*r->rest.at))
         r->line += *r->rest.at++ == '\n';
     span banner = span_next_line(&r->rest), words[5];
     for (int k = 0; k < 5; k++)
