@@ -29,7 +29,7 @@ static void to_single(const panel *from, const real *x, real *y, float *out)
 
 static void multiply_single(int rows, int cols, const float *a, const float *x, real *y)
 {
-    enum { WIDTH = sizeof(singles) / sizeof(float), VECTORS = SINGLE_BAND / WIDTH };
+    enum { BYTES = sizeof(singles), WIDTH = BYTES / sizeof(float), VECTORS = SINGLE_BAND / WIDTH };
     for (int top = 0; top < rows; top += SINGLE_BAND) {
         singles sum[VECTORS];
         UNROLLED

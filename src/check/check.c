@@ -113,19 +113,19 @@ static inline void hold_stationarity(tally *dual, gap_sum *gap, double x, double
 
 /* A soft row is l <= a'x - v <= u with the cost p v^2 / 2, so that y = p v. Rounding makes the two
  * readings of v differ by some e. Taking y / p leaves a primal residual of e, and taking the row's
- * excess a dual residual of p e, so p decides. Without `y` it is the excess. */
+ * excess a dual residual of p e, so p decides. Without multipliers it is the excess. */
 static void hold_soft_rows(tally *dual, gap_sum *gap, evaluation *e, const nnqp_problem *p,
-                           const double *y)
+                           const double *y, bool has_y)
 {
     for (int i = 0; p->soft && i < p->A.rows; i++) {
         const double penalty = p->soft[i], value = e->row.high[i];
         if (penalty == 0)
             continue;
         const double excess = value - clamp(value, p->l[i], p->u[i]);
-        const double v = y && penalty >= 1 ? y[i] / penalty
-                         : excess != 0     ? excess + e->row.low[i]
-                                           : 0;
-        const double force = penalty * v, given = y ? y[i] : force;
+        const double v = has_y && penalty >= 1 ? y[i] / penalty
+                         : excess != 0         ? excess + e->row.low[i]
+                                               : 0;
+        const double force = penalty * v, given = has_y ? y[i] : force;
         wide_add(-v, &e->row.high[i], &e->row.low[i]);
         e->row_size[i] += fabs(v);
         e->objective += force * v / 2;
@@ -183,7 +183,7 @@ static const char *assess(checker *c, const nnqp_problem *p, tolerances eps, res
     const double *z = p->lasso ? c->scratch : r->z;
     const double lasso = p->lasso ? add_lasso(e, p, r, c->scratch) : 0;
     tally primal = {.eps = eps, .rounding = e->rounding}, dual = primal, whole = primal;
-    hold_soft_rows(&dual, &gap, e, p, r->y);
+    hold_soft_rows(&dual, &gap, e, p, r->y, true);
     hold_feasibility(&primal, &gap, e, p, r, z);
     const bool pure_fit = problem_is_pure_fit(p);
     const double support_size = gap.size += lasso;
@@ -253,7 +253,7 @@ bool is_feasible(checker *c, const nnqp_problem *problem, tolerances eps, const 
 {
     evaluate(&c->at, problem, &(point){r->x, NULL, r->y, r->z}, true);
     tally primal = {.eps = eps, .rounding = c->at.rounding};
-    hold_soft_rows(&(tally){.eps = eps}, &(gap_sum){0}, &c->at, problem, NULL);
+    hold_soft_rows(&(tally){.eps = eps}, &(gap_sum){0}, &c->at, problem, r->y, false);
     hold_feasibility(&primal, &(gap_sum){0}, &c->at, problem, r, r->z);
     return !primal.doubtful;
 }

@@ -106,7 +106,7 @@ static bool fill(nnqp_problem *inner, const nnqp_problem *p, const int *mirrors)
 static nnqp_code create(reformulation *f, failure *why)
 {
     const nnqp_problem *p = f->outer;
-    int *mirrors = f->state = p->n < INT_MAX / 2 ? malloc((size_t)p->n * sizeof *mirrors) : NULL;
+    int *mirrors = f->state = p->n < INT_MAX / 2 ? calloc((size_t)p->n, sizeof *mirrors) : NULL;
     int count = 0;
     for (int j = 0; mirrors && j < p->n; j++)
         mirrors[j] = is_split(p, j) ? p->n + count++ : 0;

@@ -41,9 +41,11 @@ static nnqp_code prepare_check(driver *d, const solve_job *job)
 }
 
 /* jobs[0] is the user's, and each next one has a penalty fewer. Says whether any was rebuilt. */
-static nnqp_code remove_penalties(driver *d, solve_job jobs[PENALTY_FORMS + 1], bool *rebuilt)
+static nnqp_code remove_penalties(driver *d, const solve_job *job,
+                                  solve_job jobs[PENALTY_FORMS + 1], bool *rebuilt)
 {
-    nnqp_code code = prepare_check(d, &jobs[0]);
+    nnqp_code code = prepare_check(d, job);
+    jobs[0] = *job;
     jobs[0].check = d->check;
     for (int i = 0; i < PENALTY_FORMS && code == NNQP_OK; i++) {
         jobs[i + 1] = jobs[i];
@@ -141,10 +143,10 @@ static nnqp_code find_first_route(driver *d, const solve_job *job, const route *
 
 nnqp_code driver_plan(driver *d, const solve_job *job, plan *out)
 {
-    solve_job jobs[PENALTY_FORMS + 1] = {*job};
+    solve_job jobs[PENALTY_FORMS + 1];
     const route *way = NULL;
     bool rebuilt;
-    nnqp_code code = remove_penalties(d, jobs, &rebuilt);
+    nnqp_code code = remove_penalties(d, job, jobs, &rebuilt);
     if (code == NNQP_OK)
         code = find_first_route(d, &jobs[PENALTY_FORMS], &way);
     if (way)
@@ -180,9 +182,9 @@ static bool settle_crossed_bounds(driver *d, const solve_job *jobs, nnqp_code *c
 
 nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
 {
-    solve_job jobs[PENALTY_FORMS + 1] = {*job};
+    solve_job jobs[PENALTY_FORMS + 1];
     bool rebuilt;
-    nnqp_code code = remove_penalties(d, jobs, &rebuilt);
+    nnqp_code code = remove_penalties(d, job, jobs, &rebuilt);
     if (code != NNQP_OK || settle_crossed_bounds(d, jobs, &code))
         return code;
     for (int i = 0; i < PENALTY_FORMS && (start == START_GIVEN || (start == START_LAST && rebuilt));

@@ -21,6 +21,8 @@ static void fixture_set_up(fixture *f, rng *r, const matrix *H, const matrix *A)
     cr_assert(!f->qp.memory.failed);
     ldl_load(&f->system.factor, &f->qp.K);
     kkt_reset(&f->system);
+    for (int k = 0; k < f->qp.size; k++)
+        f->system.shift[k] = 0;
     f->b = random_array(r, 3 * (size_t)f->qp.size);
     f->x = f->b + f->qp.size;
     f->image = f->x + f->qp.size;
@@ -52,7 +54,7 @@ static double row_times(matrix_row row, const double *x)
 {
     double sum = 0;
     for (int e = 0; e < row.count; e++)
-        sum += row.values[e] * x[row.index[e]];
+        sum += row.values[e] * x[row_column(row, e)];
     return sum;
 }
 

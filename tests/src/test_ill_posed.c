@@ -63,7 +63,7 @@ Test(ill_posed, bounded_inputs_alone_are_never_infeasible)
     static double P[N * N], A[STEPS * N], rhs[STEPS], lb[N], ub[N];
     for (int a = 3; a <= 5; a++) {
         for (int i = 0; i < STEPS; i++) {
-            P[i * (N + 1)] = P[(STEPS + i) * (N + 1)] = A[i * N + i] = ub[STEPS + i] = 1;
+            P[i * N + i] = P[(STEPS + i) * N + STEPS + i] = A[i * N + i] = ub[STEPS + i] = 1;
             A[i * N + STEPS + i] = lb[STEPS + i] = -1;
             if (i > 0)
                 A[i * N + i - 1] = -a;

@@ -55,13 +55,13 @@ static int widest_level(const matrix *a, const matrix *rows_of, int *queue, bool
             }
             const matrix_row rows = matrix_get_row(rows_of, queue[head]);
             for (int k = 0; k < rows.count; k++) {
-                const matrix_row row = matrix_get_row(a, rows.index[k]);
-                for (int e = 0; !used[rows.index[k]] && e < row.count; e++) {
-                    queue[tail] = row.index[e];
-                    tail += !reached[row.index[e]];
-                    reached[row.index[e]] = true;
+                const matrix_row row = matrix_get_row(a, row_column(rows, k));
+                for (int e = 0; !used[row_column(rows, k)] && e < row.count; e++) {
+                    queue[tail] = row_column(row, e);
+                    tail += !reached[row_column(row, e)];
+                    reached[row_column(row, e)] = true;
                 }
-                used[rows.index[k]] = true;
+                used[row_column(rows, k)] = true;
             }
         }
     }
@@ -72,7 +72,7 @@ double level_width(const nnqp_problem *problem)
 {
     const matrix *a = cost_of(problem);
     matrix transposed = {0};
-    int *queue = malloc(((size_t)a->cols + 1) * sizeof *queue);
+    int *queue = calloc((size_t)a->cols + 1, sizeof *queue);
     bool *marks = calloc((size_t)a->cols + (size_t)a->rows, sizeof *marks);
     double width = 0;
     /* Taken as rows that join their variables, those of P reach two neighbours a level. */
