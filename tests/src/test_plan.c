@@ -111,15 +111,14 @@ Test(plan, a_warm_solve_has_no_setup_and_shows_its_working_set)
 Test(plan, dependent_columns_draw_a_warning_only_if_x_can_move)
 {
     /* The third column is the sum of the others. */
-    small fit = {
-        3, 0, 3, .C = LIST(1, 0, 1, 0, 1, 1, 0, 0, 0), .d = LIST(2, -1, 1), .lb = LIST(0, 0, 0)};
-    for (int unique = 1; unique >= 0; unique--) {
-        nnqp_problem *p = small_problem(fit);
+    for (int unique = 0; unique <= 1; unique++) {
+        nnqp_problem *p =
+            small_problem((small){3, 0, 3, .C = LIST(1, 0, 1, 0, 1, 1, 0, 0, 0),
+                                  .d = LIST(2, unique ? -1 : 1, 1), .lb = LIST(0, 0, 0)});
         nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
         cr_expect_eq(nnqp_get_status(solver), NNQP_OPTIMAL);
         cr_expect_eq(solver_result(solver)->warning == NULL, unique);
         nnqp_solver_free(solver);
         nnqp_problem_free(p);
-        fit.d = LIST(2, 1, 1);
     }
 }
