@@ -242,3 +242,24 @@ real row_residual(matrix_row row, const real *x, real bound)
         wide_add_product(row.values[k], x[row_column(row, k)], 0, &high, &low);
     return high - bound + (isfinite(high) ? low : 0);
 }
+
+real row_size(matrix_row row, const real *x)
+{
+    real size = 0;
+    for (int k = 0; k < row.count; k++)
+        size += fabs(row.values[k] * x[row_column(row, k)]);
+    return size;
+}
+
+bool matrix_is_dominant(const matrix *a, int order, real slack)
+{
+    for (int i = 0; i < order; i++) {
+        const matrix_row row = matrix_get_row(a, i);
+        real margin = 0;
+        for (int k = 0; k < row.count && row_column(row, k) < order; k++)
+            margin += row_column(row, k) == i ? (1 + slack) * row.values[k] : -fabs(row.values[k]);
+        if (margin < 0)
+            return false;
+    }
+    return true;
+}

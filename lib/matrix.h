@@ -35,6 +35,28 @@ static inline int row_column(matrix_row row, int k)
     return row.index ? row.index[k] : k;
 }
 
+/* a'x, and out += factor a. */
+static inline real row_dot(matrix_row row, const real *x)
+{
+    real sum = 0;
+    for (int k = 0; k < row.count; k++)
+        sum += row.values[k] * x[row_column(row, k)];
+    return sum;
+}
+
+static inline void row_add(matrix_row row, real factor, real *out)
+{
+    for (int k = 0; k < row.count; k++)
+        out[row_column(row, k)] += factor * row.values[k];
+}
+
+/* out += factor times the square of each entry. */
+static inline void row_add_squares(matrix_row row, real factor, real *out)
+{
+    for (int k = 0; k < row.count; k++)
+        out[row_column(row, k)] += factor * row.values[k] * row.values[k];
+}
+
 /* The number of stored entries, zeros included. */
 static inline size_t matrix_stored(const matrix *a)
 {
@@ -70,6 +92,13 @@ static inline real row_product(matrix_row row, const real *x)
 {
     return row_residual(row, x, 0);
 }
+
+/* |a|'|x|. */
+real row_size(matrix_row row, const real *x);
+
+/* Whether in the leading block of that order each diagonal entry, raised by the share `slack`, is
+ * at least the sum of the sizes of the rest of its row. A symmetric block is then semidefinite. */
+bool matrix_is_dominant(const matrix *a, int order, real slack);
 
 /* Write row i to `out`, zeros included. */
 void matrix_scatter_row(const matrix *a, int i, real *out);

@@ -27,23 +27,12 @@ static double nearest_power_of_two(double value)
     return value > 0 && isfinite(value) ? exp2(round(log2(value))) : 1;
 }
 
-static void find_diagonal(const nnqp_problem *p, double *diagonal)
-{
-    for (int j = 0; j < p->n; j++)
-        diagonal[j] = p->least_squares ? p->ridge : matrix_entry(&p->P, j, j);
-    for (int i = 0; i < p->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->C, i);
-        for (int k = 0; k < row.count; k++)
-            diagonal[row_column(row, k)] += problem_weight(p, i) * row.values[k] * row.values[k];
-    }
-}
-
 /* Powers of two, so that scaling rounds nothing. The Hessian's diagonal comes near 1, while x keeps
  * its size on average; then so does the largest entry of each row. */
 static void choose_scales(const nnqp_problem *p, code_constants *c)
 {
     double *of_variable = c->scale + c->m, mean_log = 0;
-    find_diagonal(p, of_variable);
+    problem_curvature(p, of_variable);
     for (int j = 0; j < c->n; j++)
         mean_log += log2(nearest_power_of_two(of_variable[j])) / c->n;
     c->cost_scale = exp2(-2 * round(mean_log / 2));

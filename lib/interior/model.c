@@ -49,12 +49,8 @@ static void find_curvature(dense_model *model)
     const qp_matrices *data = &model->given;
     for (int j = 0; j < model->shape.n; j++)
         model->curvature[j] = data->P ? larger(matrix_entry(data->P, j, j), 0) : data->ridge;
-    for (int i = 0; data->C && !has_fit_rows(model) && i < data->C->rows; i++) {
-        const matrix_row row = matrix_get_row(data->C, i);
-        const double weight = weight_of(model, i);
-        for (int k = 0; k < row.count; k++)
-            model->curvature[row_column(row, k)] += weight * row.values[k] * row.values[k];
-    }
+    for (int i = 0; data->C && !has_fit_rows(model) && i < data->C->rows; i++)
+        row_add_squares(matrix_get_row(data->C, i), weight_of(model, i), model->curvature);
 }
 
 /* Give each row unit length. If `squares`, add up the squares of each column. */
@@ -70,9 +66,8 @@ static void scale_rows(dense_model *model, const double *scale_squares, double *
             sum += row.values[k] * row.values[k] * scale_squares[row.index[k]];
         sum = isnormal(sum) ? sum : 1;
         model->scale[model->shape.n + i] = sqrt(sum);
-        const double share = 1 / sum;
-        for (int k = 0; squares && k < row.count; k++)
-            squares[row_column(row, k)] += row.values[k] * row.values[k] * share;
+        if (squares)
+            row_add_squares(row, 1 / sum, squares);
     }
 }
 
@@ -230,8 +225,8 @@ static void find_slopes(dense_model *model, const qp_vectors *data)
         const double pull = weight_of(model, i) * data->d[i];
         if (has_fit_rows(model))
             model->slope[n + rows + i] = -pull;
-        for (int k = 0; !has_fit_rows(model) && k < row.count; k++)
-            model->slope[row_column(row, k)] -= pull * row.values[k];
+        else
+            row_add(row, -pull, model->slope);
     }
 }
 

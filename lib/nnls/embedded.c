@@ -207,11 +207,9 @@ static void begin_refinement(nnqp_embedded *solver)
     nnls *e = &solver->engine;
     real *y = e->list.value, *force = y + e->m;
     nnls_multipliers(e, e->lambda, y, force);
-    for (int i = 0; i < e->m; i++) {
-        const matrix_row row = matrix_get_row(&e->A, i);
-        for (int k = 0; y[i] != 0 && k < row.count; k++)
-            force[row_column(row, k)] += y[i] * row.values[k];
-    }
+    for (int i = 0; i < e->m; i++)
+        if (y[i] != 0)
+            row_add(matrix_get_row(&e->A, i), y[i], force);
     nnls_begin(e, force);
     e->k->axpy(e->n, 1, solver->pull, e->w);
 }

@@ -32,6 +32,7 @@ static bool has_plain_saddle(const test *t)
     return false;
 }
 
+/* With the diagonal scaled to ones. The later tests need the row sums that this leaves. */
 static bool is_dominant(const test *t)
 {
     t->la->k->multiply_sized(t->P, 0, t->n, t->scale, t->spare, t->row_sum);

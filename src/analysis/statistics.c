@@ -1,6 +1,5 @@
 #include "src/analysis/statistics.h"
 
-#include "lib/wide.h"
 #include "src/analysis/statistics_basis.h"
 #include "src/analysis/statistics_factor.h"
 
@@ -51,11 +50,8 @@ static double measure_misfit(const nnqp_problem *p, const double *x, statistics 
     }
     const double mean = s->centred && weight > 0 ? p->d[0] + sum / weight : 0;
     for (int i = 0; i < p->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->C, i);
-        double high = -p->d[i], low = 0;
-        for (int k = 0; k < row.count; k++)
-            wide_add_product(row.values[k], x[row_column(row, k)], 0, &high, &low);
-        misfit += problem_weight(p, i) * (high + low) * (high + low);
+        const double residual = row_residual(matrix_get_row(&p->C, i), x, p->d[i]);
+        misfit += problem_weight(p, i) * residual * residual;
         spread += problem_weight(p, i) * (p->d[i] - mean) * (p->d[i] - mean);
     }
     s->r_squared = spread > 0 ? 1 - misfit / spread : NAN;
@@ -64,12 +60,7 @@ static double measure_misfit(const nnqp_problem *p, const double *x, statistics 
 
 static bool moves_along(matrix_row z, const double *direction)
 {
-    double sum = 0, size = 0;
-    for (int k = 0; k < z.count; k++) {
-        sum += z.values[k] * direction[row_column(z, k)];
-        size += fabs(z.values[k] * direction[row_column(z, k)]);
-    }
-    return fabs(sum) > negligible * size;
+    return fabs(row_dot(z, direction)) > negligible * row_size(z, direction);
 }
 
 static bool find_errors(const matrix *basis, const design_factor *factor, double misfit,

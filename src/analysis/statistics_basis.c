@@ -172,12 +172,7 @@ static bool eliminate(eliminator *e, const nnqp_problem *p, const result *r, boo
     }
     for (int i = 0; i < p->A.rows; i++) {
         const matrix_row row = matrix_get_row(&p->A, i);
-        double value = 0, size = 0;
-        for (int k = 0; k < row.count; k++) {
-            value += row.values[k] * r->x[row_column(row, k)];
-            size += fabs(row.values[k] * r->x[row_column(row, k)]);
-        }
-        if (!is_active(value, size, p->l[i], p->u[i], r->y[i]))
+        if (!is_active(row_dot(row, r->x), row_size(row, r->x), p->l[i], p->u[i], r->y[i]))
             continue;
         *any_active = true;
         if (!eliminate_row(e, row))

@@ -38,8 +38,8 @@ static extent load_row(const nnqp_problem *p, const matrix *basis, int i, double
             continue;
         reach = (extent){fewer(reach.first, row_column(z, 0)),
                          more(reach.last, row_column(z, z.count - 1))};
-        for (int t = 0; out && t < z.count; t++)
-            out[row_column(z, t)] += root * row.values[k] * z.values[t];
+        if (out)
+            row_add(z, root * row.values[k], out);
     }
     return reach;
 }

@@ -112,20 +112,21 @@ static double escape(double rate, double low, double high)
     return (rate > 0 ? isfinite(high) : isfinite(low)) ? fabs(rate) : 0;
 }
 
+static bool is_level(matrix_row row, const double *v, const margin_sum *slope)
+{
+    return vanishes(fabs(row_product(row, v)), row_size(row, v), slope);
+}
+
 /* Whether the squares in the cost stay as they are along v. */
 static bool squares_are_flat(const nnqp_problem *p, const double *v, const margin_sum *slope)
 {
     bool holds = p->ridge == 0;
-    double size;
-    for (int i = 0; holds && i < p->C.rows; i++) {
-        const double rate = fabs(sized_product(matrix_get_row(&p->C, i), v, &size));
-        holds = problem_weight(p, i) == 0 || vanishes(rate, size, slope);
-    }
+    for (int i = 0; holds && i < p->C.rows; i++)
+        holds = problem_weight(p, i) == 0 || is_level(matrix_get_row(&p->C, i), v, slope);
     for (int j = first_smoothed(p); holds && j + 2 < p->n; j++) {
         double coefficients[3];
         second_difference(p, j, coefficients);
-        const double rate = fabs(sized_product((matrix_row){3, NULL, coefficients}, v + j, &size));
-        holds = vanishes(rate, size, slope);
+        holds = is_level((matrix_row){3, NULL, coefficients}, v + j, slope);
     }
     return holds;
 }

@@ -1,28 +1,17 @@
 #include "src/check/penalties.h"
 
 #include "lib/sizes.h"
-#include "lib/wide.h"
 #include "src/problem/smooth.h"
 
 #include <float.h>
 
-double sized_product(matrix_row row, const double *x, double *size)
-{
-    double high = 0, low = 0;
-    *size = 0;
-    for (int k = 0; k < row.count; k++) {
-        wide_add_product(row.values[k], x[row_column(row, k)], 0, &high, &low);
-        *size += fabs(row.values[k] * x[row_column(row, k)]);
-    }
-    return high + low;
-}
-
 void add_smoothing(evaluation *e, const nnqp_problem *problem, const double *x)
 {
     for (int j = first_smoothed(problem); j + 2 < problem->n; j++) {
-        double coefficients[3], size;
+        double coefficients[3];
         second_difference(problem, j, coefficients);
-        const double difference = sized_product((matrix_row){3, NULL, coefficients}, x + j, &size);
+        const matrix_row row = {3, NULL, coefficients};
+        const double difference = row_product(row, x + j), size = row_size(row, x + j);
         e->objective += problem->smooth * difference * difference / 2;
         for (int k = 0; k < 3; k++) {
             const double factor = problem->smooth * coefficients[k];

@@ -5,9 +5,6 @@
 #include "src/check/evaluate.h"
 #include "src/problem/result.h"
 
-/* a'x in extended precision, and the sum of the sizes of its products. */
-double sized_product(matrix_row row, const double *x, double *size);
-
 void add_smoothing(evaluation *e, const nnqp_problem *problem, const double *x);
 
 /* z_j without the lasso's subgradient. */

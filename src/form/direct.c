@@ -103,11 +103,8 @@ static void add_terms(const linalg *la, const nnqp_problem *fit, int first, int 
         for (int i = 0; fit->weights && i < rows; i++)
             weighted[i] = fit->weights[first + i] * d[i];
         terms->squares += la->k->dot(rows, wd, d);
-        for (int i = 0; fit->C.start && i < rows; i++) {
-            const matrix_row row = matrix_get_row(&fit->C, first + i);
-            for (int k = 0; k < row.count; k++)
-                terms->moments[row.index[k]] += wd[i] * row.values[k];
-        }
+        for (int i = 0; fit->C.start && i < rows; i++)
+            row_add(matrix_get_row(&fit->C, first + i), wd[i], terms->moments);
         if (!fit->C.start) {
             const panel band = dense_band(&fit->C, first, rows);
             linalg_combine(la, &band, 1, wd, terms->moments);
@@ -168,9 +165,7 @@ static bool set_cost(nnqp_problem *qp, const nnqp_problem *fit)
 {
     for (int i = 0; i < fit->C.rows; i++) {
         const double weighted = problem_weight(fit, i) * fit->d[i];
-        const matrix_row row = matrix_get_row(&fit->C, i);
-        for (int k = 0; k < row.count; k++)
-            qp->q[row_column(row, k)] -= weighted * row.values[k];
+        row_add(matrix_get_row(&fit->C, i), -weighted, qp->q);
         qp->r += weighted * fit->d[i] / 2;
     }
     matrix ridge = {0}, C = {0};

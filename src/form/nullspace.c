@@ -86,14 +86,10 @@ static double scaled_length(const nullspace *f, const double *row)
  * without any gets the mean of the others. */
 static void find_units(nullspace *f, const nnqp_problem *p)
 {
-    for (int i = 0; i < p->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->C, i);
-        for (int k = 0; k < row.count; k++)
-            f->unit[row_column(row, k)] += problem_weight(p, i) * row.values[k] * row.values[k];
-    }
+    problem_curvature(p, f->unit);
     double logarithms = 0, curved = 0;
     for (int j = 0; j < p->n; j++) {
-        f->unit[j] += p->least_squares ? p->ridge : fabs(matrix_entry(&p->P, j, j));
+        f->unit[j] = fabs(f->unit[j]);
         logarithms += f->unit[j] > 0 ? log2(f->unit[j]) : 0;
         curved += f->unit[j] > 0;
     }

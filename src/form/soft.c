@@ -5,10 +5,10 @@
  * In a fit, a soft equality is simply one more row of C, which is often what makes the cost
  * definite. A row far heavier than C's own would drown them in rounding, so it is stacked with a
  * part of its penalty, and a variable carries the rest. */
-#include "lib/wide.h"
 #include "src/form/form.h"
 #include "src/problem/derive.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* Of the curvature that C gives a row's variables: rounding x then moves the row's force by about
@@ -34,12 +34,9 @@ static double carried(const reformulation *f, int i)
 
 static bool split_penalties(const nnqp_problem *p, double *stacked)
 {
-    double *curvature = vector_filled((size_t)p->n, p->ridge);
-    for (int i = 0; curvature && i < p->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->C, i);
-        for (int k = 0; k < row.count; k++)
-            curvature[row_column(row, k)] += problem_weight(p, i) * row.values[k] * row.values[k];
-    }
+    double *curvature = vector_filled((size_t)p->n, 0);
+    if (curvature)
+        problem_curvature(p, curvature);
     for (int i = 0; curvature && i < p->A.rows; i++) {
         const matrix_row row = matrix_get_row(&p->A, i);
         double own = 0, squares = 0;
@@ -151,11 +148,7 @@ static void map_back(const reformulation *f, const result *inner, result *outer)
         if (stacked_of(f)[i] > 0 && carried(f, i) > 0) {
             outer->y[i] = inner->y[i] * (p->soft[i] / carried(f, i));
         } else if (stacked_of(f)[i] > 0) {
-            const matrix_row row = matrix_get_row(&p->A, i);
-            double high = -p->l[i], low = 0;
-            for (int k = 0; k < row.count; k++)
-                wide_add_product(row.values[k], outer->x[row_column(row, k)], 0, &high, &low);
-            outer->y[i] = p->soft[i] * (high + low);
+            outer->y[i] = p->soft[i] * row_residual(matrix_get_row(&p->A, i), outer->x, p->l[i]);
         }
     }
 }

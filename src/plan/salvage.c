@@ -52,11 +52,7 @@ static double feasible_share(const nnqp_problem *p, const double *from, const do
     double share = 1;
     for (int i = 0; i < p->A.rows; i++) {
         const matrix_row row = matrix_get_row(&p->A, i);
-        double start = 0, end = 0;
-        for (int k = 0; k < row.count; k++) {
-            start += row.values[k] * from[row_column(row, k)];
-            end += row.values[k] * to[row_column(row, k)];
-        }
+        const double start = row_dot(row, from), end = row_dot(row, to);
         const double reached = clamp(end, p->l[i], p->u[i]);
         if (!row_is_soft(p, i) && reached != end)
             share = lesser((reached - start) / (end - start), share);

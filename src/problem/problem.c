@@ -284,3 +284,11 @@ nnqp_code problem_finish(nnqp_problem *problem, failure *why)
         code = finish_matrix(&problem->A, "A", problem->n, why);
     return code == NNQP_OK ? finish_vectors(problem, why) : code;
 }
+
+void problem_curvature(const nnqp_problem *problem, double *diagonal)
+{
+    for (int j = 0; j < problem->n; j++)
+        diagonal[j] = problem->least_squares ? problem->ridge : matrix_entry(&problem->P, j, j);
+    for (int i = 0; i < problem->C.rows; i++)
+        row_add_squares(matrix_get_row(&problem->C, i), problem_weight(problem, i), diagonal);
+}

@@ -105,6 +105,9 @@ bool problem_is_pure_fit(const nnqp_problem *problem);
 
 bool problem_has_equalities(const nnqp_problem *problem);
 
+/* The diagonal of P, or of C'WC + ridge I. */
+void problem_curvature(const nnqp_problem *problem, double *diagonal);
+
 static inline bool row_is_soft(const nnqp_problem *problem, int i)
 {
     return problem->soft && problem->soft[i] > 0;

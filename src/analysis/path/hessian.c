@@ -55,14 +55,7 @@ void hessian_add_product(hessian *h, const double *x, double *out)
 
 void hessian_diagonal(const nnqp_problem *p, double *out)
 {
-    for (int j = 0; j < p->n; j++)
-        out[j] = p->least_squares ? p->ridge : matrix_entry(&p->P, j, j);
-    for (int i = 0; i < p->C.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->C, i);
-        const double weight = problem_weight(p, i);
-        for (int e = 0; e < row.count; e++)
-            out[row_column(row, e)] += weight * row.values[e] * row.values[e];
-    }
+    problem_curvature(p, out);
     for (int j = first_smoothed(p); j + 2 < p->n; j++) {
         double row[3];
         second_difference(p, j, row);

@@ -10,7 +10,7 @@
 static const line below_all = {-INFINITY, 0}, above_all = {INFINITY, 0};
 
 /* The largest entry of a row, over the variables that have a unit so far. */
-static double row_size(const walk *w, int i)
+static double row_extent(const walk *w, int i)
 {
     const matrix_row row = matrix_get_row(&w->family->at.A, i);
     const double *unit = w->unit.of[VALUE] + w->m;
@@ -33,7 +33,7 @@ static void choose_units(walk *w)
         unit[i] = sqrt(larger(unit[i], 0));
     for (int i = 0; i < w->m; i++) {
         const matrix_row row = matrix_get_row(&w->family->at.A, i);
-        const double size = row_size(w, i);
+        const double size = row_extent(w, i);
         for (int e = 0; e < row.count; e++) {
             double *largest = &from_rows[w->m + row_column(row, e)];
             *largest = larger(*largest, fabs(row.values[e]) / size);
@@ -43,7 +43,7 @@ static void choose_units(walk *w)
         if (unit[i] == 0)
             unit[i] = from_rows[i] > 0 ? from_rows[i] : 1;
     for (int i = 0; i < w->m; i++)
-        unit[i] = 1 / row_size(w, i);
+        unit[i] = 1 / row_extent(w, i);
     for (int i = 0; i < w->count; i++)
         w->unit.of[MULTIPLIER][i] = 1 / unit[i];
 }

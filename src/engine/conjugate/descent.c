@@ -30,29 +30,11 @@ void descent_scale(descent *s)
 {
     const nnqp_problem *p = s->problem;
     double *diagonal = s->inverse_diagonal, mean = 0;
-    for (int j = 0; j < p->n; j++)
-        diagonal[j] = p->least_squares ? p->ridge : matrix_entry(&p->P, j, j);
-    for (int i = 0; i < p->C.rows; i++)
-        for (int e = p->C.start[i]; e < p->C.start[i + 1]; e++)
-            diagonal[p->C.index[e]] += problem_weight(p, i) * p->C.values[e] * p->C.values[e];
+    problem_curvature(p, diagonal);
     for (int j = 0; j < p->n; j++)
         mean += diagonal[j] / p->n;
     for (int j = 0; j < p->n; j++)
         diagonal[j] = 1 / (diagonal[j] > 0 ? diagonal[j] : mean);
-}
-
-static inline double row_dot(matrix_row row, const double *x)
-{
-    double sum = 0;
-    for (int k = 0; k < row.count; k++)
-        sum += row.values[k] * x[row_column(row, k)];
-    return sum;
-}
-
-static inline void row_add(matrix_row row, double factor, double *out)
-{
-    for (int k = 0; k < row.count; k++)
-        out[row_column(row, k)] += factor * row.values[k];
 }
 
 static void find_gradient(descent *s, const iterate *at)

@@ -25,26 +25,13 @@ typedef struct {
     double first, end; /* squared residuals: at the start, and the one that is only rounding */
 } conjugate;
 
-static bool is_diagonally_dominant(const matrix *P)
-{
-    for (int i = 0; i < P->rows; i++) {
-        double diagonal = 0, others = 0;
-        for (int e = P->start[i]; e < P->start[i + 1]; e++)
-            *(P->index[e] == i ? &diagonal : &others) +=
-                P->index[e] == i ? P->values[e] : fabs(P->values[e]);
-        if (diagonal < (1 - ROUNDING_NOISE) * others)
-            return false;
-    }
-    return true;
-}
-
 bool conjugate_takes(const nnqp_problem *problem)
 {
     if (!(problem->least_squares ? problem->C.start : problem->P.start) ||
         problem->A.rows > problem->n / 2)
         return false;
     return factorisation_cost(problem, band_width(problem)) > 2 * factorisation_cost(problem, 0) &&
-           is_diagonally_dominant(&problem->P);
+           matrix_is_dominant(&problem->P, problem->P.rows, ROUNDING_NOISE);
 }
 
 static nnqp_code create(const solve_job *job, const plan *how, void **state)

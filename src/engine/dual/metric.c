@@ -19,8 +19,7 @@ static double balance_row(matrix_row row, const double *column, double *column_s
     for (int k = 0; k < row.count; k++)
         sum += row.values[k] * row.values[k] * column[row_column(row, k)];
     const double factor = reciprocal_or(sum, 0);
-    for (int k = 0; k < row.count; k++)
-        column_sum[row_column(row, k)] += row.values[k] * row.values[k] * factor;
+    row_add_squares(row, factor, column_sum);
     return factor;
 }
 
@@ -68,8 +67,7 @@ static void borrow_curvature(const nnqp_problem *p, const double *metric, double
         double give = 0;
         for (int k = 0; k < row.count; k++)
             give += row.values[k] * row.values[k] * reciprocal_or(metric[row_column(row, k)], 0);
-        for (int k = 0; give > 0 && k < row.count; k++)
-            borrowed[row_column(row, k)] += row.values[k] * row.values[k] / give;
+        row_add_squares(row, reciprocal_or(give, 0), borrowed);
     }
 }
 

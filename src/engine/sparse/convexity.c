@@ -10,19 +10,6 @@ static const double WEIGHTS[] = {1, 1e2, 1e4};
 /* A dense equality makes the augmented Hessian dense. It is formed up to this many entries. */
 #define MOST_AUGMENTED_ENTRIES 3e7
 
-static bool diagonally_dominant(const sparse_qp *qp)
-{
-    for (int j = 0; j < qp->n; j++) {
-        const matrix_row row = matrix_get_row(&qp->K, j);
-        double margin = 0;
-        for (int e = 0; e < row.count && row_column(row, e) < qp->n; e++)
-            margin += row_column(row, e) == j ? row.values[e] : -fabs(row.values[e]);
-        if (margin < 0)
-            return false;
-    }
-    return true;
-}
-
 /* Whether H + share diag(s) is positive definite, on the free variables if `skip_fixed`. The s_j
  * are sums of row j's sizes, weighted so that v'diag(s)v >= |v|'|H||v| in any units. */
 static bool factors_with_shift(search *s, double share, bool skip_fixed)
@@ -46,7 +33,7 @@ static bool factors_with_shift(search *s, double share, bool skip_fixed)
 
 curvature curvature_of(const solve_context *c, search *s)
 {
-    if (c->problem->least_squares || diagonally_dominant(s->qp) ||
+    if (c->problem->least_squares || matrix_is_dominant(&s->qp->K, s->qp->n, ROUNDING_NOISE) ||
         factors_with_shift(s, SEMIDEFINITE_SHIFT, false))
         return CURVATURE_CONVEX;
     /* A failure at the first of these gives a direction that is sure to pass the check. */

@@ -43,8 +43,7 @@ static void move_multiplier(closing *c, matrix_row row, double low, double high,
     const double change = moved - *multiplier;
     *multiplier = moved;
     c->gap += change * bound;
-    for (int e = 0; e < row.count; e++)
-        c->dual[row_column(row, e)] += change * row.values[e];
+    row_add(row, change, c->dual);
 }
 
 static double largest_row_sum(const matrix *a)
@@ -68,10 +67,7 @@ static void move_variables(closing *c, const nnqp_problem *p, result *r)
     const double room = fmin((spare - r->residuals.primal) / largest_row_sum(&p->A),
                              (spare - dual) / largest_row_sum(&p->P));
     for (int j = 0; j < p->P.rows && room > 0 && !is_closed(c); j++) {
-        const matrix_row row = matrix_get_row(&p->P, j);
-        double rate = p->q[j];
-        for (int e = 0; e < row.count; e++)
-            rate += 2 * row.values[e] * r->x[row_column(row, e)];
+        const double rate = p->q[j] + 2 * row_dot(matrix_get_row(&p->P, j), r->x);
         const double moved = rate == 0 ? r->x[j] : move_within(r->x[j], -c->gap / rate, room);
         if (r->z[j] == 0 && moved >= p->lb[j] && moved <= p->ub[j]) {
             c->gap += rate * (moved - r->x[j]);

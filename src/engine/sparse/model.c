@@ -199,10 +199,6 @@ void model_import(const model *m, const result *r, double *w, signed char *hold)
     for (int k = m->rows.nodes; k < m->qp.size; k++) {
         if (!qp_is_fixed(&m->qp, k))
             continue;
-        const matrix_row row = matrix_get_row(&m->qp.K, k);
-        double misfit = -m->qp.lower[k];
-        for (int e = 0; e < row.count; e++)
-            misfit += row.values[e] * w[row_column(row, e)];
-        w[k] = -misfit / m->qp.diagonal[k];
+        w[k] = (m->qp.lower[k] - row_dot(matrix_get_row(&m->qp.K, k), w)) / m->qp.diagonal[k];
     }
 }
