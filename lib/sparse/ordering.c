@@ -4,6 +4,9 @@
 
 enum { SCRATCH_ARRAYS = 4, NARROW_BAND = 32 };
 
+/* From this many operations an entry, a factorisation costs far more than trying another order. */
+enum { HEAVY = 200 };
+
 static void invert(int size, const int *order, int *step)
 {
     for (int k = 0; k < size; k++)
@@ -153,6 +156,27 @@ static bool order_as_band(ordering *o, const matrix *k, int variables, int *row_
     return true;
 }
 
+/* Minimum degree may take a short row early, and so join blocks of the cost that are apart. If a
+ * full triangle of the rows would be cheap beside that factor, they are tried last. */
+static bool try_rows_last(ordering *o, const matrix *k, int variables)
+{
+    const double rows = k->rows - variables;
+    if (rows == 0 || o->flops < HEAVY * (double)matrix_stored(k) || o->flops < rows * rows * rows)
+        return true;
+    ordering other;
+    bool done = allocate(&other, k->rows);
+    for (int step = 0, front = 0, back = variables; done && step < k->rows; step++)
+        other.order[o->order[step] < variables ? front++ : back++] = o->order[step];
+    done = done && analyse(&other, k);
+    if (done && other.flops < o->flops) {
+        const ordering worse = *o;
+        *o = other;
+        other = worse;
+    }
+    ordering_free(&other);
+    return done;
+}
+
 bool ordering_create(ordering *out, const matrix *k, int variables)
 {
     if (!allocate(out, k->rows))
@@ -163,7 +187,8 @@ bool ordering_create(ordering *out, const matrix *k, int variables)
         return false;
     /* With no more than twice the matrix's own entries, there is little for AMD to gain. */
     out->echelon = band && out->entries - k->rows <= (double)matrix_stored(k);
-    return out->echelon || (order_by_minimum_degree(k, out->order) && analyse(out, k));
+    return out->echelon || (order_by_minimum_degree(k, out->order) && analyse(out, k) &&
+                            try_rows_last(out, k, variables));
 }
 
 void ordering_free(ordering *o)

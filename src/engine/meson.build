@@ -1,5 +1,5 @@
 src_sources += files(
-  'run.c',
+  'estimate.c', 'run.c',
 )
 
 subdir('conjugate')

@@ -48,6 +48,8 @@ typedef struct {
     const char *reason; /* static text */
     double condition;   /* an estimate for the scaled C or P: infinite if singular, NAN if none */
     bool tentative;     /* the engine may give up, since another follows */
+    double rival_time;  /* if not 0, that one's estimate, for an engine that can compare its own */
+    bool declined;      /* the set-up has shown that the next engine is the better */
     bool indefinite;    /* P has negative curvature, and a solve would only say so */
 } plan;
 

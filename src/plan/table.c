@@ -3,19 +3,18 @@
 #include "lib/arrays.h"
 #include "lib/sizes.h"
 #include "src/engine/conjugate/conjugate.h"
+#include "src/engine/estimate.h"
 #include "src/engine/isotonic/isotonic.h"
 #include "src/engine/primal/engine.h"
 #include "src/plan/salvage.h"
 
 #include <math.h>
 
-/* Rough times in nanoseconds, fitted to the Maros-Meszaros problems and the benchmark families. A
- * dense solve costs about n^3; a sparse one some dozens of passes over the entries, and
- * factorisations that are dense at worst. */
-#define DENSE_A_CUBE 0.15
-#define SINGULAR_FACTOR 4
-#define SPARSE_A_START 5e4
-#define SPARSE_AN_ENTRY 300
+/* A singular cost takes a dense engine this many times as long as a definite one. */
+#define SINGULAR_FACTOR 6
+
+/* The sparse engine's time depends less on what ends active, so it gets a close call. */
+#define CLEARLY_SLOWER 1.3
 
 /* A dense engine is a fallback only where it takes seconds at most. */
 enum { DENSE_FALLBACK_UP_TO = 1000 };
@@ -54,20 +53,32 @@ static double stored_entries(const nnqp_problem *p)
     return (double)(matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A));
 }
 
-static bool sparse_is_cheaper(const nnqp_problem *p, nnqp_form form)
+static bool asks_slack(const situation *now)
 {
-    const bool slack = p->least_squares && form == NNQP_FORM_SLACK;
-    const double n = (double)p->n + (slack ? p->C.rows : 0);
-    const bool wide = problem_is_wide(p);
-    const bool all_dense = !slack && !wide && !p->P.start && !p->C.start;
-    return !all_dense && SPARSE_A_START + SPARSE_AN_ENTRY * (stored_entries(p) + n) <
-                             (wide ? SINGULAR_FACTOR : 1) * DENSE_A_CUBE * n * n * (n + p->A.rows);
+    return now->problem->least_squares && now->settings->form == NNQP_FORM_SLACK;
+}
+
+/* Than a dense engine that takes this many times as long as on a definite cost. */
+static bool sparse_is_cheaper(const situation *now, double factor)
+{
+    const double sparse = least_sparse_time(now->problem, asks_slack(now));
+    return !needs_dense(now->settings) && isfinite(sparse) &&
+           sparse < factor * dense_time(now->problem, asks_slack(now));
 }
 
 static bool suits_sparse(const situation *now)
 {
-    const settings *s = now->settings;
-    return needs_sparse(s) || (!needs_dense(s) && sparse_is_cheaper(now->problem, s->form));
+    return needs_sparse(now->settings) || sparse_is_cheaper(now, SINGULAR_FACTOR);
+}
+
+static bool may_be_definite(const situation *now)
+{
+    return !needs_sparse(now->settings) && !asks_slack(now) && !is_plainly_singular(now->problem);
+}
+
+static bool suits_sparse_unless_filled(const situation *now)
+{
+    return sparse_is_cheaper(now, CLEARLY_SLOWER) && may_be_definite(now);
 }
 
 static bool is_all_auto(const settings *s)
@@ -107,6 +118,11 @@ static bool suits_interior(const situation *now)
 static bool may_be_singular(const situation *now)
 {
     return is_all_auto(now->settings) && interior_suits_if_singular(now->problem);
+}
+
+static bool suits_dual_if_definite(const situation *now)
+{
+    return may_be_singular(now) || (suits_sparse(now) && may_be_definite(now));
 }
 
 static bool asks_primal(const situation *now)
@@ -170,9 +186,11 @@ static const rule RULES[] = {
     {TENTATIVE, suits_interior, &engine_interior, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
      "the problem is dense, and singular or wide, so an interior-point phase comes first"},
     {FIRST, asks_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO, NULL},
+    {TENTATIVE, suits_sparse_unless_filled, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
+     "the problem is sparse, and a dense factor would cost more"},
+    {TENTATIVE, suits_dual_if_definite, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
     {FIRST, suits_sparse, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_AUTO,
      "the problem is sparse or wide, and a dense factor would cost more"},
-    {TENTATIVE, may_be_singular, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
     {TENTATIVE, may_be_singular, &engine_interior, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO,
      "P is dense and singular, so an interior-point phase comes first"},
     {FIRST, allows_dense, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_AUTO, NULL},
@@ -195,7 +213,9 @@ route route_of(const situation *now, int index)
                 .reason = r->reason,
                 .condition = NAN,
                 .tentative = r->kind == TENTATIVE};
-    if (r->kind == FIRST && r->form == NNQP_FORM_AUTO &&
+    if (how.tentative && r->engine == &engine_sparse)
+        how.rival_time = CLEARLY_SLOWER * dense_time(now->problem, false);
+    if (r->kind != FALLBACK && r->form == NNQP_FORM_AUTO && r->engine != &engine_interior &&
         (s->form != NNQP_FORM_AUTO || needs_sparse(s) || s->engine != NNQP_ENGINE_AUTO))
         how.reason = "as asked";
     const bool slack =
@@ -217,10 +237,8 @@ int next_rule(const situation *now, int first)
 
 bool is_superseded(const situation *now, const route *way)
 {
-    if (way->engine == &engine_dual && way->asked.tentative)
-        return isinf(way->chosen.condition);
-    return way->chosen.indefinite && way->form != &form_nullspace &&
-           problem_has_equalities(now->problem);
+    return way->chosen.declined || (way->chosen.indefinite && way->form != &form_nullspace &&
+                                    problem_has_equalities(now->problem));
 }
 
 bool is_undetermined(const nnqp_problem *problem, const result *r)

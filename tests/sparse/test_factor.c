@@ -1,6 +1,7 @@
 /* The ordering, the factorisation and the KKT solves, against dense arithmetic. */
 #include "lib/sparse/gram.h"
 #include "lib/sparse/kkt.h"
+#include "src/problem/derive.h"
 #include "tests/sparse/problems.h"
 
 #include <stdlib.h>
@@ -107,6 +108,32 @@ Test(factor, a_narrow_band_keeps_its_order_with_each_row_after_its_first_variabl
     ordering_free(&o);
     qp_free(&qp);
     nnqp_problem_free(p);
+}
+
+/* Minimum degree takes these rows first, after which the whole factor is one triangle. */
+Test(factor, short_rows_do_not_join_the_blocks_of_the_cost)
+{
+    enum { BLOCKS = 20, ORDER = 30, N = BLOCKS * ORDER };
+    matrix H, A;
+    cr_assert(rows_reserve(&H, N, N, (size_t)N * ORDER) && rows_reserve(&A, ORDER, N, N));
+    for (int j = 0; j < N; j++) {
+        rows_append(&H, NO_ENTRIES);
+        for (int k = 0; k < ORDER; k++)
+            rows_put(&H, j - j % ORDER + k, 1);
+    }
+    for (int i = 0; i < ORDER; i++) {
+        rows_append(&A, NO_ENTRIES);
+        for (int j = i; j < N; j += ORDER)
+            rows_put(&A, j, 1);
+    }
+    sparse_qp qp;
+    ordering o;
+    cr_assert(qp_create(&qp, &H, &A) && ordering_create(&o, &qp.K, N));
+    cr_expect_leq(o.entries, (N + ORDER) * (ORDER + 1));
+    ordering_free(&o);
+    qp_free(&qp);
+    matrix_free(&H);
+    matrix_free(&A);
 }
 
 /* After the first round only some shifts change, and in the last only one. */

@@ -68,8 +68,9 @@ static bool is_on_course(conjugate *e, double squared_residual)
         (double)s->products + remaining <= factorisation_cost(s->problem, 0))
         return true;
     if (e->budget == 0)
-        e->budget =
-            factorisation_cost(s->problem, lesser(level_width(s->problem), band_width(s->problem)));
+        e->budget = lesser(dense_cost(s->problem),
+                           factorisation_cost(s->problem, lesser(level_width(s->problem),
+                                                                 band_width(s->problem))));
     return (double)s->products <= (remaining <= e->budget ? e->budget : STAKE * e->budget);
 }
 

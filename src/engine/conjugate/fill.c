@@ -2,12 +2,14 @@
 
 #include "lib/arrays.h"
 #include "lib/sizes.h"
+#include "src/engine/estimate.h"
 
 #include <stdlib.h>
 
 /* Of a solve by the sparse engine: its passes over the entries of the Hessian, ordering included;
  * its factorisations; and the operations that these do in the time of one entry of a product. */
 enum { PASSES = 200, FACTORISATIONS = 10, OPERATIONS_AN_ENTRY = 10 };
+#define TIME_AN_ENTRY 1.5 /* nanoseconds */
 
 /* Nested dissection of a grid with this many points a side takes about ten times its cube. */
 enum { DISSECTION = 10 };
@@ -17,12 +19,27 @@ static const matrix *cost_of(const nnqp_problem *p)
     return p->least_squares ? &p->C : &p->P;
 }
 
+static double product_entries(const nnqp_problem *p)
+{
+    return (p->least_squares ? 2 : 1) * (double)matrix_stored(cost_of(p)) + 3.0 * p->n;
+}
+
 double factorisation_cost(const nnqp_problem *problem, double width)
 {
-    const double n = problem->n, entries = (double)matrix_stored(cost_of(problem));
-    const double operations = lesser(lesser(n, DISSECTION * width) * width * width, n * n * n / 3);
-    const double product = (problem->least_squares ? 2 : 1) * entries + 3 * n;
-    return PASSES + FACTORISATIONS * operations / OPERATIONS_AN_ENTRY / product;
+    const double n = problem->n;
+    /* In the slack form a wide fit fills only a triangle of its rows. */
+    const double order =
+        problem->least_squares ? lesser(n, (double)problem->C.rows + problem->A.rows) : n;
+    const double operations =
+        lesser(lesser(n, DISSECTION * width) * width * width, order * order * order / 3);
+    return PASSES + FACTORISATIONS * operations / OPERATIONS_AN_ENTRY / product_entries(problem);
+}
+
+double dense_cost(const nnqp_problem *problem)
+{
+    return is_plainly_singular(problem)
+               ? INFINITY
+               : PASSES + dense_time(problem, false) / TIME_AN_ENTRY / product_entries(problem);
 }
 
 double band_width(const nnqp_problem *problem)

@@ -7,6 +7,9 @@
 /* In products with the Hessian, if no separator of its graph has more than `width` variables. */
 double factorisation_cost(const nnqp_problem *problem, double width);
 
+/* The same by a dense engine. */
+double dense_cost(const nnqp_problem *problem);
+
 /* Two estimates of that width: the mean span of the rows of P or C, which is nearly free; and the
  * widest level of a breadth-first search, which does not depend on the variables' order. */
 double band_width(const nnqp_problem *problem);

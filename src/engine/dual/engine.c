@@ -109,6 +109,7 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     how->engine = e->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     how->reason = describe(e, p->least_squares);
     how->condition = p->least_squares ? sqrt(condition) : condition;
+    how->declined = how->tentative && isinf(condition);
     how->indefinite = h->nonconvex;
     return NNQP_OK;
 }

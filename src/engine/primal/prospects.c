@@ -2,6 +2,7 @@
 #include "src/engine/primal/engine.h"
 
 #include "lib/interior/model.h"
+#include "src/engine/estimate.h"
 #include "src/engine/primal/rank.h"
 
 #include <limits.h>
@@ -57,8 +58,10 @@ bool primal_is_promising(const nnqp_problem *p)
                (starts_at_vertex ||
                 (p->n >= LEAST_SINGULAR &&
                  block_is_singular(&p->P, p->n / LOW_RANK + 1, SEMIDEFINITE_SHIFT)));
+    /* Each of about n steps spends a nanosecond on each entry of the active rows' inverse. */
     if (p->C.start)
-        return p->C.rows <= p->n / LOW_RANK && few_rows && starts_at_vertex;
+        return p->C.rows <= p->n / LOW_RANK && few_rows && starts_at_vertex &&
+               (double)p->n * p->A.rows * p->A.rows <= least_sparse_time(p, true);
     if (wide)
         return few_rows && bounded;
     return starts_at_vertex && count_ranges(p->A.rows, p->l, p->u).off_zero <= few + 1 &&
@@ -88,20 +91,12 @@ bool primal_budget_allows(primal_budget *budget, const nnqp_problem *p, int free
     return free_variables <= budget->free_variables && budget->steps-- > 0;
 }
 
-static bool has_flat_variable(const nnqp_problem *p)
-{
-    for (int j = 0; j < p->P.rows; j++)
-        if (matrix_entry(&p->P, j, j) == 0)
-            return true;
-    return false;
-}
-
 bool interior_is_promising(const nnqp_problem *p)
 {
     if (p->n < LEAST_VARIABLES || (p->least_squares && !p->C.start && p->C.rows >= p->n))
         return false;
     if (!p->least_squares && !p->P.start)
-        return p->n >= LEAST_SINGULAR && has_flat_variable(p);
+        return p->n >= LEAST_SINGULAR && is_plainly_singular(p);
     const qp_matrices data = matrices_of(p);
     dense_shape shape;
     const bool found = dense_shape_find(&shape, &data);
@@ -109,8 +104,7 @@ bool interior_is_promising(const nnqp_problem *p)
     const double order = dense_shape_order(&shape);
     const double block = order * (dense_shape_lines(&shape) + (shape.has_hessian ? order : 0));
     return found && order > 0 && (double)shape.entries * DENSE_SHARE >= block &&
-           (2 * order <= p->n ||
-            (p->n >= LEAST_LINEAR && (problem_is_wide(p) || has_flat_variable(p))));
+           (2 * order <= p->n || (p->n >= LEAST_LINEAR && is_plainly_singular(p)));
 }
 
 bool interior_suits_if_singular(const nnqp_problem *p)

@@ -1,5 +1,6 @@
 /* The sparse engine: presolve, scaling, and the search for an optimum or a certificate. */
 #include "lib/arrays.h"
+#include "src/engine/estimate.h"
 #include "src/engine/sparse/certificates.h"
 #include "src/engine/sparse/convexity.h"
 #include "src/engine/sparse/gap.h"
@@ -37,13 +38,28 @@ static void release(sparse_engine *e)
     *e = (sparse_engine){0};
 }
 
+/* The ordering shows how far the factor fills in, and so whether a rival is the faster. */
+static nnqp_code create_search(sparse_engine *e, const nnqp_problem *problem, plan *how,
+                               failure *why)
+{
+    const sparse_qp *qp = &e->model.qp;
+    ordering order;
+    nnqp_code code = ordering_create(&order, &qp->K, qp->n) ? NNQP_OK : FAIL_MEMORY(why);
+    how->declined =
+        how->rival_time > 0 && sparse_time(problem, order.entries, order.flops) > how->rival_time;
+    if (code == NNQP_OK && !how->declined)
+        code = search_create_ordered(&e->search, qp, &order, why);
+    ordering_free(&order);
+    return code;
+}
+
 /* Presolve reads values, so K's pattern is known only here. The search's symbolic set-up is kept
  * for as long as that is. */
-static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, nnqp_form form,
+static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, plan *how,
                         scaling_choice scaling, failure *why)
 {
     model old = e->model;
-    nnqp_code code = model_create(&e->model, problem, form, scaling, why);
+    nnqp_code code = model_create(&e->model, problem, how->form, scaling, why);
     const bool kept = code == NNQP_OK && e->search.qp && same_pattern(&old.qp.K, &e->model.qp.K);
     model_free(&old);
     e->convex = false;
@@ -51,9 +67,10 @@ static nnqp_code set_up(sparse_engine *e, const nnqp_problem *problem, nnqp_form
         ldl_load(&e->search.system.factor, &e->model.qp.K);
     } else if (code == NNQP_OK) {
         search_free(&e->search);
-        code = search_create(&e->search, &e->model.qp, why);
+        code = create_search(e, problem, how, why);
     }
-    if (code != NNQP_OK)
+    how->form = e->model.form;
+    if (code != NNQP_OK || how->declined)
         release(e);
     return code;
 }
@@ -67,10 +84,7 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
 
 static nnqp_code update(void *state, const solve_job *job, plan *how)
 {
-    sparse_engine *e = state;
-    const nnqp_code code = set_up(e, job->problem, how->form, SCALING_LIKELIER, job->why);
-    how->form = e->model.form;
-    return code;
+    return set_up(state, job->problem, how, SCALING_LIKELIER, job->why);
 }
 
 static void destroy(void *state)
@@ -214,9 +228,10 @@ static nnqp_code solve_rescaled(const solve_context *c)
     sparse_engine other = {0}, *e = &other;
     result second = {0};
     run_phase(c->now, "rescaling");
-    nnqp_code code = result_create(&second, c->r->n, c->r->m)
-                         ? set_up(e, c->problem, c->model->form, SCALING_OTHER, c->why)
-                         : FAIL_MEMORY(c->why);
+    nnqp_code code =
+        result_create(&second, c->r->n, c->r->m)
+            ? set_up(e, c->problem, &(plan){.form = c->model->form}, SCALING_OTHER, c->why)
+            : FAIL_MEMORY(c->why);
     if (code == NNQP_OK) {
         e->search.system.echelon = false;
         result_copy(&second, c->r);

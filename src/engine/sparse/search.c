@@ -34,20 +34,27 @@ static bool allocate(search *s, const ordering *order)
     return !s->memory.failed;
 }
 
-nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
+nnqp_code search_create_ordered(search *out, const sparse_qp *qp, const ordering *order,
+                                failure *why)
 {
     *out = (search){.qp = qp, .constant = NAN};
+    const double bytes = ldl_bytes(&qp->K, order) + BYTES_A_NODE * qp->size;
+    if (!memory_allows(bytes))
+        return refuse_size(why, "the sparse factorisation", bytes);
+    if (!allocate(out, order))
+        return FAIL_MEMORY(why);
+    ldl_load(&out->system.factor, &qp->K);
+    out->light = order->flops <= LIGHT_FLOPS_AN_ENTRY * (double)matrix_stored(&qp->K);
+    return NNQP_OK;
+}
+
+nnqp_code search_create(search *out, const sparse_qp *qp, failure *why)
+{
+    *out = (search){0};
     ordering order;
-    const bool ordered = ordering_create(&order, &qp->K, qp->n);
-    const double bytes = ldl_bytes(&qp->K, &order) + BYTES_A_NODE * qp->size;
-    nnqp_code code = NNQP_OK;
-    if (ordered && !memory_allows(bytes))
-        code = refuse_size(why, "the sparse factorisation", bytes);
-    else if (!ordered || !allocate(out, &order))
-        code = FAIL_MEMORY(why);
-    else
-        ldl_load(&out->system.factor, &qp->K);
-    out->light = order.flops <= LIGHT_FLOPS_AN_ENTRY * (double)matrix_stored(&qp->K);
+    const nnqp_code code = ordering_create(&order, &qp->K, qp->n)
+                               ? search_create_ordered(out, qp, &order, why)
+                               : FAIL_MEMORY(why);
     ordering_free(&order);
     return code;
 }

@@ -95,6 +95,8 @@ typedef struct {
 /* The symbolic set-up, which refuses a factor that would not fit, and the first numeric one. Call
  * search_free even if this fails. */
 nnqp_code search_create(search *out, const sparse_qp *qp, failure *why);
+nnqp_code search_create_ordered(search *out, const sparse_qp *qp, const ordering *order,
+                                failure *why);
 void search_free(search *s);
 
 void search_start(search *s, bool warm, run *now);
