@@ -83,6 +83,8 @@ typedef struct {
      * R is stored whole. Returns how many rows had a positive pivot. */
     int (*cholesky_rows)(int rows, int cols, real *r, size_t ld);
 
+    real (*largest_product)(int n, const real *x, const real *y); /* of the |x_j y_j| */
+
     /* For each i of the a->rows in `listed`: y += x_i (row i), and y_i = (row i) x. */
     void (*combine_listed)(const panel *a, const int *listed, const real *x, real *y);
     void (*multiply_listed)(const panel *a, const int *listed, const real *x, real *y);

@@ -1,6 +1,16 @@
 /* Products for residuals: on chosen rows, with the sizes of their terms, or with their rounding
  * errors. See table_body.h. */
 
+static real largest_product(int n, const real *x, const real *y)
+{
+    vec top = vec_all(0);
+    for (int j = 0; j < n; j += LANES) {
+        const lane_mask some = first_lanes(n - j);
+        top = vec_max(top, vec_abs(vec_load_some(x + j, some) * vec_load_some(y + j, some)));
+    }
+    return vec_largest(top);
+}
+
 static void multiply_listed(const panel *a, const int *listed, const real *x, real *y)
 {
     for (int k = 0; k < a->rows; k += 4) {

@@ -45,6 +45,7 @@ const kernels KERNELS = {
 #ifndef NNQP_EMBEDDED
     .eliminate = eliminate,
     .cholesky_rows = cholesky_rows,
+    .largest_product = largest_product,
     .combine_listed = combine_listed,
     .multiply_listed = multiply_listed,
     .to_single = to_single,

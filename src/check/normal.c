@@ -8,6 +8,10 @@
 /* Rows of C at a time, so that their weighted copy stays in the cache. */
 enum { BAND = 128 };
 
+/* C is wide from this many columns a row, and G then gets as many rows for each of C's. A row of G
+ * costs half a product through C, so a product forms only a few. */
+enum { WIDE = 2, MOST_NEW_ROWS = 4 };
+
 static double *gram_row(const normal_equations *normal, int row)
 {
     return normal->gram + (size_t)row * normal->ld;
@@ -25,34 +29,38 @@ static void add_band(normal_equations *out, const nnqp_problem *p, int top, doub
     }
     out->k->combine_sized(&(matrix){count, p->n, NULL, NULL, weighted}, 0, count, d, d, out->right,
                           out->right_size);
-    out->k->gemm(&(product){p->n, p->n, count, 1, rows, 1, n, weighted, n, out->gram, out->ld, true,
-                            PRODUCT_C_UPPER, 0});
+    if (out->capacity == p->n)
+        out->k->gemm(&(product){p->n, p->n, count, 1, rows, 1, n, weighted, n, out->gram, out->ld,
+                                true, PRODUCT_C_UPPER, 0});
 }
 
 bool normal_create(normal_equations *out, const nnqp_problem *problem)
 {
-    enum { VECTORS = 4 };
-    const int n = problem->n;
-    const size_t bytes = arena_round((size_t)n * sizeof(double)), rows = (size_t)n + VECTORS;
-    *out = (normal_equations){.k = kernels_for(n), .n = n, .ld = bytes / sizeof(double)};
-    out->gram = aligned_alloc(ARENA_ALIGNMENT, rows * bytes);
+    const int n = problem->n, samples = problem->C.rows;
+    const size_t bytes = arena_round((size_t)n * sizeof(double));
+    *out = (normal_equations){kernels_for(n), problem, n, (int)lesser(n, (double)WIDE * samples),
+                              .ld = bytes / sizeof(double)};
+    out->gram = aligned_alloc(ARENA_ALIGNMENT, (size_t)more(out->capacity, 1) * bytes);
+    out->root = calloc(4 * (size_t)n + (size_t)samples, sizeof(double));
     out->variable_of_row = malloc(2 * (size_t)n * sizeof(int));
     double *weighted = malloc(BAND * bytes);
-    const bool allocated = out->gram && out->variable_of_row && weighted;
+    const bool allocated = out->gram && out->root && out->variable_of_row && weighted;
     if (allocated) {
-        memset(out->gram, 0, rows * bytes);
         out->row_of_variable = out->variable_of_row + n;
-        double **const vectors[VECTORS] = {&out->root, &out->right, &out->right_size,
-                                           &out->scratch};
-        for (int v = 0; v < VECTORS; v++)
-            *vectors[v] = gram_row(out, n + v);
-        for (int top = 0; top < problem->C.rows; top += BAND)
+        out->right = out->root + n;
+        out->right_size = out->right + n;
+        out->scratch = out->right_size + n;
+        out->image = out->scratch + n;
+        memset(out->gram, 0, out->capacity == n ? (size_t)n * bytes : 0);
+        for (int top = 0; top < samples; top += BAND)
             add_band(out, problem, top, weighted);
     }
+    for (int i = 0; allocated && out->capacity < n && i < samples; i++)
+        row_add_squares(matrix_get_row(&problem->C, i), problem_weight(problem, i), out->root);
     for (int i = 0; allocated && i < n; i++) {
-        for (int j = 0; j < i; j++)
+        for (int j = 0; out->capacity == n && j < i; j++)
             gram_row(out, i)[j] = gram_row(out, j)[i];
-        out->root[i] = sqrt(gram_row(out, i)[i]);
+        out->root[i] = sqrt(out->capacity == n ? gram_row(out, i)[i] : out->root[i]);
         out->variable_of_row[i] = out->row_of_variable[i] = i;
     }
     free(weighted);
@@ -62,29 +70,64 @@ bool normal_create(normal_equations *out, const nnqp_problem *problem)
 void normal_free(normal_equations *normal)
 {
     free(normal->gram);
+    free(normal->root);
     free(normal->variable_of_row);
+}
+
+/* out += C'W image. */
+static void add_transposed(normal_equations *normal, double *out)
+{
+    const nnqp_problem *p = normal->problem;
+    for (int i = 0; p->weights && i < p->C.rows; i++)
+        normal->image[i] *= p->weights[i];
+    normal->k->combine(&(panel){p->C.rows, p->n, p->C.values, (size_t)p->n, false}, 1,
+                       normal->image, out);
 }
 
 static void bring_to_front(normal_equations *normal, int variable)
 {
     const int from = normal->row_of_variable[variable], to = normal->front++;
     const int other = normal->variable_of_row[to];
-    if (from == to)
-        return;
-    copy_values(normal->scratch, gram_row(normal, to), normal->n);
-    copy_values(gram_row(normal, to), gram_row(normal, from), normal->n);
-    copy_values(gram_row(normal, from), normal->scratch, normal->n);
+    if (normal->capacity < normal->n) {
+        for (int i = 0; i < normal->problem->C.rows; i++)
+            normal->image[i] = matrix_get_row(&normal->problem->C, i).values[variable];
+        clear_values(gram_row(normal, to), normal->n);
+        add_transposed(normal, gram_row(normal, to));
+    } else if (from != to) {
+        copy_values(normal->scratch, gram_row(normal, to), normal->n);
+        copy_values(gram_row(normal, to), gram_row(normal, from), normal->n);
+        copy_values(gram_row(normal, from), normal->scratch, normal->n);
+    }
     normal->row_of_variable[normal->variable_of_row[to] = variable] = to;
     normal->row_of_variable[normal->variable_of_row[from] = other] = from;
+}
+
+/* The product with the variables that are not at the front, which may bring them there. */
+static void admit_variables(normal_equations *normal, const double *x, double *out)
+{
+    const matrix *C = &normal->problem->C;
+    int newcomers = 0;
+    for (int row = normal->front; row < normal->n; row++)
+        newcomers += x[normal->variable_of_row[row]] != 0;
+    if (normal->capacity < normal->n &&
+        newcomers > fewer(MOST_NEW_ROWS, normal->capacity - normal->front)) {
+        for (int j = 0; j < normal->n; j++)
+            normal->scratch[j] = normal->row_of_variable[j] < normal->front ? 0 : x[j];
+        normal->k->multiply(&(panel){C->rows, C->cols, C->values, (size_t)C->cols, false},
+                            normal->scratch, normal->image);
+        add_transposed(normal, out);
+        return;
+    }
+    for (int row = normal->front; newcomers > 0 && row < normal->n; row++)
+        if (x[normal->variable_of_row[row]] != 0)
+            bring_to_front(normal, normal->variable_of_row[row]);
 }
 
 /* The rows at the front make one panel, which streams twice as fast as scattered rows do. */
 void normal_add_product(normal_equations *normal, const double *x, double *out)
 {
+    admit_variables(normal, x, out);
     int nonzeros = 0;
-    for (int row = normal->front; row < normal->n; row++)
-        if (x[normal->variable_of_row[row]] != 0)
-            bring_to_front(normal, normal->variable_of_row[row]);
     double *gathered = normal->scratch;
     for (int row = 0; row < normal->front; row++) {
         gathered[row] = x[normal->variable_of_row[row]];

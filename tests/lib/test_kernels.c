@@ -48,8 +48,9 @@ static void compare(void (*apply)(trial *t))
 static void vectors(trial *t)
 {
     const double *x = t->a[0], *g = t->b[0];
-    t->wanted[0][0] = 0;
+    t->wanted[0][0] = t->wanted[0][1] = 0;
     for (int j = 0; j < t->n; j++) {
+        t->wanted[0][1] = fmax(t->wanted[0][1], fabs(x[j] * g[j]));
         t->wanted[0][0] += x[j] * g[j];
         t->wanted[1][j] = 3 * x[j];
         t->wanted[2][j] -= x[j] / 2;
@@ -59,6 +60,7 @@ static void vectors(trial *t)
         t->wanted[5][j] = j == 1 ? 1 / sqrt(DBL_MIN) : 1 / fabs(x[j]);
     }
     t->got[0][0] = t->k->dot(t->n, x, g);
+    t->got[0][1] = t->k->largest_product(t->n, x, g);
     t->k->scale(t->n, 3, x, t->got[1]);
     t->k->axpy(t->n, -0.5, x, t->got[2]);
     t->k->rotate(t->n, g, t->got[3], t->got[4]);

@@ -83,10 +83,10 @@ Test(path, goes_on_by_warm_solves_when_a_sparse_problem_outgrows_the_factor)
     nnqp_problem_free(p);
 }
 
-Test(path, the_normal_equations_give_the_gradient_of_c_and_bracket_its_size)
+static void compare_normal_equations(int rows)
 {
-    enum { ROWS = 150, N = 9 };
-    nnqp_problem *p = random_fit(ROWS, N);
+    enum { N = 9 };
+    nnqp_problem *p = random_fit(rows, N);
     checker *plain = checker_create(p), *quick = checker_create(p);
     normal_equations normal;
     cr_assert(normal_create(&normal, p));
@@ -109,4 +109,11 @@ Test(path, the_normal_equations_give_the_gradient_of_c_and_bracket_its_size)
     checker_free(plain);
     checker_free(quick);
     nnqp_problem_free(p);
+}
+
+/* With three rows, there is no room for all of C'C. */
+Test(path, the_normal_equations_give_the_gradient_of_c_and_bracket_its_size)
+{
+    compare_normal_equations(150);
+    compare_normal_equations(3);
 }

@@ -34,7 +34,7 @@ static void find_linear_term(basis *b)
 
 static void clear_members(basis *b)
 {
-    b->factor.count = 0;
+    path_factor_clear(&b->factor);
     for (int i = 0; i < b->walk->count; i++)
         b->position[i] = -1;
 }
@@ -45,8 +45,8 @@ bool basis_create(basis *b, walk *w)
     const size_t count = (size_t)w->count;
     const double entries =
         (double)(matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A) + count);
-    *b = (basis){.walk = w, .factor = {.k = kernels_for(w->n)}};
-    b->factor.most =
+    *b = (basis){.walk = w};
+    const int most =
         fewer(w->count, (int)clamp(sqrt(MOST_FILL * entries), FEW_MEMBERS, MOST_MEMBERS));
     double **const arrays[] = {&b->gradient,  &b->right,        &b->turned,
                                &b->solution,  &b->scratch,      &b->linear[0],
@@ -54,7 +54,8 @@ bool basis_create(basis *b, walk *w)
     enum { ARRAYS = sizeof arrays / sizeof *arrays };
     b->gradient = vector_filled(ARRAYS * count, 0);
     b->members = malloc(2 * count * sizeof *b->members);
-    if (!b->gradient || !b->members)
+    if (!path_factor_create(&b->factor, kernels_for(w->n), most, w->m == 0) || !b->gradient ||
+        !b->members)
         return false;
     b->position = b->members + count;
     for (size_t i = 1; i < ARRAYS; i++)
@@ -67,7 +68,7 @@ bool basis_create(basis *b, walk *w)
 void basis_free(basis *b)
 {
     hessian_free(&b->hessian);
-    bordered_free(&b->factor);
+    path_factor_free(&b->factor);
     free(b->gradient);
     free(b->members);
 }
@@ -106,7 +107,7 @@ static void complete(basis *b, pairs *p, double at_zero, double rate)
             j < 0 ? p->of[VALUE][i] - walk_row_value(w, i, p) : -b->gradient[j] - z[j];
         b->right[k] = residual / member_unit(b, i);
     }
-    bordered_solve(&b->factor, b->right, b->turned, b->solution);
+    path_factor_solve(&b->factor, b->right, b->turned, b->solution);
     clear_values(b->scratch, w->count);
     for (int k = 0; k < b->factor.count; k++) {
         const int i = b->members[k];
@@ -144,12 +145,12 @@ static bool append_member(basis *b, int i, const double *turned)
         b->right[k] = entry / member_unit(b, i) / member_unit(b, other);
     }
     b->position[i] = last;
-    return bordered_append(&b->factor, b->right, turned);
+    return path_factor_append(&b->factor, b->right, turned);
 }
 
 static void remove_member(basis *b, int i)
 {
-    bordered_remove(&b->factor, b->position[i]);
+    path_factor_remove(&b->factor, b->position[i]);
     for (int k = b->position[i]; k < b->factor.count; k++)
         b->position[b->members[k] = b->members[k + 1]] = k;
     b->position[i] = -1;
@@ -196,7 +197,7 @@ motion_outcome basis_start(basis *b)
             continue;
         if (!append_member(b, i, NULL))
             return MOTION_NO_MEMORY;
-        if (!(fabs(bordered_diagonal(&b->factor, b->position[i])) > SAFE_PIVOT))
+        if (!(path_factor_pivot(&b->factor, b->position[i]) > SAFE_PIVOT))
             remove_member(b, i);
     }
     b->reached = (blocker){.constraint = -1};
@@ -236,7 +237,7 @@ static void estimate_noise(basis *b)
 {
     double least = 1;
     for (int k = 0; k < b->factor.count; k++)
-        least = lesser(least, fabs(bordered_diagonal(&b->factor, k)));
+        least = lesser(least, path_factor_pivot(&b->factor, k));
     b->walk->noise = lesser(ROUNDING_NOISE / least, sqrt(DBL_EPSILON));
 }
 

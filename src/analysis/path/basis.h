@@ -18,7 +18,7 @@
 typedef struct {
     walk *walk;
     hessian hessian;
-    bordered_qr factor;
+    path_factor factor;
     int *members, *position; /* the constraint at each position in K, and back; -1 for none */
     pairs column;            /* the response to one given quantity */
     double *linear[2];       /* the gradient at x = 0: at t = 0, and its rate */

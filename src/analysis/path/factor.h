@@ -1,31 +1,32 @@
-/* The QR factorisation of a symmetric matrix K that gains and loses a row and column at a time.
- * Rotations keep it backward stable whatever the inertia of K, and K may be singular between two
- * updates. Each update and each solve takes O(count^2) operations. Start with `k` and `most`. */
+/* The factor of a symmetric matrix K that gains and loses a row and column at a time, and may be
+ * singular between two updates. If K is semidefinite it is Cholesky's, which takes a fifth of the
+ * work; else it is that of bordered_qr.h, whose functions these follow. */
 #ifndef SRC_ANALYSIS_PATH_FACTOR_H
 #define SRC_ANALYSIS_PATH_FACTOR_H
 
-#include "lib/kernels/kernels.h"
+#include "lib/primal/triangle.h"
+#include "src/analysis/path/bordered_qr.h"
 
 typedef struct {
     const kernels *k;
-    int count, capacity, most; /* `most` is a bound on the count */
-    double *q;                 /* Q', by rows `capacity` apart: Q'K = R */
-    double *r;
-} bordered_qr;
+    int count, most;
+    bool semidefinite;
+    triangle cholesky;
+    bordered_qr qr;
+} path_factor;
 
-/* Border K with `column`, whose last entry is the new diagonal. `turned` is Q' times the
- * others, or NULL. False when memory is short. */
-bool bordered_append(bordered_qr *f, const double *column, const double *turned);
-void bordered_remove(bordered_qr *f, int position);
+/* For up to `most` rows. False when memory is short; free it whatever happens. */
+bool path_factor_create(path_factor *f, const kernels *k, int most, bool semidefinite);
+void path_factor_free(path_factor *f);
+void path_factor_clear(path_factor *f);
 
-/* turned = Q'b, and x = K^-1 b. */
-void bordered_solve(const bordered_qr *f, const double *b, double *turned, double *x);
+/* `turned` is what a solve with the column, less its last entry, left there; or NULL. The column
+ * may be overwritten. */
+bool path_factor_append(path_factor *f, double *column, const double *turned);
+void path_factor_remove(path_factor *f, int position);
+void path_factor_solve(const path_factor *f, const double *b, double *turned, double *x);
 
-static inline double bordered_diagonal(const bordered_qr *f, int i)
-{
-    return f->r[(size_t)i * ((size_t)f->capacity + 1)];
-}
-
-void bordered_free(bordered_qr *f);
+/* About how far row i of K is from depending on those before it. */
+double path_factor_pivot(const path_factor *f, int i);
 
 #endif

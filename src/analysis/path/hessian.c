@@ -8,24 +8,20 @@ void add_row_multiple(const kernels *k, const matrix *a, int i, double factor, d
     const matrix_row row = matrix_get_row(a, i);
     if (factor != 0 && !row.index)
         k->axpy(row.count, factor, row.values, out);
-    for (int e = 0; factor != 0 && row.index && e < row.count; e++)
-        out[row.index[e]] += factor * row.values[e];
+    else if (factor != 0)
+        row_add(row, factor, out);
 }
 
 double row_times(const kernels *k, const matrix *a, int i, const double *x)
 {
     const matrix_row row = matrix_get_row(a, i);
-    double sum = row.index ? 0 : k->dot(row.count, row.values, x);
-    for (int e = 0; row.index && e < row.count; e++)
-        sum += row.values[e] * x[row.index[e]];
-    return sum;
+    return row.index ? row_dot(row, x) : k->dot(row.count, row.values, x);
 }
 
 bool hessian_create(hessian *h, const nnqp_problem *problem)
 {
     *h = (hessian){.k = kernels_for(problem->n), .problem = problem};
-    const bool is_tall = problem->least_squares && problem->n <= 2.0 * problem->C.rows;
-    return !is_tall || problem->C.start || normal_create(&h->normal, problem);
+    return !problem->least_squares || problem->C.start || normal_create(&h->normal, problem);
 }
 
 void hessian_free(hessian *h)

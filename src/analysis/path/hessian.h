@@ -10,7 +10,7 @@ typedef struct {
     normal_equations normal; /* its `gram` is NULL unless they are formed */
 } hessian;
 
-/* Form C'WC, where products with it are cheaper than with C. False when memory is short. */
+/* A dense C is replaced by its normal equations. False when memory is short. */
 bool hessian_create(hessian *h, const nnqp_problem *problem);
 void hessian_free(hessian *h);
 

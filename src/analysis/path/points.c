@@ -195,8 +195,11 @@ static int list_events(const path *p, const walk *w, int i, path_event *events)
     int count = 0;
     for (int active = 1; active >= 0; active--) {
         const int neighbour = active ? i - 1 : i + 1;
-        for (int c = 0; neighbour >= 0 && neighbour < p->count && c < w->count; c++) {
-            const unsigned changed = here[c] & ~(unsigned)p->points[neighbour].touches[c];
+        if (neighbour < 0 || neighbour == p->count)
+            continue;
+        const unsigned char *there = p->points[neighbour].touches;
+        for (int c = 0, constraints = w->count; c < constraints; c++) {
+            const unsigned changed = here[c] & ~(unsigned)there[c];
             for (path_side side = PATH_LOWER; changed && side <= PATH_ZERO; side++) {
                 if (changed >> side & 1 && events)
                     events[count] = (path_event){c < w->m, active, c < w->m ? c : c - w->m, side};

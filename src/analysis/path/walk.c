@@ -169,13 +169,9 @@ void walk_start(walk *w, double t, double limit, const result *r)
 
 void walk_sizes(const walk *w, const pairs *p, double size[2])
 {
-    double value = 0, multiplier = 0;
-    for (int i = 0; i < w->count; i++) {
-        value = larger(value, fabs(p->of[VALUE][i]) * w->unit.of[VALUE][i]);
-        multiplier = larger(multiplier, fabs(p->of[MULTIPLIER][i]) * w->unit.of[MULTIPLIER][i]);
-    }
-    size[VALUE] = value;
-    size[MULTIPLIER] = multiplier;
+    for (int kind = VALUE; kind <= MULTIPLIER; kind++)
+        size[kind] =
+            w->family->check->at.la.k->largest_product(w->count, p->of[kind], w->unit.of[kind]);
 }
 
 /* Values are sums of multipliers and the other way round, so each kind has the rounding of a long
