@@ -117,3 +117,39 @@ Test(path, the_normal_equations_give_the_gradient_of_c_and_bracket_its_size)
     compare_normal_equations(150);
     compare_normal_equations(3);
 }
+
+static nnqp_problem *decays(rng *r, int rows, int n)
+{
+    double *C = random_array(r, (size_t)rows * (size_t)n), *d = random_array(r, (size_t)rows);
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < n; j++)
+            C[i * n + j] = exp(-2.0 * i / (rows - 1) * pow(10, 2.0 * j / (n - 1) - 1));
+    nnqp_problem *p = nnqp_problem_create(n);
+    nnqp_problem_set_dense(p, NNQP_C, rows, C);
+    nnqp_problem_set_vector(p, NNQP_D, d, rows);
+    cr_assert_eq(problem_finish(p, NULL), NNQP_OK);
+    free(C);
+    free(d);
+    return p;
+}
+
+/* Eight or nine decays are independent, so with no lasso the fit is exact. */
+Test(path, nearly_dependent_columns_do_not_end_a_lasso_above_its_optimum)
+{
+    rng r = {5};
+    const settings s = settings_default();
+    int whole = 0;
+    for (int trial = 0; trial < 20; trial++) {
+        nnqp_problem *p = decays(&r, 8 + trial % 2, 20 + trial);
+        const path_request request = {&(path_entry){NNQP_LASSO, -1, 1}, 1, 0, INFINITY, 0};
+        path found;
+        cr_assert_eq(path_trace(p, &s, &request, &found, NULL), NNQP_OK);
+        if (found.points[0].parameter == 0) {
+            cr_expect_leq(found.points[0].result.objective, 1e-8);
+            whole++;
+        }
+        path_free(&found);
+        nnqp_problem_free(p);
+    }
+    cr_expect_geq(whole, 15);
+}

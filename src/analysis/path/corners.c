@@ -77,7 +77,7 @@ static bool certify_position(tracer *tr)
 }
 
 /* A line to a point that the walk did not reach by itself is tested at its middle, with the
- * multipliers that the solver finds there. */
+ * multipliers and against the objective that the solver finds there. */
 static step_outcome test_last_line(tracer *tr)
 {
     const path_point *to = last_point(tr), *from = to - 1;
@@ -90,7 +90,9 @@ static step_outcome test_last_line(tracer *tr)
     for (int j = 0; j < r->n; j++)
         tr->point.x[j] = from->result.x[j] / 2 + to->result.x[j] / 2;
     family *f = tr->family;
-    tr->out->inexact += !certify_optimal(f->check, &f->at, f->settings.eps, &tr->point);
+    const bool passes = certify_optimal(f->check, &f->at, f->settings.eps, &tr->point);
+    const double allowed = objective_tolerance(r->objective) + f->settings.eps.absolute;
+    tr->out->inexact += !(passes && fabs(tr->point.objective - r->objective) <= allowed);
     return STEP_TAKEN;
 }
 

@@ -119,9 +119,13 @@ nnqp_code family_solve(family *f, double t, const result **out)
     return code;
 }
 
+/* Where the columns are nearly dependent, the relative tolerance can excuse the multiplier of a
+ * variable whose release would change all of x. So it may excuse only rounding. */
 bool family_certify(family *f, double t, result *r)
 {
     family_set(f, t);
     return certify_optimal(f->check, &f->at, f->settings.eps, r) &&
-           objective_is_shown(f->settings.eps, r);
+           objective_is_shown(f->settings.eps, r) &&
+           (r->residuals.dual <= f->settings.eps.absolute ||
+            f->check->backward_error <= 10 * ROUNDING_NOISE);
 }
