@@ -9,6 +9,9 @@
 /* In a direction that the data cannot see, an entry below this share of the terms is rounding. */
 static const double negligible = 1e-7;
 
+/* From this condition a deviation is refined, if that takes no more products than this in all. */
+static const double doubtful_condition = 3e4, most_products = 5e7;
+
 static bool any_positive(const double *values, int count)
 {
     for (int k = 0; values && k < count; k++)
@@ -63,22 +66,44 @@ static bool moves_along(matrix_row z, const double *direction)
     return fabs(row_dot(z, direction)) > negligible * row_size(z, direction);
 }
 
-static bool find_errors(const matrix *basis, const design_factor *factor, double misfit,
-                        statistics *s)
+/* The deviation is the largest z'v / |Bv| over all v. So with v from the factor, and Bv from the
+ * data in extended precision, its error is the square of the factor's own. */
+static double refined_deviation(const nnqp_problem *p, const matrix *basis,
+                                const design_factor *factor, matrix_row z, double *work)
+{
+    double *x = work, *v = work + p->n, squares = 0;
+    factor_solve(factor, z, v);
+    for (int j = 0; j < p->n; j++)
+        x[j] = row_product(matrix_get_row(basis, j), v);
+    for (int i = 0; i < p->C.rows; i++) {
+        const double change = row_product(matrix_get_row(&p->C, i), x);
+        squares += problem_weight(p, i) * change * change;
+    }
+    return squares > 0 ? row_product(z, v) / sqrt(squares) : 0;
+}
+
+static bool find_errors(const nnqp_problem *p, const matrix *basis, const design_factor *factor,
+                        double misfit, statistics *s)
 {
     s->degrees_of_freedom = s->rows - factor->rank;
     s->residual_sd = s->degrees_of_freedom > 0 ? sqrt(misfit / s->degrees_of_freedom) : NAN;
     double *unseen =
         factor->rank < factor->order ? factor_unseen_direction(factor, negligible) : NULL;
     s->dependent = unseen ? calloc((size_t)basis->rows, sizeof *s->dependent) : NULL;
-    const bool ok = factor->rank == factor->order || s->dependent;
+    const bool refine = factor_condition(factor) > doubtful_condition &&
+                        (double)matrix_stored(&p->C) * p->n <= most_products;
+    double *work = refine ? vector_filled(2 * (size_t)p->n, 0) : NULL;
+    const bool ok = (factor->rank == factor->order || s->dependent) && (work || !refine);
     for (int j = 0; ok && j < basis->rows; j++) {
         const matrix_row z = matrix_get_row(basis, j);
         if (s->dependent && moves_along(z, unseen))
             s->dependent[s->dependent_count++] = j;
         else if (z.count > 0)
-            s->standard_errors[j] = s->residual_sd * factor_deviation(factor, z);
+            s->standard_errors[j] =
+                s->residual_sd * (refine ? refined_deviation(p, basis, factor, z, work)
+                                         : factor_deviation(factor, z));
     }
+    free(work);
     free(unseen);
     return ok;
 }
@@ -99,7 +124,7 @@ nnqp_code statistics_compute(const nnqp_problem *problem, const result *solution
              (basis.rows == 0 || factor_design(problem, &basis, &factor));
     out->too_large = !out->penalised && !factor.r;
     if (ok && factor.r)
-        ok = find_errors(&basis, &factor, misfit, out);
+        ok = find_errors(problem, &basis, &factor, misfit, out);
     matrix_free(&basis);
     factor_free(&factor);
     if (!ok)

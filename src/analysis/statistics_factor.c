@@ -259,3 +259,28 @@ double factor_deviation(const design_factor *f, matrix_row z)
     }
     return (double)sqrtl(squares);
 }
+
+void factor_solve(const design_factor *f, matrix_row z, double *v)
+{
+    clear_values(v, f->order);
+    row_add(z, 1, v);
+    for (int j = 0; j < f->order; j++) {
+        const double *r = row_of(f, j);
+        v[j] = r[j] == 0 ? 0 : v[j] / r[j];
+        f->k->axpy(band_end(f, j) - j - 1, -v[j], r + j + 1, v + j + 1);
+    }
+    for (int j = f->order; j-- > 0;) {
+        const double *r = row_of(f, j);
+        v[j] =
+            r[j] == 0 ? 0 : (v[j] - f->k->dot(band_end(f, j) - j - 1, r + j + 1, v + j + 1)) / r[j];
+    }
+}
+
+double factor_condition(const design_factor *f)
+{
+    double worst = 1;
+    for (int j = 0; j < f->order; j++)
+        if (row_of(f, j)[j] != 0)
+            worst = fmax(worst, f->norms[j] / fabs(row_of(f, j)[j]));
+    return worst;
+}

@@ -29,4 +29,10 @@ double *factor_unseen_direction(const design_factor *f, double negligible);
  * held at 0. */
 double factor_deviation(const design_factor *f, matrix_row z);
 
+/* v = (R'R)^-1 z, likewise. */
+void factor_solve(const design_factor *f, matrix_row z, double *v);
+
+/* A lower bound on the condition of B with unit columns. */
+double factor_condition(const design_factor *f);
+
 #endif

@@ -161,11 +161,11 @@ def exact_errors(C, d):
     return np.sqrt((residual @ residual / (m - n) * rows[:, n:].diagonal()).astype(float))
 
 
-def test_ten_digits_on_a_polynomial(nnqp):
-    t = np.arange(21.0)
-    C = np.vander(t, 7, increasing=True)
-    d = C.sum(axis=1) + np.random.default_rng(0).normal(size=21) * 1e3
-    nnqp.table("t.csv", y=d, **{f"t{k}": C[:, k] for k in range(1, 7)})
+@pytest.mark.parametrize("degree, first", [(6, 0), (9, 30)])
+def test_ten_digits_on_a_polynomial(nnqp, degree, first):
+    C = np.vander(first + np.arange(21.0), degree + 1, increasing=True)
+    d = C[:, :3].sum(axis=1) + np.random.default_rng(0).normal(size=21) * 1e3
+    nnqp.table("t.csv", y=d, **{f"t{k}": C[:, k] for k in range(1, degree + 1)})
     found = nnqp.result("fit t.csv --response y --intercept")["statistics"]
     assert_allclose(found["standard_errors"], exact_errors(C, d), rtol=1e-10)
 
