@@ -162,14 +162,13 @@ static bool gap_rivals_misfit(const result *r, double gap_size, tolerances eps)
 /* For an optimum x*, convexity gives f(x) - f(x*) <= (g + A'y + z)'(x - x*) plus each multiplier
  * times its slack. With x* unknown, |x - x*| is taken to be at most `span`, and no term to cancel.
  */
-static double bound_objective_error(const evaluation *e, const nnqp_problem *p,
-                                    const gap_sum *constraints, const double *span, bool pure_fit)
+static double bound_descent(const evaluation *e, const nnqp_problem *p, const double *span,
+                            bool pure_fit)
 {
     double descent = 0;
     for (int j = 0; j < p->n; j++)
         descent += fabs(span[j]) * (fabs(e->dual.high[j]) + e->rounding * e->dual_size[j]);
-    return constraints->terms + constraints->doubt +
-           (pure_fit ? lesser(e->objective - p->r, descent) : descent);
+    return pure_fit ? lesser(e->objective - p->r, descent) : descent;
 }
 
 /* Returns the test that may have failed, or NULL if the claim surely holds. */
@@ -187,7 +186,8 @@ static const char *assess(checker *c, const nnqp_problem *p, tolerances eps, res
     hold_feasibility(&primal, &gap, e, p, r, z);
     const bool pure_fit = problem_is_pure_fit(p);
     const double support_size = gap.size += lasso;
-    r->doubt = bound_objective_error(e, p, &gap, span, pure_fit);
+    c->constraint_doubt = gap.terms + gap.doubt;
+    r->doubt = c->constraint_doubt + bound_descent(e, p, span, pure_fit);
     for (int j = 0; j < p->n; j++)
         hold_stationarity(&dual, &gap, r->x[j], e->dual.high[j], e->dual_size[j], e->cost_size[j]);
     gap.doubt += (2.0 * p->n + p->A.rows + 4) * DBL_EPSILON * gap.terms;

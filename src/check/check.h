@@ -14,7 +14,8 @@ typedef struct checker {
     /* The largest residual as a share of its own size, with no absolute tolerance: what is left
      * when units are taken out. */
     double backward_error;
-    double *scratch; /* n */
+    double constraint_doubt; /* the constraints' part of the result's doubt */
+    double *scratch;         /* n */
 } checker;
 
 checker *checker_create(const nnqp_problem *problem); /* NULL when memory is short */
@@ -37,6 +38,11 @@ double objective_tolerance(double objective);
 
 /* A result's doubt, in extended precision, if each x_j is within span_j of an optimum. */
 double objective_doubt(checker *c, const nnqp_problem *problem, result *r, const double *span);
+
+/* Lower the doubt of a fit with no penalty by way of a multiplier for each row of C, if that is the
+ * better bound. Call it straight after a certify_optimal that left the objective in doubt. */
+void bound_doubt_by_multipliers(checker *c, const nnqp_problem *problem, result *r,
+                                const double *u);
 
 /* The message of a result whose residuals pass, while its objective is in doubt. */
 extern const char OBJECTIVE_NOT_SHOWN[];

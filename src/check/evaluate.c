@@ -312,3 +312,8 @@ void evaluate_forces(evaluation *e, const nnqp_problem *problem, const double *y
     clear_dual(e, problem->n);
     add_forces(e, problem, &(point){.y = y, .z = z}, true);
 }
+
+void evaluate_add_transposed(evaluation *e, const matrix *a, const double *v)
+{
+    add_transposed(e, a, 0, a->rows, v, NULL, v, true);
+}

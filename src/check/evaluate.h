@@ -38,4 +38,7 @@ void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool 
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v);
 void evaluate_forces(evaluation *e, const nnqp_problem *problem, const double *y, const double *z);
 
+/* Add a'v to `dual`, in extended precision. */
+void evaluate_add_transposed(evaluation *e, const matrix *a, const double *v);
+
 #endif

@@ -1,3 +1,3 @@
 src_sources += files(
-  'certificates.c', 'check.c', 'evaluate.c', 'normal.c', 'penalties.c',
+  'certificates.c', 'check.c', 'evaluate.c', 'normal.c', 'penalties.c', 'stiff.c',
 )

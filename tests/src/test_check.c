@@ -1,4 +1,5 @@
 /* The check accepts true claims and refuses each kind of false one. */
+#include "src/check/check.h"
 #include "tests/src/small.h"
 
 #include <string.h>
@@ -27,6 +28,34 @@ static bool holds(small s, tolerances eps, nnqp_status claim, const double *x, c
     result_free(&r);
     nnqp_problem_free(p);
     return verdict;
+}
+
+/* The optimum of (x - 1)^2 / 2 + (y - 3)^2 / 2 + 1e24 (x - y)^2 / 2 is 1, at about (2, 2). */
+Test(check, multipliers_of_a_stiff_fit_bound_its_objective_and_never_too_low)
+{
+    nnqp_problem *p = small_problem((small){2, 0, 3, .C = LIST(1, 0, 0, 1, 1, -1),
+                                            .d = LIST(1, 3, 0), .weights = LIST(1, 1, 1e24)});
+    matrix rows;
+    cr_assert(matrix_to_sparse(&rows, &p->C));
+    matrix_free(&p->C);
+    p->C = rows;
+    checker *c = checker_create(p);
+    result r;
+    cr_assert(c && result_create(&r, 2, 0));
+    for (int step = 0; step < 4; step++) {
+        const double off = step / 8.0;
+        r.x[0] = 2 + off;
+        r.x[1] = nextafter(r.x[0], 3);
+        certify_optimal_extended(c, p, usual, &r);
+        cr_assert_gt(r.doubt, 0.99);
+        bound_doubt_by_multipliers(c, p, &r,
+                                   step % 2 ? LIST(1, -1, -1) : LIST(1 + off, off - 1, -1));
+        cr_expect_geq(r.doubt, r.objective - 1);
+        cr_expect_leq(r.doubt, 2 * off * off + 1e-6);
+    }
+    result_free(&r);
+    checker_free(c);
+    nnqp_problem_free(p);
 }
 
 Test(check, optimal_needs_all_three_residuals)

@@ -121,6 +121,17 @@ def test_dates_keep_their_spacing(nnqp):
     assert_allclose(nnqp.numbers(CURVE + "--predict -", stdin="t\n2024-02-29T12:00\n"), 2.5)
 
 
+@pytest.mark.parametrize("shape", ["", "--shape increasing"])
+def test_stiff_smoothing_on_knots_that_nearly_coincide(nnqp, shape):
+    rng = np.random.default_rng(0)
+    t = np.sort(rng.uniform(0, 1, 1000))
+    y = 3 * t + rng.normal(size=t.size)
+    nnqp.table("t.csv", t=t, y=y)
+    result = nnqp.result(f"fit t.csv --response y --against t --set smooth=1e14 {shape}")
+    assert result["status"] == "optimal"
+    assert_allclose(result["x"], np.polyval(np.polyfit(t, y, 1), t), atol=1e-3)
+
+
 def test_close_abscissae_are_sorted_by_their_last_bits(nnqp):
     steps = np.random.default_rng(0).permutation(500) - 250
     nnqp.table("t.csv", t=np.sign(steps) + steps * 2.0**-50, y=steps, w=np.ones(500))

@@ -99,14 +99,18 @@ static bool check_point(const solve_context *c, const double *w, const double *z
     model_export_multipliers(c->model, w, z, c->r->y, c->r->z);
     c->r->from_guess = from_guess;
     const tolerances eps = c->now->settings->eps;
-    return certify_optimal(c->check, c->problem, eps, c->r) ||
-           (!from_guess && certify_with_closed_gap(c->check, c->problem, eps, c->r));
+    if (!certify_optimal(c->check, c->problem, eps, c->r) &&
+        (from_guess || !certify_with_closed_gap(c->check, c->problem, eps, c->r)))
+        return false;
+    if (c->model->form == NNQP_FORM_SLACK && !objective_is_shown(eps, c->r))
+        bound_doubt_by_multipliers(c->check, c->problem, c->r, model_export_misfit(c->model, w));
+    return true;
 }
 
 /* This and the next look once only, and return whether the search for an optimum should end. */
 static bool refute_feasibility(solving *s)
 {
-    if (!s->sought_infeasibility && s->code == NNQP_OK)
+    if (!s->sought_infeasibility && s->code == NNQP_OK && s->c->problem->A.rows > 0)
         s->code = seek_infeasibility(s->c);
     s->sought_infeasibility = true;
     return s->code != NNQP_OK || s->c->r->status == NNQP_INFEASIBLE;

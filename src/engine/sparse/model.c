@@ -11,11 +11,31 @@
 /* The direct form is chosen while C'C has at most this many times the entries of C. */
 enum { DIRECT_FILL = 8 };
 
+/* Nor is it if one row weighs this many times the typical one, since the sum would lose the rest.
+ */
+#define STIFF 1e7
+
 /* Bounds this close, relative to their size, leave an interior-point method no interior. */
 #define SAME_BOUND (8 * DBL_EPSILON)
 
 /* An entry of C'C is held twice while it is formed, then in K and by the ordering. */
 #define BYTES_A_GRAM_ENTRY 36.0
+
+static bool is_stiff(const nnqp_problem *problem, const matrix *C)
+{
+    double heaviest = -INFINITY, sum = 0, count = 0;
+    for (int i = 0; i < C->rows; i++) {
+        const matrix_row row = matrix_get_row(C, i);
+        const double size = largest_size(row.count, row.values);
+        const double weight = problem_weight(problem, i) * size * size;
+        if (weight > 0) {
+            heaviest = larger(heaviest, rough_log2(weight));
+            sum += rough_log2(weight);
+            count++;
+        }
+    }
+    return heaviest > sum / larger(count, 1) + log2(STIFF);
+}
 
 /* With the form auto, turns to slack instead if C'C is too full. */
 static nnqp_code create_direct(model *m, const nnqp_problem *problem, const matrix *C,
@@ -61,6 +81,8 @@ static nnqp_code create_qp(model *m, const nnqp_problem *problem, const matrix *
         m->form = NNQP_FORM_DIRECT;
         return qp_create(&m->qp, cost, kept) ? NNQP_OK : FAIL_MEMORY(why);
     }
+    if (m->form == NNQP_FORM_AUTO && is_stiff(problem, cost))
+        m->form = NNQP_FORM_SLACK;
     nnqp_code code =
         m->form == NNQP_FORM_SLACK ? NNQP_OK : create_direct(m, problem, cost, kept, why);
     if (code == NNQP_OK && m->form == NNQP_FORM_SLACK)
@@ -85,7 +107,9 @@ nnqp_code model_create(model *out, const nnqp_problem *problem, nnqp_form form,
     if (code != NNQP_OK)
         return code;
     out->scale = BUNDLE_ARRAY(&out->qp.memory, double, out->qp.size);
-    return out->scale && equilibrate(&out->qp, scaling, out->scale) ? NNQP_OK : FAIL_MEMORY(why);
+    out->misfit_force = BUNDLE_SCRATCH(&out->qp.memory, double, out->qp.size - out->rows.nodes);
+    return !out->qp.memory.failed && equilibrate(&out->qp, scaling, out->scale) ? NNQP_OK
+                                                                                : FAIL_MEMORY(why);
 }
 
 void model_free(model *m)
@@ -182,6 +206,13 @@ void model_export_multipliers(const model *m, const double *w, const double *z, 
         if (multiplier != 0)
             presolve_add_multiplier(&m->rows, k, multiplier, user_y, user_z);
     }
+}
+
+const double *model_export_misfit(const model *m, const double *w)
+{
+    for (int k = m->rows.nodes; k < m->qp.size; k++)
+        m->misfit_force[k - m->rows.nodes] = w[k] * m->scale[k];
+    return m->misfit_force;
 }
 
 void model_import(const model *m, const result *r, double *w, signed char *hold)

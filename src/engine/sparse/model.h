@@ -10,7 +10,8 @@
 typedef struct {
     sparse_qp qp;
     presolve rows;
-    double *scale; /* a point in the user's units is this times a point of qp */
+    double *scale;        /* a point in the user's units is this times a point of qp */
+    double *misfit_force; /* in the slack form, room for the multipliers of the rows of C */
     nnqp_form form;
 } model;
 
@@ -38,6 +39,9 @@ void model_export_x(const model *m, const double *w, double *x);
 /* From the rows' multipliers in w and the variables' in z. */
 void model_export_multipliers(const model *m, const double *w, const double *z, double *user_y,
                               double *user_z);
+
+/* In the slack form, those of the rows of C. They last until the next call. */
+const double *model_export_misfit(const model *m, const double *w);
 
 /* The point of a result, and the working set that its multipliers show. */
 void model_import(const model *m, const result *r, double *w, signed char *hold);
