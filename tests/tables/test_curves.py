@@ -89,6 +89,19 @@ def test_a_least_bend_agrees_with_a_general_engine(nnqp, side):
     assert_allclose(result["x"], nnqp.result(fit + " --engine classic")["x"], atol=1e-8)
 
 
+@pytest.mark.parametrize("shape", ["convex", "concave,increasing", "convex,increasing"])
+@pytest.mark.parametrize("smooth", [0.01, 1e5])
+def test_smoothed_corners_agree_with_a_general_engine(nnqp, shape, smooth):
+    rng = np.random.default_rng(3)
+    t = rng.choice(400, 60, replace=False) / 200 - 0.7
+    y = (t**2 if "convex" in shape else -(t**2)) + 0.1 * rng.normal(size=t.size)
+    nnqp.table("t.csv", t=t, y=y)
+    command = f"fit t.csv --response y --against t --shape {shape} --set smooth={smooth}"
+    result = nnqp.result(command)
+    assert only_isotonic(result)
+    assert_allclose(result["x"], nnqp.result(command + " --engine classic")["x"], atol=1e-9)
+
+
 def test_errors_of_a_broken_line(nnqp):
     rng = np.random.default_rng(0)
     t = np.sort(rng.random(400))
@@ -121,7 +134,7 @@ def test_dates_keep_their_spacing(nnqp):
     assert_allclose(nnqp.numbers(CURVE + "--predict -", stdin="t\n2024-02-29T12:00\n"), 2.5)
 
 
-@pytest.mark.parametrize("shape", ["", "--shape increasing"])
+@pytest.mark.parametrize("shape", ["", "--shape increasing", "--shape convex"])
 def test_stiff_smoothing_on_knots_that_nearly_coincide(nnqp, shape):
     rng = np.random.default_rng(0)
     t = np.sort(rng.uniform(0, 1, 1000))

@@ -48,12 +48,23 @@ static inline bool is_difference(stencil s)
             fabs(a[0] + a[1] + a[2]) <= ROUNDING_NOISE * fabs(a[1]));
 }
 
+static bool may_bend(const nnqp_problem *p)
+{
+    return matrix_stored(&p->A) > LINK * (size_t)p->A.rows;
+}
+
+static bool is_smoothing(const nnqp_problem *p, int i, stencil s)
+{
+    return s.count == BEND && is_difference(s) && p->d[i] == 0 && may_bend(p);
+}
+
 static bool is_separable(const nnqp_problem *p)
 {
     const matrix *cost = p->least_squares ? &p->C : &p->P;
     for (int i = 0; i < cost->rows; i++) {
         const stencil s = stencil_of(cost, i);
-        if (s.count < 0 || s.count > 1 || (!p->least_squares && (s.first != i || s.values[0] <= 0)))
+        if (p->least_squares ? (s.count < 0 || s.count > 1) && !is_smoothing(p, i, s)
+                             : s.count != 1 || s.first != i || s.values[0] <= 0)
             return false;
     }
     return true;
@@ -65,6 +76,35 @@ bool isotonic_takes(const nnqp_problem *problem)
         if (!is_difference(stencil_of(&problem->A, i)))
             return false;
     return problem->A.rows > 0 && is_separable(problem);
+}
+
+/* A row of C that is a bend, as a multiple of A's at the same point. */
+static double multiple_of_bend(const chain *c, stencil s)
+{
+    const int j = chain_variable(c, s.first + 1);
+    return c->sign * s.values[1] / chain_coefficient(c, j, j);
+}
+
+static bool load_smoothing(chain *c, int i, stencil s)
+{
+    if (!c->convex || c->shifted || !is_smoothing(c->problem, i, s))
+        return false;
+    if (!c->smoothed)
+        clear_values(c->stiffness, c->n);
+    c->smoothed = true;
+    const double multiple = multiple_of_bend(c, s);
+    c->stiffness[chain_variable(c, s.first + 1)] +=
+        problem_weight(c->problem, i) * multiple * multiple;
+    return true;
+}
+
+double chain_misfit(const chain *c, int i, const double *x)
+{
+    const nnqp_problem *p = c->problem;
+    const stencil s = stencil_of(&p->C, i);
+    return problem_weight(p, i) *
+           (s.count == BEND ? multiple_of_bend(c, s) * c->bend[chain_variable(c, s.first + 1)]
+                            : row_residual(matrix_get_row(&p->C, i), x, p->d[i]));
 }
 
 /* A variable that the cost does not see may lie anywhere between its neighbours; only pooling
@@ -80,8 +120,11 @@ static bool load_cost(chain *c)
     }
     for (int i = 0; p->least_squares && i < p->C.rows; i++) {
         const stencil s = stencil_of(&p->C, i);
-        if (s.count < 0 || s.count > 1)
-            return false;
+        if (s.count < 0 || s.count > 1) {
+            if (!load_smoothing(c, i, s))
+                return false;
+            continue;
+        }
         const double weighted = problem_weight(p, i) * s.values[0];
         c->h[chain_variable(c, s.first)] += weighted * s.values[0];
         c->g[chain_variable(c, s.first)] += weighted * c->sign * p->d[i];
@@ -122,8 +165,7 @@ static bool load_rows(chain *c)
 {
     const nnqp_problem *p = c->problem;
     int slope = 0, bend = 0, links[2] = {-1, -1}; /* at the two ends */
-    const bool may_bend = matrix_stored(&p->A) > LINK * (size_t)p->A.rows;
-    for (int i = 0; may_bend && i < p->A.rows && !c->convex; i++)
+    for (int i = 0, rows = may_bend(p) ? p->A.rows : 0; i < rows && !c->convex; i++)
         c->convex = stencil_of(&p->A, i).count == BEND;
     for (int i = 0; i < p->A.rows; i++) {
         const stencil s = stencil_of(&p->A, i);
@@ -164,7 +206,9 @@ static void find_shift(chain *c)
 
 bool chain_load(chain *c, const nnqp_problem *problem)
 {
-    *c = (chain){problem, problem->n, .h = c->h, .g = c->g, .rows = c->rows, .shift = c->shift};
+    *c = (chain){problem,         problem->n,       .h = c->h,
+                 .g = c->g,       .rows = c->rows,  .stiffness = c->stiffness,
+                 .bend = c->bend, .shift = c->shift};
     memset(c->rows, 0, (size_t)c->n * sizeof *c->rows);
     const bool loaded =
         (problem->least_squares || is_separable(problem)) && load_rows(c) && load_cost(c);

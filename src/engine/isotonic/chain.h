@@ -3,7 +3,8 @@
  *
  *     minimise sum h_j v_j^2 / 2 - g_j v_j
  *
- * where v is increasing across each link; or else convex, and perhaps increasing at its start. */
+ * where v is increasing across each link; or else convex, and perhaps increasing at its start. A
+ * convex fit may also have rows of C that penalise its bends. */
 #ifndef SRC_ENGINE_ISOTONIC_CHAIN_H
 #define SRC_ENGINE_ISOTONIC_CHAIN_H
 
@@ -17,6 +18,10 @@ typedef struct {
     /* Row j + 1 of A, or 0 for none, is in rows[j] if it links v_j to v_j+1. In a convex chain it
      * is there if it bends at v_j; rows[0] is then the row for the first slope. */
     int *rows;
+    /* If the cost penalises bends: it has stiffness_j/2 times the square of A's row at v_j, and
+     * `bend` gets that row's value, which x rounded to doubles does not show. */
+    bool smoothed;
+    double *stiffness, *bend;
     bool shifted;       /* some row has a side that is not 0 */
     long double *shift; /* if so, a point at which every row is at its side */
 } chain;
@@ -54,6 +59,9 @@ static inline double chain_coefficient(const chain *c, int k, int j)
         at++;
     return c->sign * row.values[at];
 }
+
+/* Once solved: row i of the fit's W (Cx - d), with a bend taken from `bend`. */
+double chain_misfit(const chain *c, int i, const double *x);
 
 /* Each fills x, y and z of a cleared result, or says that it cannot. */
 typedef enum { CHAIN_SOLVED, CHAIN_GIVEN_UP, CHAIN_NO_MEMORY } chain_outcome;

@@ -1,10 +1,13 @@
 /* A convex fit is a broken line with few corners, so the method of Lawson and Hanson runs on the
- * corners: their turns, the changes of slope, must not be negative. Given the corners, the heights
- * there solve a tridiagonal system. The multipliers of all other points are the gradient summed
- * twice, and each segment then gains a corner where its multiplier is most negative.
+ * corners: their turns, the changes of slope, must not be negative. Given the corners, the turns
+ * follow from a Riccati recursion in the height and the slope. The multipliers of all other points
+ * are the gradient summed twice, and each segment then gains a corner where its multiplier is most
+ * negative.
  *
  * The start counts as a corner too: its turn is the first slope, if a row constrains that. */
 #include "src/engine/isotonic/chain.h"
+
+#include "lib/arrays.h"
 
 #include <float.h>
 #include <math.h>
@@ -19,8 +22,10 @@ typedef struct {
     int point;
     long double length;
     long double h[3], g[2]; /* the sums of h, h u, h u^2; and of g, g u */
-    long double height, pivot;
-    long double turn, wanted; /* now, and at the least cost for these corners */
+    long double stiffness;  /* the cost has half this times the square of the turn */
+    long double height, slope;
+    long double free_turn, by_height, by_slope; /* the best turn is linear in what arrives */
+    long double turn, wanted;                   /* now, and at the least cost for these corners */
 } corner;
 
 typedef struct {
@@ -48,6 +53,12 @@ static bool find_gaps(broken_line *line)
     return true;
 }
 
+/* A's row at a point is this multiple of the turn there. */
+static long double row_for_turn(const broken_line *line, int j)
+{
+    return (long double)chain_coefficient(line->c, j, j - 1) * line->gaps[j - 1];
+}
+
 static void sum_segment(const broken_line *line, corner *k, int end)
 {
     long double u = 0, h[3] = {0}, g[2] = {0};
@@ -59,6 +70,9 @@ static void sum_segment(const broken_line *line, corner *k, int end)
         g[1] += chain_pull(line->c, j) * u;
     }
     *k = (corner){k->point, u, {h[0], h[1], h[2]}, {g[0], g[1]}, .turn = k->turn};
+    if (line->c->smoothed && k->point > 0)
+        k->stiffness = line->c->stiffness[k->point] * row_for_turn(line, k->point) *
+                       row_for_turn(line, k->point);
 }
 
 static void join_segments(corner *k, const corner *next)
@@ -72,34 +86,37 @@ static void join_segments(corner *k, const corner *next)
     k->length += next->length;
 }
 
-static long double coupling(const corner *k)
+/* Backwards, the least cost of all that follows a corner is a quadratic in the height v and the
+ * slope s that arrive there: (vv v^2 + ss s^2) / 2 + vs v s - pull_v v - pull_s s. */
+static void solve_turns(broken_line *line)
 {
-    return (k->h[1] - k->h[2] / k->length) / k->length;
-}
-
-/* Elimination passes on to each corner the curvature and the pull of all that lies before it. */
-static void solve_heights(broken_line *line)
-{
-    corner *k = line->corners, *last = k + line->count - 1;
-    long double h = line->level ? k->h[0] : 0, g = line->level ? k->g[0] : 0;
-    for (k += line->level; k < last; k++) {
-        const long double far = k->h[2] / (k->length * k->length), link = coupling(k);
-        k->pivot = h + k->h[0] - 2 * link - far;
-        k->height = (g + k->g[0] - k->g[1] / k->length) / k->pivot;
-        h = far - link * link / k->pivot;
-        g = k->g[1] / k->length - link * k->height;
+    corner *const first = line->corners, *const last = first + line->count - 1;
+    long double vv = line->c->h[last->point], vs = 0, ss = 0;
+    long double pull_v = chain_pull(line->c, last->point), pull_s = 0;
+    for (corner *k = last; k-- > first;) {
+        ss += k->h[2] + k->length * (2 * vs + k->length * vv);
+        vs += k->h[1] + k->length * vv;
+        vv += k->h[0];
+        pull_s += k->g[1] + k->length * pull_v;
+        pull_v += k->g[0];
+        const long double give = line->level && k == first ? 0 : 1 / (ss + k->stiffness);
+        k->free_turn = pull_s * give;
+        k->by_height = vs * give;
+        k->by_slope = ss * give;
+        vv -= vs * k->by_height;
+        pull_v -= vs * k->free_turn;
+        ss = k->stiffness * k->by_slope;
+        vs = k->stiffness * k->by_height;
+        pull_s = k->stiffness * k->free_turn;
     }
-    last->height = (g + chain_pull(line->c, last->point)) / (h + line->c->h[last->point]);
-    for (k = last; k-- > line->corners;)
-        k->height = line->level && k == line->corners
-                        ? k[1].height
-                        : k->height - coupling(k) / k->pivot * k[1].height;
-    long double before = 0;
-    for (k = line->corners; k < last; k++) {
-        const long double slope = (k[1].height - k->height) / k->length;
-        k->wanted = slope - before;
-        before = slope;
+    long double height = pull_v / vv, slope = 0;
+    for (corner *k = first; k < last; k++) {
+        k->wanted = k->free_turn - k->by_height * height - k->by_slope * slope;
+        k->height = height;
+        k->slope = slope += k->wanted;
+        height += slope * k->length;
     }
+    last->height = height;
     line->work += line->count;
 }
 
@@ -136,32 +153,36 @@ static bool step(broken_line *line)
 }
 
 /* Write x and the multipliers of one segment, and return its point that most wants a corner, or -1.
- * The multipliers vanish at both corners; but at a level start their slope is given instead. */
+ * At both corners the summed gradient balances the turn's own cost; but at a level start its slope
+ * is given instead. */
 static int price_segment(broken_line *line, const corner *k, result *r)
 {
     const chain *c = line->c;
     const bool level = line->level && k == line->corners;
-    const long double rise = (k[1].height - k->height) / k->length;
     long double u = 0, slope = 0, pull = 0, size = 0;
     for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
-        const long double v = k->height + rise * u;
+        const long double v = k->height + k->slope * u;
         r->x[chain_variable(c, j)] = chain_x(c, j, v);
         line->pulls[j] = pull;
         slope += j > k->point || level ? c->h[j] * v - chain_pull(c, j) : 0;
         pull += slope * line->gaps[j];
         size += fabsl(c->h[j] * v);
     }
+    const long double start = -k->stiffness * k->wanted, end = -k[1].stiffness * k[1].wanted;
     int worst = -1;
     long double least = -size * k->length * LDBL_EPSILON;
     u = 0;
     for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
-        line->pulls[j] -= level ? pull : pull * (u / k->length);
-        if (line->pulls[j] < least) {
+        line->pulls[j] += level ? end - pull : start + (end - pull - start) * (u / k->length);
+        if (line->pulls[j] < least && (j > k->point || level)) {
             least = line->pulls[j];
             worst = j;
         }
     }
-    return worst;
+    /* Smoothing spreads a turn over a run of points, which is filled soonest by halves. */
+    const int middle = (k->point + k[1].point) / 2;
+    return c->smoothed && worst > 0 && middle > k->point && line->pulls[middle] < least / 4 ? middle
+                                                                                            : worst;
 }
 
 /* Returns whether there are new corners. */
@@ -212,6 +233,13 @@ static void write_multipliers(const broken_line *line, result *r)
     }
 }
 
+static void write_bends(const broken_line *line)
+{
+    clear_values(line->c->bend, line->c->n);
+    for (const corner *k = line->corners + 1; k < line->corners + line->count - 1; k++)
+        line->c->bend[k->point] = (double)(k->wanted * row_for_turn(line, k->point));
+}
+
 /* Rounding may offer corners that are all dropped again; that is the end too. */
 static chain_outcome search(broken_line *line, run *now, result *r)
 {
@@ -222,12 +250,14 @@ static chain_outcome search(broken_line *line, run *now, result *r)
     unsigned long long before = 0;
     for (int round = 0; round < MOST_ROUNDS; round++) {
         do
-            solve_heights(line);
+            solve_turns(line);
         while (step(line) && line->work < (double)MOST_PASSES * n);
         const unsigned long long after = signature(line);
         run_record(now, PHASE_NNLS, n - line->count + line->level, NAN, NAN, NAN);
         if (line->work >= (double)MOST_PASSES * n)
             break;
+        if (line->c->smoothed)
+            write_bends(line);
         if (!add_corners(line, r) || after == before || run_must_stop(now)) {
             write_multipliers(line, r);
             return CHAIN_SOLVED;

@@ -13,6 +13,8 @@ static void destroy(void *state)
     free(c->h);
     free(c->g);
     free(c->rows);
+    free(c->stiffness);
+    free(c->bend);
     free(c->shift);
     free(c);
 }
@@ -31,8 +33,10 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
         *c = (chain){.h = long_array(n, sizeof *c->h),
                      .g = long_array(n, sizeof *c->g),
                      .rows = long_array(n, sizeof *c->rows),
+                     .stiffness = malloc(n * sizeof *c->stiffness),
+                     .bend = malloc(n * sizeof *c->bend),
                      .shift = calloc(n, sizeof *c->shift)};
-    if (!c || !c->h || !c->g || !c->rows || !c->shift) {
+    if (!c || !c->h || !c->g || !c->rows || !c->stiffness || !c->bend || !c->shift) {
         destroy(c);
         return FAIL_MEMORY(job->why);
     }
@@ -62,13 +66,25 @@ static void narrow_doubt(const chain *c, const solve_job *job)
     objective_doubt(job->check, job->problem, job->result, reach);
 }
 
+/* Without the memory for it, the doubt stays. */
+static void narrow_smoothed_doubt(const chain *c, const solve_job *job)
+{
+    const nnqp_problem *p = job->problem;
+    double *misfit = malloc((size_t)p->C.rows * sizeof *misfit);
+    for (int i = 0; misfit && i < p->C.rows; i++)
+        misfit[i] = chain_misfit(c, i, job->result->x);
+    if (misfit)
+        bound_doubt_by_multipliers(job->check, p, job->result, misfit);
+    free(misfit);
+}
+
 static bool certify(const chain *c, const solve_job *job)
 {
     const tolerances eps = job->run->settings->eps;
     if (!certify_optimal_extended(job->check, job->problem, eps, job->result))
         return false;
     if (!objective_is_shown(eps, job->result))
-        narrow_doubt(c, job);
+        (c->smoothed ? narrow_smoothed_doubt : narrow_doubt)(c, job);
     return true;
 }
 

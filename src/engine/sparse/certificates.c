@@ -116,10 +116,29 @@ static bool decides_feasibility(auxiliary *a)
     return false;
 }
 
+/* Whether the point of the box that is nearest zero meets every row. */
+static bool is_plainly_feasible(const model *m)
+{
+    const sparse_qp *qp = &m->qp;
+    for (int i = qp->n; i < m->rows.nodes; i++) {
+        double value = 0, size = 0;
+        for (int e = qp->K.start[i]; e < qp->K.start[i + 1]; e++) {
+            const double term = qp->K.values[e] * qp_clamp(qp, qp->K.index[e], 0);
+            value += term;
+            size += fabs(term);
+        }
+        if (fabs(value - qp_clamp(qp, i, value)) > POINT_ROUNDING * size)
+            return false;
+    }
+    return true;
+}
+
 /* Minimise the sum of the rows' squared violations within the variables' bounds. At the minimum
  * the violations y satisfy A'y + z = 0, and the bounds that they push on sum to -|y|^2. */
 nnqp_code seek_infeasibility(const solve_context *c)
 {
+    if (is_plainly_feasible(c->model))
+        return NNQP_OK;
     auxiliary a;
     const nnqp_code code = auxiliary_create(&a, c, "farkas", false);
     if (code == NNQP_OK) {

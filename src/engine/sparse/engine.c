@@ -110,7 +110,7 @@ static bool check_point(const solve_context *c, const double *w, const double *z
 /* This and the next look once only, and return whether the search for an optimum should end. */
 static bool refute_feasibility(solving *s)
 {
-    if (!s->sought_infeasibility && s->code == NNQP_OK && s->c->problem->A.rows > 0)
+    if (!s->sought_infeasibility && s->code == NNQP_OK)
         s->code = seek_infeasibility(s->c);
     s->sought_infeasibility = true;
     return s->code != NNQP_OK || s->c->r->status == NNQP_INFEASIBLE;
