@@ -2,6 +2,8 @@
  * Any other penalised variable is split, x_j = p_j - w_j with both parts at least 0 and each
  * costing lasso_j: p_j keeps its place, and the w follow x. At most one part is positive at an
  * optimum, so a ridge may fall on each apart. */
+#include "src/form/lasso.h"
+
 #include "lib/arrays.h"
 #include "lib/sizes.h"
 #include "src/form/form.h"
@@ -9,11 +11,6 @@
 
 #include <limits.h>
 #include <stdlib.h>
-
-static bool is_split(const nnqp_problem *p, int j)
-{
-    return problem_lasso(p, j) > 0 && p->lb[j] < 0 && p->ub[j] > 0;
-}
 
 /* The state: for each variable the column of its w, or 0. */
 static const int *mirrors_of(const reformulation *f)
@@ -83,7 +80,7 @@ static void load(const reformulation *f)
     }
 }
 
-static bool fill(nnqp_problem *inner, const nnqp_problem *p, const int *mirrors)
+bool lasso_copy_vectors(nnqp_problem *inner, const nnqp_problem *p)
 {
     free(inner->lasso);
     inner->lasso = NULL;
@@ -96,8 +93,12 @@ static bool fill(nnqp_problem *inner, const nnqp_problem *p, const int *mirrors)
         copy_values(inner->weights, p->weights, p->C.rows);
     if (inner->soft)
         copy_values(inner->soft, p->soft, p->A.rows);
-    return inner->d && (inner->weights || !p->weights) &&
-           mirror(&inner->A, &p->A, inner->n, mirrors, false) &&
+    return inner->d && (inner->weights || !p->weights);
+}
+
+static bool fill(nnqp_problem *inner, const nnqp_problem *p, const int *mirrors)
+{
+    return lasso_copy_vectors(inner, p) && mirror(&inner->A, &p->A, inner->n, mirrors, false) &&
            (p->least_squares ? mirror(&inner->C, &p->C, inner->n, mirrors, false)
                              : mirror(&inner->P, &p->P, inner->n, mirrors, true)) &&
            derived_copy_labels(inner, p, "negative_part", "row");
@@ -109,7 +110,7 @@ static nnqp_code create(reformulation *f, failure *why)
     int *mirrors = f->state = p->n < INT_MAX / 2 ? calloc((size_t)p->n, sizeof *mirrors) : NULL;
     int count = 0;
     for (int j = 0; mirrors && j < p->n; j++)
-        mirrors[j] = is_split(p, j) ? p->n + count++ : 0;
+        mirrors[j] = has_either_sign(p, j) ? p->n + count++ : 0;
     f->inner = mirrors ? derived_extend(p, (size_t)count, 0, 0) : NULL;
     if (!f->inner || !fill(f->inner, p, mirrors))
         return FAIL_MEMORY(why);
@@ -120,7 +121,7 @@ static nnqp_code create(reformulation *f, failure *why)
 static bool fits(const reformulation *f)
 {
     for (int j = 0; j < f->outer->n; j++)
-        if (is_split(f->outer, j) != (mirrors_of(f)[j] != 0))
+        if (has_either_sign(f->outer, j) != (mirrors_of(f)[j] != 0))
             return false;
     return true;
 }
@@ -155,6 +156,9 @@ static void map_back(const reformulation *f, const result *inner, result *outer)
             continue;
         outer->x[j] -= inner->x[w];
         outer->direction[j] -= inner->direction[w];
+        /* Only the parts' upper bounds are bounds of x. */
+        outer->certificate_z[j] =
+            larger(inner->certificate_z[j], 0) - larger(inner->certificate_z[w], 0);
         if (outer->x[j] < 0)
             outer->z[j] = -(inner->z[w] + lasso);
         else if (outer->x[j] == 0)

@@ -1,4 +1,4 @@
 src_sources += files(
-  'direct.c', 'lasso.c', 'nullspace.c', 'penalties.c', 'qr.c', 'slack.c',
+  'direct.c', 'lasso.c', 'nullspace.c', 'orthant.c', 'penalties.c', 'qr.c', 'slack.c',
   'smooth.c', 'soft.c', 'stacked.c',
 )

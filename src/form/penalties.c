@@ -13,9 +13,9 @@ int soft_row_count(const nnqp_problem *problem)
 /* Smoothing comes first, since it must not see the variables that the others add. */
 const form_interface *penalty_form(const nnqp_problem *problem, int step)
 {
-    if (step == 0)
+    if (step == SMOOTH_STEP)
         return problem->smooth > 0 ? &form_smooth : NULL;
-    if (step == 1)
+    if (step == LASSO_STEP)
         return problem->lasso && largest_size(problem->n, problem->lasso) > 0 ? &form_lasso : NULL;
     return soft_row_count(problem) > 0 ? &form_soft : NULL;
 }

@@ -4,7 +4,7 @@
 
 #include "src/form/form.h"
 
-enum { PENALTY_FORMS = 3 };
+enum { SMOOTH_STEP, LASSO_STEP, SOFT_STEP, PENALTY_FORMS };
 
 /* The form of that step, or NULL if the problem has no such penalty. */
 const form_interface *penalty_form(const nnqp_problem *problem, int step);

@@ -75,9 +75,9 @@ nnqp_code stacked_qp(const nnqp_problem *problem, nnqp_form form, nnqp_problem *
                             problem->d_columns);
     const int own = problem->A.rows;
     nnqp_problem *made = NULL;
-    nnqp_code code = restate(&problem, &made, penalty_form(problem, 0), why);
+    nnqp_code code = restate(&problem, &made, penalty_form(problem, SMOOTH_STEP), why);
     if (code == NNQP_OK)
-        code = restate(&problem, &made, penalty_form(problem, 1), why);
+        code = restate(&problem, &made, penalty_form(problem, LASSO_STEP), why);
     const int n = problem->n;
     const bool slack = problem->least_squares && form == NNQP_FORM_SLACK;
     if (code == NNQP_OK)
@@ -93,7 +93,7 @@ nnqp_code stacked_qp(const nnqp_problem *problem, nnqp_form form, nnqp_problem *
 nnqp_code plain_qp(const nnqp_problem *problem, nnqp_problem **out, failure *why)
 {
     *out = NULL;
-    nnqp_code code = restate(&problem, out, penalty_form(problem, 0), why);
+    nnqp_code code = restate(&problem, out, penalty_form(problem, SMOOTH_STEP), why);
     if (code == NNQP_OK)
         code = restate(&problem, out, &form_direct, why);
     for (int step = 1; step < PENALTY_FORMS && code == NNQP_OK; step++)

@@ -1,9 +1,13 @@
 #include "src/plan/driver.h"
 
+#include "src/form/orthant.h"
 #include "src/plan/confirm.h"
 #include "src/plan/salvage.h"
 
 #include <stdlib.h>
+
+/* A search among orthants usually takes under ten. */
+enum { MOST_ORTHANTS = 40 };
 
 static void release_routes(driver *d)
 {
@@ -49,8 +53,10 @@ static nnqp_code remove_penalties(driver *d, const solve_job *job,
     jobs[0].check = d->check;
     for (int i = 0; i < PENALTY_FORMS && code == NNQP_OK; i++) {
         jobs[i + 1] = jobs[i];
-        code = stage_prepare(&d->penalties[i], penalty_form(jobs[i].problem, i), &jobs[i + 1],
-                             &d->change);
+        const form_interface *form = penalty_form(jobs[i].problem, i);
+        if (form == &form_lasso && !d->splits_lasso && suits_orthants(jobs[i].problem))
+            form = &form_orthant;
+        code = stage_prepare(&d->penalties[i], form, &jobs[i + 1], &d->change);
     }
     *rebuilt = d->change != CHANGE_NONE;
     if (d->change == CHANGE_PATTERN)
@@ -180,28 +186,62 @@ static bool settle_crossed_bounds(driver *d, const solve_job *jobs, nnqp_code *c
     return index >= 0;
 }
 
-nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
+/* Leave a result in jobs[LASSO_STEP + 1]. */
+static nnqp_code solve_without_lasso(driver *d, const solve_job *jobs, start_kind start)
+{
+    const solve_job *plain = &jobs[PENALTY_FORMS];
+    situation now = {.problem = plain->problem, .settings = plain->run->settings};
+    nnqp_code code = solve_first(d, plain, &now, start);
+    if (code == NNQP_OK)
+        code = fall_back(d, plain, &now);
+    if (code == NNQP_OK)
+        stage_conclude(&d->penalties[SOFT_STEP], &jobs[SOFT_STEP]);
+    return code;
+}
+
+static nnqp_code solve_penalised(driver *d, const solve_job *job, start_kind start)
 {
     solve_job jobs[PENALTY_FORMS + 1];
     bool rebuilt;
     nnqp_code code = remove_penalties(d, job, jobs, &rebuilt);
     if (code != NNQP_OK || settle_crossed_bounds(d, jobs, &code))
         return code;
-    for (int i = 0; i < PENALTY_FORMS && (start == START_GIVEN || (start == START_LAST && rebuilt));
-         i++)
+    const stage *lasso = &d->penalties[LASSO_STEP];
+    const bool searches = lasso->form == &form_orthant;
+    const bool given = start == START_GIVEN || (start == START_LAST && rebuilt);
+    if (searches && (given || start == START_COLD)) {
+        orthant_choose(&lasso->problems, given ? job->result : NULL);
+        code = remove_penalties(d, job, jobs, &rebuilt);
+    }
+    for (int i = 0; i < PENALTY_FORMS && given && code == NNQP_OK; i++)
         stage_start(&d->penalties[i], jobs[i].result);
-    const solve_job *plain = &jobs[PENALTY_FORMS];
-    situation now = {.problem = plain->problem, .settings = job->run->settings};
-    code = solve_first(d, plain, &now, start);
-    if (code == NNQP_OK)
-        code = fall_back(d, plain, &now);
+    for (int count = 1; code == NNQP_OK; count++) {
+        code = solve_without_lasso(d, jobs, start);
+        if (code != NNQP_OK || !searches || lasso->result.status != NNQP_OPTIMAL ||
+            count == MOST_ORTHANTS || !orthant_revise(&lasso->problems, &lasso->result))
+            break;
+        code = remove_penalties(d, job, jobs, &rebuilt);
+        start = rebuilt ? START_COLD : START_LAST;
+    }
+    for (int i = LASSO_STEP; i >= 0 && code == NNQP_OK; i--)
+        stage_conclude(&d->penalties[i], &jobs[i]);
+    return code;
+}
+
+nnqp_code driver_solve(driver *d, const solve_job *job, start_kind start)
+{
+    result *r = job->result;
+    d->splits_lasso &= start != START_COLD;
+    nnqp_code code = solve_penalised(d, job, start);
+    if (code == NNQP_OK && r->status == NNQP_INACCURATE &&
+        d->penalties[LASSO_STEP].form == &form_orthant) {
+        d->splits_lasso = true;
+        code = solve_penalised(d, job, START_COLD);
+    }
     if (code != NNQP_OK)
         return code;
-    for (int i = PENALTY_FORMS - 1; i >= 0; i--)
-        stage_conclude(&d->penalties[i], &jobs[i]);
-    if (is_undetermined(job->problem, job->result))
-        job->result->warning =
-            "the columns of C are dependent to the precision of this form, so other x fit "
-            "about as well";
-    return salvage(&jobs[0]);
+    if (is_undetermined(job->problem, r))
+        r->warning = "the columns of C are dependent to the precision of this form, so other x fit "
+                     "about as well";
+    return salvage(&(solve_job){job->problem, d->check, job->run, r, job->why});
 }

@@ -11,6 +11,7 @@ typedef struct {
     checker *check;
     pool *pool;
     stage penalties[PENALTY_FORMS];
+    bool splits_lasso;         /* the search among orthants has failed */
     route *routes[MOST_RULES]; /* each made when its rule first applies */
     int first_rule;            /* a warm solve skips the rules before it, which did not answer */
     const route *last;         /* whose result was returned last */

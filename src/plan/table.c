@@ -6,6 +6,7 @@
 #include "src/engine/estimate.h"
 #include "src/engine/isotonic/isotonic.h"
 #include "src/engine/primal/engine.h"
+#include "src/form/lasso.h"
 #include "src/plan/salvage.h"
 
 #include <math.h>
@@ -79,6 +80,14 @@ static bool may_be_definite(const situation *now)
 static bool suits_sparse_unless_filled(const situation *now)
 {
     return sparse_is_cheaper(now, CLEARLY_SLOWER) && may_be_definite(now);
+}
+
+bool suits_orthants(const nnqp_problem *problem)
+{
+    bool open = false;
+    for (int j = 0; j < problem->n && !open; j++)
+        open = has_either_sign(problem, j);
+    return open && !is_plainly_singular(problem);
 }
 
 static bool is_all_auto(const settings *s)

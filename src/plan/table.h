@@ -17,6 +17,9 @@ typedef struct {
 /* Refuses a form, an engine and a guess that do not go together. */
 nnqp_code settings_validate(const settings *s, failure *why);
 
+/* Whether a lasso is first tried in one orthant at a time. */
+bool suits_orthants(const nnqp_problem *problem);
+
 /* The first rule from `first` on that applies, or -1; and a rule's route, not yet set up. */
 int next_rule(const situation *now, int first);
 route route_of(const situation *now, int index);

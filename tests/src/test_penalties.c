@@ -34,6 +34,32 @@ Test(penalties, the_lasso_shrinks_by_its_weight_within_the_bounds)
                    NNQP_OPTIMAL, wanted);
 }
 
+/* From zero both variables start upwards, but the second ends below zero. */
+Test(penalties, a_lasso_leaves_the_orthant_that_it_starts_in)
+{
+    const small s = {2, .P = LIST(2, 1, 1, 2), .q = LIST(-8, -1)};
+    assert_outcome(with(small_problem(s), NNQP_LASSO, LIST(1, 1)), NNQP_OPTIMAL, LIST(4, -1));
+}
+
+Test(penalties, a_lasso_is_solved_though_rows_rule_its_first_orthant_out)
+{
+    const small s = {
+        2, 1, .P = LIST(1, 0, 0, 1), .q = LIST(-1, -1), .A = LIST(1, 1), .u = LIST(-2)};
+    assert_outcome(with(small_problem(s), NNQP_LASSO, LIST(1, 1)), NNQP_OPTIMAL, LIST(-1, -1));
+}
+
+Test(penalties, a_lasso_leaves_a_conflict_provable)
+{
+    rng r = {4};
+    for (int trial = 0; trial < 20; trial++) {
+        const planted p =
+            plant(&r, (recipe){NNQP_INFEASIBLE, 8, 10, .condition = 10, .active = 0.5});
+        p.problem->lasso = vector_filled(8, 0.01);
+        free(p.x);
+        assert_outcome(p.problem, NNQP_INFEASIBLE, NULL);
+    }
+}
+
 Test(penalties, z_holds_the_subgradient_and_the_intercept_goes_free)
 {
     nnqp_problem *p = with(small_problem((small){3, 0, 3, .C = IDENTITY, .d = LIST(3, 0.5, -4)}),

@@ -44,9 +44,14 @@ static census count_ranges(int count, const double *low, const double *high)
     return c;
 }
 
+static bool is_wide_fit(const nnqp_problem *p)
+{
+    return p->least_squares && p->C.rows < p->n;
+}
+
 bool primal_is_promising(const nnqp_problem *p)
 {
-    const bool wide = p->least_squares && p->C.rows < p->n;
+    const bool wide = is_wide_fit(p);
     if (p->n < LEAST_VARIABLES && !wide)
         return false;
     const int few = p->n / FEW;
@@ -64,8 +69,11 @@ bool primal_is_promising(const nnqp_problem *p)
                (double)p->n * p->A.rows * p->A.rows <= least_sparse_time(p, true);
     if (wide)
         return few_rows && bounded;
+    /* A linear term is usually a lasso, which is there to keep most variables at zero. */
     return starts_at_vertex && count_ranges(p->A.rows, p->l, p->u).off_zero <= few + 1 &&
-           sample_is_dependent(&p->C);
+           ((p->n >= LEAST_SINGULAR && p->C.rows <= (long)LOW_RANK * p->n &&
+             !problem_is_pure_fit(p)) ||
+            sample_is_dependent(&p->C));
 }
 
 static int hard_budget(const nnqp_problem *p)
@@ -78,15 +86,16 @@ primal_budget primal_budget_for(const nnqp_problem *p, bool tentative)
 {
     if (!tentative)
         return (primal_budget){INT_MAX, LONG_MAX};
-    const int usual = ALWAYS_FREE + p->A.rows + (p->least_squares ? p->C.rows : p->n / FEW);
-    return (primal_budget){p->C.rows >= p->n ? hard_budget(p) : usual,
-                           STEPS_A_NODE * (long)(p->n + p->A.rows + ALWAYS_FREE)};
+    const int usual = ALWAYS_FREE + p->A.rows + (is_wide_fit(p) ? p->C.rows : p->n / FEW);
+    return (primal_budget){usual, STEPS_A_NODE * (long)(p->n + p->A.rows + ALWAYS_FREE)};
 }
 
 bool primal_budget_allows(primal_budget *budget, const nnqp_problem *p, int free_variables)
 {
     if (free_variables > budget->free_variables && free_variables <= hard_budget(p) &&
-        !p->least_squares && block_is_singular(&p->P, p->n, HARD_EIGENVALUE))
+        !is_wide_fit(p) &&
+        (p->least_squares ? sample_is_dependent(&p->C)
+                          : block_is_singular(&p->P, p->n, HARD_EIGENVALUE)))
         budget->free_variables = hard_budget(p);
     return free_variables <= budget->free_variables && budget->steps-- > 0;
 }
