@@ -1,4 +1,4 @@
 formats_sources += files(
   'binary.c', 'buffer.c', 'encoding.c', 'input.c', 'number_print.c', 'number_scan.c', 'output.c',
-  'rehearsal.c', 'span.c', 'spelling.c', 'strings.c',
+  'span.c', 'spelling.c', 'strings.c',
 )

@@ -1,15 +1,17 @@
 #include "formats/mat/version73.h"
 
 #include "formats/dialects/dialects.h"
-#include "formats/io/rehearsal.h"
 #include "formats/io/span.h"
+#include "formats/keys/isolated.h"
 #include "formats/mat/library.h"
 #include "formats/mat/values.h"
 #include "formats/size_limits.h"
 #include "lib/loader.h"
 
 #include <hdf5.h>
+#include <math.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 /* Only functions whose form has stayed the same since HDF5 1.10. */
 // clang-format off
@@ -19,13 +21,14 @@
     X(H5Dget_create_plist) X(H5Dget_space) X(H5Dget_type) X(H5Dget_storage_size) X(H5Dread) \
     X(H5Pget_layout) X(H5Pget_external_count) X(H5Pget_nfilters) X(H5Pget_filter2) \
     X(H5Sget_simple_extent_dims) X(H5Sget_simple_extent_npoints) X(H5Tget_class) X(H5Tget_size) \
-    X(H5Tis_variable_str) X(H5free_memory) X(H5Rdereference2)
+    X(H5Tis_variable_str) X(H5free_memory) X(H5Rdereference2) X(H5Pget_chunk)
 #define HDF5_TYPES(X) \
     X(H5T_NATIVE_DOUBLE_g) X(H5T_NATIVE_UINT32_g) X(H5T_NATIVE_UINT16_g) X(H5T_STD_REF_OBJ_g)
 // clang-format on
 
 enum {
     LONGEST_NAME = 256,
+    FEW_CHUNKS = 10000,
     DEEPEST = 3, /* a problem's struct, a group in it, and that group's arrays */
     MOST_OBJECTS = 10 * MAX_KEYS,
     READ_ONLY = 0 /* H5F_ACC_RDONLY, whose macro calls the library */
@@ -46,7 +49,7 @@ typedef struct {
     H5T_class_t kind;
     size_t width, dims[2];
     int rank;
-    double count;
+    double count, chunks;
 } dataset;
 
 static void release(const reader *r, hid_t id)
@@ -101,6 +104,19 @@ static const char *storage_fault(const reader *r, hid_t id)
     return fault;
 }
 
+/* NaN if the chunks have another rank than the data, on which the library loops for ever. */
+static double count_chunks(const reader *r, hid_t id, int rank, const hsize_t *dims)
+{
+    hsize_t sides[H5S_MAX_RANK];
+    const hid_t list = r->H5Dget_create_plist(id);
+    const bool chunked = r->H5Pget_layout(list) == H5D_CHUNKED;
+    double count = chunked && r->H5Pget_chunk(list, H5S_MAX_RANK, sides) != rank ? NAN : 1;
+    for (int k = 0; chunked && !isnan(count) && k < rank; k++)
+        count *= ceil((double)dims[k] / (double)sides[k]);
+    release(r, list);
+    return count;
+}
+
 /* Returns what is wrong, or NULL. */
 static const char *describe(const reader *r, hid_t id, dataset *out)
 {
@@ -114,7 +130,9 @@ static const char *describe(const reader *r, hid_t id, dataset *out)
                      r->H5Tget_size(type),
                      {1, 1},
                      r->H5Sget_simple_extent_dims(space, dims, NULL),
-                     r->H5Sget_simple_extent_npoints(space) != 0};
+                     r->H5Sget_simple_extent_npoints(space) != 0,
+                     1};
+    out->chunks = count_chunks(r, id, out->rank, dims);
     release(r, space);
     release(r, type);
     for (int k = 0; k < out->rank; k++) {
@@ -122,19 +140,20 @@ static const char *describe(const reader *r, hid_t id, dataset *out)
         if (k < 2)
             out->dims[k] = (size_t)dims[out->rank - 1 - k];
     }
-    return out->rank < 0 ? damaged : NULL;
+    return out->rank < 0 || isnan(out->chunks) ? damaged : NULL;
 }
 
 /* Sets *data, which the caller frees; or else *fault, unless memory is short. A chunk that was
- * never written takes no room, so a tiny file can state any size. */
+ * never written takes no room, so a tiny file can state any size; and the library spends kilobytes
+ * on each chunk that it reads. */
 static void *load(const reader *r, const dataset *d, hid_t as, size_t width, const char **fault)
 {
-    const double bytes = d->count * (double)width;
+    const double bytes = d->count * (double)width, stored = (double)r->H5Dget_storage_size(d->id);
     if (d->count > 0 &&
         !shape_within_limits((double)d->dims[0], d->count / (double)d->dims[0], true))
         *fault = BEYOND_LIMITS;
-    else if (bytes > GZIP_ALLOWANCE &&
-             d->count / DEFLATE_RATIO > (double)r->H5Dget_storage_size(d->id))
+    else if ((bytes > GZIP_ALLOWANCE && d->count / DEFLATE_RATIO > stored) ||
+             d->chunks > FEW_CHUNKS + stored / sizeof(double))
         *fault = "states a size far larger than its data";
     void *data = *fault ? NULL : calloc((size_t)d->count + 1, width);
     if (!data || d->count == 0 || r->H5Dread(d->id, as, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0)
@@ -371,34 +390,35 @@ static nnqp_code read_group(reader *r, hid_t group, int depth, field_list *out)
     return code;
 }
 
-/* Enough to inflate the largest problem that the limits allow. */
-enum { MOST_SECONDS = 60 };
-
-static nnqp_code read_file(reader *r, field_list *out)
+/* Of processor time: enough to inflate the largest problem that the limits allow in that size. */
+static unsigned seconds_for(const char *path)
 {
+    enum { LEAST_SECONDS = 5, BYTES_A_SECOND = 200000 };
+    struct stat file;
+    return LEAST_SECONDS + (stat(path, &file) == 0 ? (unsigned)(file.st_size / BYTES_A_SECOND) : 0);
+}
+
+static nnqp_code read_file(void *context, field_list *out, failure *why)
+{
+    reader *r = context;
+    r->why = why;
     const hid_t file = r->H5Fopen(r->path, READ_ONLY, H5P_DEFAULT);
     if (file < 0)
-        return FAIL_INVALID(r->why, "the MAT file is cut short or damaged");
+        return FAIL_INVALID(why, "the MAT file is cut short or damaged");
     const nnqp_code code = read_group(r, file, 0, out);
     release(r, file);
     return code;
 }
 
-static void rehearse(void *context)
-{
-    field_list unused = {0};
-    read_file(context, &unused);
-    fields_free(&unused);
-}
-
 nnqp_code mat_read_version73(const char *path, field_list *out, failure *why)
 {
-    reader r = {.path = path, .why = why};
+    reader r = {.path = path};
 #define SYMBOL(name) {#name, &r.name},
     const loader_symbol symbols[] = {HDF5_FUNCTIONS(SYMBOL) HDF5_TYPES(SYMBOL)};
     if (!loader_bind(matio_files, symbols, sizeof symbols / sizeof *symbols) || r.H5open() < 0)
         return FAIL_INVALID(why, "version 7.3 needs a matio built with HDF5: save with -v7");
-    if (!survives_rehearsal(rehearse, &r, MOST_SECONDS))
-        return FAIL_INVALID(why, "the MAT file is damaged: the HDF5 library cannot get through it");
-    return read_file(&r, out);
+    const isolated_reader child = {
+        read_file, &r, seconds_for(path),
+        "the MAT file is damaged: the HDF5 library cannot get through it"};
+    return read_isolated(&child, out, why);
 }

@@ -436,6 +436,24 @@ def test_any_other_pickle_is_refused_but_none():
         assert "G is a pickled Python object" in refusal("p.npz")
 
 
+def add_double(file, key, shape, **storage):
+    file.create_dataset(key, shape, "f8", **storage).attrs["MATLAB_class"] = np.bytes_("double")
+
+
+def test_v73_with_a_million_chunks_that_were_never_written():
+    save_v73("p.mat", {"q": Q}, lambda file: add_double(file, "P", (1000, 1000), chunks=(1, 1)))
+    assert "P states a size far larger than its data" in refusal("p.mat")
+
+
+def test_v73_that_the_library_cannot_close():
+    save_v73("p.mat", {"P": P}, lambda file: add_double(file, "q", (3,), external="q.bin"))
+    with open("p.mat", "r+b") as file:
+        list_of_one_file = file.read().rindex(b"\1\0\0\0\1\0\1\0")
+        file.seek(list_of_one_file + 16)  # where in the heap its name is
+        file.write(b"\xff")
+    assert "damaged" in refusal("p.mat")
+
+
 @pytest.mark.parametrize("extension", ["v5.mat", "v73.mat", "npz"])
 def test_refusals(extension):
     path = f"p.{extension}"

@@ -1,5 +1,5 @@
 #include "formats/io/input.h"
-#include "formats/io/rehearsal.h"
+#include "formats/keys/isolated.h"
 #include "formats/update.h"
 #include "tests/formats/files.h"
 
@@ -180,19 +180,26 @@ Test(source, updates_use_the_keys_of_the_file)
     reading_free(&r);
 }
 
-static void end_as_told(void *context)
+static nnqp_code end_as_told(void *context, field_list *out, failure *why)
 {
-    int *number = context;
-    if (*number)
-        raise(*number);
-    *number = -1;
+    const int number = *(int *)context;
+    if (number > 0)
+        raise(number);
+    return number < 0 ? FAIL_INVALID(why, "refused")
+                      : field_set_number(fields_add(out, "r"), 7, why);
 }
 
-Test(source, a_crash_in_a_rehearsal_is_reported_and_its_work_is_lost)
+Test(source, a_child_hands_back_its_fields_its_refusal_or_its_crash)
 {
     int number = 0;
-    cr_expect(survives_rehearsal(end_as_told, &number, 10));
-    cr_expect_eq(number, 0);
-    number = SIGKILL;
-    cr_expect_not(survives_rehearsal(end_as_told, &number, 10));
+    const isolated_reader child = {end_as_told, &number, 10, "ended"};
+    field_list fields = {0};
+    failure why;
+    cr_assert_eq(read_isolated(&child, &fields, &why), NNQP_OK);
+    cr_expect_eq(field_entry(fields_find(&fields, "r"), 0), 7);
+    fields_free(&fields);
+    for (number = -1; number <= SIGKILL; number += SIGKILL + 1) {
+        cr_expect_eq(read_isolated(&child, &fields, &why), NNQP_INVALID);
+        cr_expect_str_eq(why.message, number < 0 ? "refused" : "ended");
+    }
 }

@@ -2,6 +2,7 @@
 #include "src/problem/derive.h"
 #include "tests/src/small.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static void put_scattered(rng *r, matrix *a, int first, int span, int count)
@@ -68,6 +69,7 @@ Test(estimate, a_wide_sparse_fit_is_not_left_to_conjugate_gradients)
     nnqp_problem *p = derived_create(N, 0, 0);
     cr_assert(p && rows_reserve(&p->C, SAMPLES, N, (size_t)SAMPLES * ENTRIES));
     p->least_squares = true;
+    free(p->d);
     p->d = vector_filled(SAMPLES, 1);
     p->d_columns = 1;
     for (int i = 0; i < SAMPLES; i++) {
