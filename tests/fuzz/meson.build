@@ -5,8 +5,9 @@ if not get_option('fuzz')
   subdir_done()
 endif
 
+harness = static_library('harness', 'harness.c', 'tables.c', dependencies: formats)
 foreach name : ['constraints', 'fit', 'json', 'lp', 'market', 'mat', 'mps',
     'numpy', 'octave', 'parts', 'table', 'workbook']
-  executable('fuzz_' + name, 'targets.c', 'harness.c', 'tables.c',
+  executable('fuzz_' + name, 'targets.c', link_with: harness,
     c_args: '-DFUZZ_TARGET=fuzz_' + name, link_args: '-fsanitize=fuzzer', dependencies: formats)
 endforeach
