@@ -6,6 +6,7 @@
  * and factors the active rows. A quarter of the inequalities are taken to end active. */
 #define DENSE_AN_ENTRY 20
 #define DENSE_A_CUBE 0.02
+#define DENSE_AN_ACTIVE_ROW 2000
 #define DENSE_AN_ACTIVE_CUBE 0.1
 #define ACTIVE_SHARE 0.25
 
@@ -37,7 +38,8 @@ double dense_time(const nnqp_problem *p, bool slack)
         lesser(added + likely_active(p->A.rows, p->l, p->u) + likely_active(p->n, p->lb, p->ub), n);
     const bool diagonal = !p->least_squares && matrix_stored(&p->P) <= (size_t)p->n;
     return DENSE_AN_ENTRY * (n * n + (double)(matrix_stored(&p->A) + matrix_stored(&p->C))) +
-           (diagonal ? 0 : DENSE_A_CUBE * n * n * n) + DENSE_AN_ACTIVE_CUBE * active * active * n;
+           (diagonal ? 0 : DENSE_A_CUBE * n * n * n) +
+           active * (DENSE_AN_ACTIVE_ROW + DENSE_AN_ACTIVE_CUBE * active * n);
 }
 
 double sparse_time(const nnqp_problem *p, double entries, double operations)

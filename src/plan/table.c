@@ -14,9 +14,6 @@
 /* A singular cost takes a dense engine this many times as long as a definite one. */
 #define SINGULAR_FACTOR 6
 
-/* The sparse engine's time depends less on what ends active, so it gets a close call. */
-#define CLEARLY_SLOWER 1.3
-
 /* A dense engine is a fallback only where it takes seconds at most. */
 enum { DENSE_FALLBACK_UP_TO = 1000 };
 
@@ -79,7 +76,7 @@ static bool may_be_definite(const situation *now)
 
 static bool suits_sparse_unless_filled(const situation *now)
 {
-    return sparse_is_cheaper(now, CLEARLY_SLOWER) && may_be_definite(now);
+    return sparse_is_cheaper(now, 1) && may_be_definite(now);
 }
 
 bool suits_orthants(const nnqp_problem *problem)
@@ -222,8 +219,9 @@ route route_of(const situation *now, int index)
                 .reason = r->reason,
                 .condition = NAN,
                 .tentative = r->kind == TENTATIVE};
+    /* By the time that it knows its fill, the sparse engine has done much of the rest. */
     if (how.tentative && r->engine == &engine_sparse)
-        how.rival_time = CLEARLY_SLOWER * dense_time(now->problem, false);
+        how.rival_time = dense_time(now->problem, false) + least_sparse_time(now->problem, false);
     if (r->kind != FALLBACK && r->form == NNQP_FORM_AUTO && r->engine != &engine_interior &&
         (s->form != NNQP_FORM_AUTO || needs_sparse(s) || s->engine != NNQP_ENGINE_AUTO))
         how.reason = "as asked";
