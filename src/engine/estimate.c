@@ -74,10 +74,21 @@ double least_sparse_time(const nnqp_problem *p, bool slack)
                                                       : INFINITY;
 }
 
+int flat_variables(const nnqp_problem *p)
+{
+    int count = 0;
+    for (int j = 0; j < p->P.rows; j++)
+        count += matrix_entry(&p->P, j, j) == 0;
+    return count;
+}
+
+int few_variables(const nnqp_problem *p)
+{
+    enum { ONE_IN = 25 };
+    return p->n / ONE_IN;
+}
+
 bool is_plainly_singular(const nnqp_problem *p)
 {
-    for (int j = 0; j < p->P.rows; j++)
-        if (matrix_entry(&p->P, j, j) == 0)
-            return true;
-    return problem_is_wide(p);
+    return problem_is_wide(p) || flat_variables(p) > few_variables(p);
 }

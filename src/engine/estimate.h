@@ -15,7 +15,12 @@ double sparse_time(const nnqp_problem *problem, double entries, double operation
 /* The same if the factor has no more entries than the matrices; infinite if the cost is dense. */
 double least_sparse_time(const nnqp_problem *problem, bool slack);
 
-/* Whether the cost is singular at sight: it is a wide fit, or has a variable without curvature. */
+/* The variables of a QP that have no curvature, and how many of them a dual engine hardly notices.
+ */
+int flat_variables(const nnqp_problem *problem);
+int few_variables(const nnqp_problem *problem);
+
+/* Whether the cost is singular throughout at sight: it is a wide fit, or has more than those. */
 bool is_plainly_singular(const nnqp_problem *problem);
 
 #endif

@@ -64,7 +64,7 @@ void route_label(const route *way, result *r)
     r->form = way->chosen.form;
     r->engine = way->chosen.engine;
     r->reason = way->chosen.reason;
-    r->from_guess = r->unsettled = r->confirmed = false;
+    r->from_guess = r->unsettled = r->tied = r->confirmed = false;
     r->warning = r->message = NULL;
     r->crossed = CROSSED_NONE;
 }

@@ -11,8 +11,9 @@
 
 #include <math.h>
 
-/* A singular cost takes a dense engine this many times as long as a definite one. */
-#define SINGULAR_FACTOR 6
+/* A singular cost takes a dense engine this many times as long as a definite one; or half as many,
+ * if only a few variables have no curvature. */
+#define SINGULAR_FACTOR 6.0
 
 /* A dense engine is a fallback only where it takes seconds at most. */
 enum { DENSE_FALLBACK_UP_TO = 1000 };
@@ -74,9 +75,15 @@ static bool may_be_definite(const situation *now)
     return !needs_sparse(now->settings) && !asks_slack(now) && !is_plainly_singular(now->problem);
 }
 
+static double dual_factor(const nnqp_problem *p)
+{
+    return flat_variables(p) > 0 ? SINGULAR_FACTOR / 2 : 1;
+}
+
 static bool suits_sparse_unless_filled(const situation *now)
 {
-    return sparse_is_cheaper(now, 1) && may_be_definite(now);
+    return suits_sparse(now) && may_be_definite(now) &&
+           sparse_is_cheaper(now, dual_factor(now->problem));
 }
 
 bool suits_orthants(const nnqp_problem *problem)
@@ -221,7 +228,8 @@ route route_of(const situation *now, int index)
                 .tentative = r->kind == TENTATIVE};
     /* By the time that it knows its fill, the sparse engine has done much of the rest. */
     if (how.tentative && r->engine == &engine_sparse)
-        how.rival_time = dense_time(now->problem, false) + least_sparse_time(now->problem, false);
+        how.rival_time = dual_factor(now->problem) * dense_time(now->problem, false) +
+                         least_sparse_time(now->problem, false);
     if (r->kind != FALLBACK && r->form == NNQP_FORM_AUTO && r->engine != &engine_interior &&
         (s->form != NNQP_FORM_AUTO || needs_sparse(s) || s->engine != NNQP_ENGINE_AUTO))
         how.reason = "as asked";
@@ -262,7 +270,7 @@ bool result_has_multipliers(const result *r)
  */
 bool wants_fallback(const nnqp_problem *problem, const result *r)
 {
-    if (!is_undetermined(problem, r) || r->engine == NNQP_ENGINE_PRIMAL)
+    if (!is_undetermined(problem, r) || r->tied || r->engine == NNQP_ENGINE_PRIMAL)
         return r->status == NNQP_INACCURATE;
     return r->engine == NNQP_ENGINE_SPARSE || result_has_multipliers(r);
 }

@@ -46,6 +46,7 @@ typedef struct {
     nnqp_engine engine; /* the one that produced the answer */
     bool from_guess;    /* only the guess phase's point passed the check */
     bool unsettled;     /* x is not determined along directions that the cost hardly sees */
+    bool tied;          /* and no engine could determine it: other x have the very same cost */
     iteration_counts iterations;
     const phase_record *phases; /* all that ran, in order; the solver owns them */
     int phase_count;

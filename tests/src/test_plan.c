@@ -2,6 +2,7 @@
 #include "src/plan/table.h"
 #include "tests/src/small.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const double ONE[] = {1};
@@ -104,6 +105,50 @@ Test(plan, a_warm_solve_has_no_setup_and_shows_its_working_set)
     signed char sides[3];
     solver_working_set(solver, sides);
     cr_expect(sides[0] == 1 && sides[1] == 0 && sides[2] == -1);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
+}
+
+/* The last column is the sum of the first two, or that but for 1e-10 of another. */
+static nnqp_problem *dummy_trap(double apart, double bound)
+{
+    enum { N = 110, ROWS = 300 };
+    rng r = {2};
+    double *C = random_array(&r, (size_t)ROWS * N), *d = random_array(&r, ROWS);
+    double *lb = vector_filled(N, -0.05);
+    for (double *row = C; row < C + (size_t)ROWS * N; row += N)
+        row[N - 1] = row[0] + row[1] + apart * row[N - 1];
+    lb[0] = lb[1] = lb[N - 1] = bound;
+    nnqp_problem *p = small_problem((small){N, 0, ROWS, .C = C, .d = d, .lb = lb});
+    free(C), free(d), free(lb);
+    return p;
+}
+
+Test(plan, exact_dependence_needs_no_qr_and_no_second_engine)
+{
+    const double bounds[] = {-INFINITY, 1};
+    for (int held = 0; held <= 1; held++) {
+        nnqp_problem *p = dummy_trap(0, bounds[held]);
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+        nnqp_solver *other = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_PRIMAL);
+        const result *r = solver_result(solver);
+        cr_expect(r->status == NNQP_OPTIMAL && r->form == NNQP_FORM_DIRECT);
+        cr_expect_eq(phases_named(r, "primal"), 0);
+        cr_expect_eq(r->warning == NULL, held);
+        cr_expect_float_eq(r->objective, solver_result(other)->objective, 1e-12 * r->objective);
+        nnqp_solver_free(solver);
+        nnqp_solver_free(other);
+        nnqp_problem_free(p);
+    }
+}
+
+Test(plan, near_dependence_is_not_taken_for_exact)
+{
+    nnqp_problem *p = dummy_trap(1e-10, -INFINITY);
+    nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+    const result *r = solver_result(solver);
+    cr_expect(r->status == NNQP_OPTIMAL && r->form == NNQP_FORM_QR);
+    cr_expect_gt(fabs(r->x[0]), 1e6);
     nnqp_solver_free(solver);
     nnqp_problem_free(p);
 }

@@ -7,8 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The block engine is the faster from this many variables, or from more if it has to refine. */
-enum { BLOCK_FROM = 40, REFINED_BLOCK_FROM = 100 };
+/* Up to this condition, blocks still find most of the working set. */
+#define BLOCK_LIMIT 1e14
 
 static bool is_large(const dense_engine *e)
 {
@@ -80,7 +80,7 @@ static const char *describe(const dense_engine *e, bool fit)
     if (!is_large(e))
         return fit ? "C is well conditioned, and the problem is too small to gain from blocks"
                    : "P is definite, and the problem is too small to gain from blocks";
-    if (h->condition > WELL_CONDITIONED)
+    if (h->condition > BLOCK_LIMIT)
         return "the cost is too ill-conditioned for blocks";
     return fit ? "C is well conditioned, and the problem is dense and large enough for blocks"
                : "P is definite, and the problem is dense and large enough for blocks";
@@ -97,9 +97,9 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     e->la = job->check->at.la;
     lay_out(e, &memory, p);
     clear_values(e->zeros, more(p->n, p->A.rows));
-    hessian_factor(e, p, how->form, how->tentative);
+    hessian_factor(e, job, how);
     const bool suits_blocks =
-        is_large(e) && h->regularisation == 0 && h->condition <= WELL_CONDITIONED;
+        is_large(e) && (h->regularisation == 0 ? h->condition <= BLOCK_LIMIT : h->few_flat);
     e->prefers_blocks =
         how->engine == NNQP_ENGINE_AUTO ? suits_blocks : how->engine == NNQP_ENGINE_BLOCK;
     dense_use_blocks(e, e->prefers_blocks);
@@ -109,7 +109,7 @@ static nnqp_code update(void *state, const solve_job *job, plan *how)
     how->engine = e->prefers_blocks ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_CLASSIC;
     how->reason = describe(e, p->least_squares);
     how->condition = p->least_squares ? sqrt(condition) : condition;
-    how->declined = how->tentative && isinf(condition);
+    how->declined = how->tentative && isinf(condition) && !h->few_flat;
     how->indefinite = h->nonconvex;
     return NNQP_OK;
 }

@@ -3,6 +3,7 @@
 #include "src/engine/dual/state.h"
 
 #include "lib/arrays.h"
+#include "src/engine/estimate.h"
 
 #include <math.h>
 
@@ -174,28 +175,54 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
         test_convexity(e, p);
     h->regularisation = FIRST_REGULARISATION;
     h->broken = !h->nonconvex && (factor(e, p) < p->n || !isfinite(h->condition));
+    /* Each direction without curvature adds about 1 / regularisation to the condition. */
+    h->few_flat = !h->broken && !h->nonconvex && !is_plainly_singular(p) &&
+                  h->regularisation * h->condition <= few_variables(p);
 }
 
-void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form, bool tentative)
+/* Columns that depend exactly, as indicators and an intercept do, gain nothing from a QR. */
+static bool factor_dependent_columns(dense_engine *e, const solve_job *job)
 {
     hessian *h = &e->hessian;
-    const bool may_switch = problem->least_squares && form == NNQP_FORM_AUTO;
-    const bool wide = problem_is_wide(problem);
-    const bool qr = problem->least_squares && (form == NNQP_FORM_QR || (may_switch && wide));
+    if (job->problem->n < BLOCK_FROM || h->condition <= CHOLESKY_LIMIT)
+        return false;
+    factor_singular(e, job->problem);
+    h->exactly_dependent = !h->broken && is_exactly_dependent(e, job);
+    if (!h->exactly_dependent) {
+        h->regularisation = h->least_regularisation = 0;
+        h->broken = h->few_flat = false;
+    }
+    return h->exactly_dependent;
+}
+
+static void choose_factor(dense_engine *e, const solve_job *job, const plan *how)
+{
+    hessian *h = &e->hessian;
+    const nnqp_problem *p = job->problem;
+    const bool may_switch = p->least_squares && how->form == NNQP_FORM_AUTO;
+    const bool qr =
+        p->least_squares && (how->form == NNQP_FORM_QR || (may_switch && problem_is_wide(p)));
     h->form = qr ? NNQP_FORM_QR : NNQP_FORM_DIRECT;
-    e->nnls.diagonal = is_diagonal(&problem->P);
-    factor(e, problem);
+    e->nnls.diagonal = is_diagonal(&p->P);
+    factor(e, p);
     if (may_switch && !qr && !(h->condition <= WELL_CONDITIONED)) {
+        if (factor_dependent_columns(e, job))
+            return;
         h->form = NNQP_FORM_QR;
-        factor(e, problem);
+        factor(e, p);
     }
     if (h->condition <= (h->form == NNQP_FORM_QR ? QR_LIMIT : CHOLESKY_LIMIT))
-        copy_values(h->metric, h->diagonal, problem->n);
-    else if (tentative)
+        copy_values(h->metric, h->diagonal, p->n);
+    else if (how->tentative && (flat_variables(p) == 0 || is_plainly_singular(p)))
         h->broken = true;
     else
-        factor_singular(e, problem);
-    if (!h->nonconvex && !h->broken)
+        factor_singular(e, p);
+}
+
+void hessian_factor(dense_engine *e, const solve_job *job, const plan *how)
+{
+    choose_factor(e, job, how);
+    if (!e->hessian.nonconvex && !e->hessian.broken)
         pricing_follow_update(e);
 }
 

@@ -1,3 +1,3 @@
 src_sources += files(
-  'certificate.c', 'engine.c', 'hessian.c', 'metric.c', 'pricing.c', 'solve.c', 'subproblem.c',
+  'certificate.c', 'engine.c', 'flat.c', 'hessian.c', 'metric.c', 'pricing.c', 'solve.c', 'subproblem.c',
 )

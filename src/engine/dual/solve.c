@@ -50,6 +50,13 @@ static bool certify(dense_job *job)
     return certify_optimal(job->check, job->problem, job->run->settings->eps, job->result);
 }
 
+/* Blocks must leave no more than rounding, or else hand over. */
+static bool certify_to_rounding(dense_job *job)
+{
+    return certify(job) && !(is_thorough(job->run->settings) && uses_blocks(job->engine) &&
+                             job->check->backward_error > ROUNDING_NOISE);
+}
+
 /* Fill in the point's residuals, and claim nothing for it. */
 static void end_unproven(dense_job *job)
 {
@@ -123,8 +130,7 @@ static void refine(dense_job *job)
         measure(job, &c, !rebuild);
         const bool refined = is_refined(job, &c);
         job->result->unsettled = c.rate > STALLED && c.step > NEGLIGIBLE * c.extent + noise;
-        if ((refined || !thorough) && certify(job) &&
-            !(thorough && uses_blocks(e) && job->check->backward_error > ROUNDING_NOISE))
+        if ((refined || !thorough) && certify_to_rounding(job))
             return;
         rebuild = refined && leave_blocks(e);
         failed += refined && !rebuild;
@@ -206,7 +212,8 @@ static void iterate_proximally(dense_job *job)
     dense_engine *e = job->engine;
     convergence c = {0};
     measure(job, &c, false);
-    bool rebuild = leave_blocks(e), comparable = false, least_regularised = false;
+    bool rebuild = !e->hessian.few_flat && leave_blocks(e), comparable = false,
+         least_regularised = false;
     for (int i = 1, failed = 0; i < MOST_ITERATIONS && failed < MOST_FAILED_CHECKS; i++) {
         if (e->hessian.broken || run_must_stop(job->run))
             break;
@@ -227,8 +234,13 @@ static void iterate_proximally(dense_job *job)
         }
         /* With negative curvature x need never converge, and a stationary point is all there is. */
         const bool flat = e->hessian.slightly_indefinite && slow && cost_has_converged(job, &c);
-        if ((converged || flat) && certify(job))
+        if ((converged || flat) && certify_to_rounding(job))
             return;
+        if ((converged || slow) && leave_blocks(e)) {
+            rebuild = true;
+            comparable = false;
+            continue;
+        }
         failed += converged;
         rebuild = !converged && slow && hessian_lessen_regularisation(e, job->problem);
         least_regularised |= !converged && slow && !rebuild;
@@ -264,8 +276,7 @@ nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
 {
     dense_engine *e = state;
     result *r = outer->result;
-    dense_job job = {e, outer->problem, outer->check,     outer->run, r, 0,
-                     0, false,          CONFLICT_ROUNDING};
+    dense_job job = {e, outer->problem, outer->check, outer->run, r, .conflict = CONFLICT_ROUNDING};
     const hessian *h = &e->hessian;
     r->warning = h->slightly_indefinite ? SLIGHTLY_INDEFINITE : NULL;
     r->unsettled = false;
@@ -282,6 +293,7 @@ nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start)
         dense_use_blocks(e, false);
         solve_from(&job, START_COLD);
     }
-    r->unsettled |= job.problem->least_squares && h->regularisation > 0;
+    if (job.problem->least_squares && h->regularisation > 0)
+        judge_uniqueness(&job);
     return NNQP_OK;
 }

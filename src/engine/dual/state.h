@@ -11,6 +11,9 @@
 /* Up to this condition of the Hessian, products such as C'C and M M' leave digits to spare. */
 #define WELL_CONDITIONED 1e10
 
+/* The block engine is the faster from this many variables, or from more if it has to refine. */
+enum { BLOCK_FROM = 40, REFINED_BLOCK_FROM = 100 };
+
 /* The relative error of x that needs no further iteration, if it is not to have every digit. */
 #define FORWARD_ERROR 1e-10
 
@@ -27,6 +30,8 @@ typedef struct {
     bool nonconvex;
     bool broken; /* no factor could be made, as when the data's squares overflow */
     bool slightly_indefinite;
+    bool few_flat;                /* it is regularised, but nearly every direction has curvature */
+    bool exactly_dependent;       /* it is a fit, and the others have none at all */
     double *block_rows, *qr_work; /* for least squares only */
     linear_terms linear;
 } hessian;
@@ -63,6 +68,7 @@ typedef struct {
     double reach;           /* |w| at the unconstrained minimum */
     bool resumed;           /* from the engine's own last solve */
     conflict_size conflict; /* the last one passed over, whose certificate the result holds */
+    double first_reach;     /* from the origin */
 } dense_job;
 
 /* The block engine is the one whose factor is not orthogonal. */
@@ -88,8 +94,9 @@ void dense_use_blocks(dense_engine *e, bool blocked);
 
 /* hessian.c */
 void hessian_lay_out(hessian *h, arena *memory, const nnqp_problem *problem, size_t ld);
-/* A tentative factorisation of a singular cost ends `broken`, since another engine follows. */
-void hessian_factor(dense_engine *e, const nnqp_problem *problem, nnqp_form form, bool tentative);
+/* A tentative factorisation of a cost that is singular throughout may end `broken`, since another
+ * engine follows. */
+void hessian_factor(dense_engine *e, const solve_job *job, const plan *how);
 /* Factor again with less regularisation, which empties the working set. False if it is at its
  * least. */
 bool hessian_lessen_regularisation(dense_engine *e, const nnqp_problem *problem);
@@ -104,6 +111,14 @@ void pricing_find_values(dense_engine *e);
 
 /* solve.c */
 nnqp_code dense_solve(void *state, const solve_job *outer, start_kind start);
+
+/* flat.c. Both need a regularised factor, and overwrite w. */
+/* Whether each eigenvalue of C'WC is either zero but for rounding, or far above the regularisation.
+ */
+bool is_exactly_dependent(dense_engine *e, const solve_job *job);
+/* Of a fit: mark the result unsettled, unless the working set is seen to fix x; and tied, if it is
+ * seen not to. */
+void judge_uniqueness(dense_job *job);
 
 /* metric.c: fill the metric of the variables that have no curvature. */
 void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p);

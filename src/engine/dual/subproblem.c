@@ -172,6 +172,7 @@ subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebui
         gradient = gradient_from_origin(job);
     nnls_begin(&e->nnls, gradient);
     job->reach = sqrt(-2 * e->nnls.gain);
+    job->first_reach = kind == FROM_ORIGIN ? job->reach : job->first_reach;
     const bool cold = kind == FROM_ORIGIN && !rebuild && e->nnls.factor.count == 0;
     const bool guess = cold && job->run->settings->guess == NNQP_GUESS_GRADIENT;
     if (guess)
