@@ -103,6 +103,39 @@ def storage(rng: Generator, n: int) -> Fields:
     }
 
 
+def scattered_limits(rng: Generator, n: int) -> Fields:
+    """The point nearest a given one under 2n limits, each on eight variables taken at random."""
+    rows = sp.random_array((2 * n, n), density=8 / n, rng=rng, data_sampler=rng.standard_normal)
+    return {
+        "P": sp.eye_array(n, format="csc"),
+        "q": rng.normal(size=n),
+        "C_ineq": rows.tocsc(),
+        "d_ineq": rng.uniform(0, 2, 2 * n),
+    }
+
+
+def indicators(rng: Generator, n: int) -> Fields:
+    """Bounded effects of drivers, of all the levels of a factor, and of a constant: their sum."""
+    rows, levels = 4 * n, n // 4
+    factor = rng.integers(levels, size=(rows, 1)) == np.arange(levels)
+    C = np.c_[rng.normal(size=(rows, n - levels - 1)), factor, np.ones(rows)] * rows**-0.5
+    d = rng.normal(C @ rng.normal(0, 0.6, n), 0.01)
+    return {"C": C, "d": d, "lb": -np.ones(n), "ub": np.ones(n)}
+
+
+def held_by_equalities(rng: Generator, n: int) -> Fields:
+    """A dense cost of about half rank, which only n/2 equalities make definite."""
+    root = gaussian(rng, n // 2 + 5, n)
+    return {
+        "P": root.T @ root,
+        "q": rng.normal(size=n),
+        "C_eq": gaussian(rng, n // 2, n),
+        "d_eq": rng.normal(size=n // 2),
+        "C_ineq": gaussian(rng, n // 4, n),
+        "d_ineq": np.ones(n // 4),
+    }
+
+
 # A small and a large number of variables for each.
 JOBS: dict[Family, tuple[int, int]] = {
     tall_table: (8, 40),
@@ -115,4 +148,7 @@ JOBS: dict[Family, tuple[int, int]] = {
     image: (900, 40_000),
     link_loads: (300, 3000),
     storage: (400, 10_000),
+    scattered_limits: (100, 1000),
+    indicators: (60, 600),
+    held_by_equalities: (40, 500),
 }
