@@ -64,10 +64,10 @@ static void add_list(text_buffer *out, const generator *g, size_t count, const d
         buffer_add(out, "   ");
         for (; i < count && out->length - line < LINE_WIDTH; i++) {
             buffer_add_char(out, ' ');
-            if (values)
-                add_literal(out, values[i], g->single_precision);
-            else
+            if (indices)
                 buffer_printf(out, "%d", indices[i]);
+            else if (values)
+                add_literal(out, values[i], g->single_precision);
             buffer_add_char(out, ',');
         }
         buffer_add_char(out, '\n');

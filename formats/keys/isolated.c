@@ -13,6 +13,7 @@
 /* One end of the pipe. The same functions send and receive, so that the two cannot disagree. */
 typedef struct {
     FILE *stream;
+    char *text; /* the last one received */
     bool receives, short_of_memory;
 } channel;
 
@@ -36,12 +37,17 @@ static bool allocated(channel *c, bool done)
     return done;
 }
 
-/* The receiver frees *text. */
-static bool pass_text(channel *c, char **text)
+/* Send a text, or receive one, which lasts until the next. */
+static const char *pass_text(channel *c, char *text)
 {
-    size_t length = c->receives ? 0 : strlen(*text);
-    return PASS(c, length) && (!c->receives || allocated(c, (*text = calloc(length + 1, 1)))) &&
-           pass(c, *text, length, 1);
+    size_t length = text ? strlen(text) : 0;
+    if (!PASS(c, length))
+        return NULL;
+    if (!text) {
+        free(c->text);
+        text = c->text = calloc(length + 1, 1);
+    }
+    return allocated(c, text) && pass(c, text, length, 1) ? text : NULL;
 }
 
 static bool pass_strings(channel *c, string_list *list)
@@ -49,10 +55,8 @@ static bool pass_strings(channel *c, string_list *list)
     int count = list->count;
     bool going = PASS(c, count);
     for (int i = 0; going && i < count; i++) {
-        char *text = c->receives ? NULL : list->items[i];
-        going = pass_text(c, &text) &&
-                (!c->receives || allocated(c, strings_add(list, text, strlen(text))));
-        free(c->receives ? text : NULL);
+        const char *text = pass_text(c, c->receives ? NULL : list->items[i]);
+        going = text && (!c->receives || allocated(c, strings_add(list, text, strlen(text))));
     }
     return going;
 }
@@ -76,9 +80,8 @@ static bool pass_fields(channel *c, field_list *list)
     int count = list->count;
     bool going = PASS(c, count) && pass_strings(c, &list->warnings);
     for (int i = 0; going && i < count; i++) {
-        char *key = c->receives ? NULL : list->items[i].key;
-        going = pass_text(c, &key) && (!c->receives || allocated(c, fields_add(list, key)));
-        free(c->receives ? key : NULL);
+        const char *key = pass_text(c, c->receives ? NULL : list->items[i].key);
+        going = key && (!c->receives || allocated(c, fields_add(list, key)));
         field *f = going ? &list->items[i] : NULL;
         going = f && PASS(c, f->kind) && PASS(c, f->flat) && PASS(c, f->by_columns) &&
                 (f->kind != FIELD_NUMBERS || pass_matrix(c, &f->numbers)) &&
@@ -112,6 +115,7 @@ static nnqp_code receive(const isolated_reader *reader, int descriptor, field_li
     failure its;
     const bool whole =
         allocated(&c, c.stream) && PASS(&c, its) && (its.code != NNQP_OK || pass_fields(&c, out));
+    free(c.text);
     if (c.stream)
         fclose(c.stream);
     else

@@ -1,5 +1,6 @@
 #include "lib/sparse/kkt.h"
 
+#include "lib/arrays.h"
 #include "lib/sparse/vectorised.h"
 
 #include <math.h>
@@ -26,12 +27,6 @@ void kkt_create(kkt *out, const sparse_qp *qp, const ordering *o, bundle *memory
                    &out->weight);
     out->directions = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
     out->images = BUNDLE_SCRATCH(memory, double, (size_t)qp->size *KKT_DIRECTIONS);
-}
-
-static void fill_without_pattern(int count, double *x)
-{
-    for (int i = 0; i < count; i++)
-        x[i] = (double)((unsigned)i * (unsigned)i * 2654435761U % 1021) / 510 - 1.001;
 }
 
 /* In echelon order, a variable that is never held at a bound gives its row a safe pivot. The

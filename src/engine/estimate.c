@@ -82,7 +82,7 @@ int flat_variables(const nnqp_problem *p)
     return count;
 }
 
-int few_variables(const nnqp_problem *p)
+int harmless_flat_variables(const nnqp_problem *p)
 {
     enum { ONE_IN = 25 };
     return p->n / ONE_IN;
@@ -90,5 +90,5 @@ int few_variables(const nnqp_problem *p)
 
 bool is_plainly_singular(const nnqp_problem *p)
 {
-    return problem_is_wide(p) || flat_variables(p) > few_variables(p);
+    return problem_is_wide(p) || flat_variables(p) > harmless_flat_variables(p);
 }

@@ -18,7 +18,7 @@ double least_sparse_time(const nnqp_problem *problem, bool slack);
 /* The variables of a QP that have no curvature, and how many of them a dual engine hardly notices.
  */
 int flat_variables(const nnqp_problem *problem);
-int few_variables(const nnqp_problem *problem);
+int harmless_flat_variables(const nnqp_problem *problem);
 
 /* Whether the cost is singular throughout at sight: it is a wide fit, or has more than those. */
 bool is_plainly_singular(const nnqp_problem *problem);

@@ -13,12 +13,6 @@
 #define CLEAR 0.01
 enum { PROJECTIONS = 3 };
 
-static void fill_without_pattern(int n, double *v)
-{
-    for (int j = 0; j < n; j++)
-        v[j] = sin((double)(j + 1) * (j + 1));
-}
-
 static double squared_length(const dense_engine *e, const double *v)
 {
     double sum = 0;

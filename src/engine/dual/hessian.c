@@ -177,7 +177,7 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
     h->broken = !h->nonconvex && (factor(e, p) < p->n || !isfinite(h->condition));
     /* Each direction without curvature adds about 1 / regularisation to the condition. */
     h->few_flat = !h->broken && !h->nonconvex && !is_plainly_singular(p) &&
-                  h->regularisation * h->condition <= few_variables(p);
+                  h->regularisation * h->condition <= harmless_flat_variables(p);
 }
 
 /* Columns that depend exactly, as indicators and an intercept do, gain nothing from a QR. */
