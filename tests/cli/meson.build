@@ -1,6 +1,5 @@
 cli_environment = environment({'EXAMPLES': meson.project_source_root() / 'docs' / 'examples',
-                               'FIXTURES': meson.current_source_dir() / 'format1',
-                               'PYTHONDONTWRITEBYTECODE': '1'})
+                               'FIXTURES': meson.current_source_dir() / 'format1'})
 cli_environment.prepend('PATH', meson.project_build_root())
 
 cli_tests = executable('test_cli',

@@ -1,6 +1,6 @@
 /* The targets for what is made of tables: fits, parts that are matched by name, and workbooks.
  * A form feed parts the files of one input. */
-#include "tests/fuzz/tables.h"
+#include "tests/fuzz/targets.h"
 
 #include "formats/fit/fit.h"
 #include "formats/io/encoding.h"

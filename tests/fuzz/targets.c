@@ -1,4 +1,6 @@
-/* One libFuzzer target for each parser; the build names it in FUZZ_TARGET. */
+/* The targets for whole problem files, single matrices and typed constraints. */
+#include "tests/fuzz/targets.h"
+
 #include "formats/content.h"
 #include "formats/dialects/dialects.h"
 #include "formats/io/encoding.h"
@@ -13,16 +15,6 @@
 #include "formats/numpy/numpy.h"
 #include "formats/settings.h"
 #include "tests/fuzz/harness.h"
-#include "tests/fuzz/tables.h"
-
-#ifndef FUZZ_TARGET
-#define FUZZ_TARGET fuzz_json
-#endif
-
-typedef void target(span bytes);
-target fuzz_constraints, fuzz_json, fuzz_lp, fuzz_market, fuzz_mat, fuzz_mps, fuzz_numpy,
-    fuzz_octave, fuzz_table;
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 typedef nnqp_code parser(span text, field_list *out, failure *why);
 
@@ -172,10 +164,4 @@ static nnqp_code read_constraints(span text, field_list *out, failure *why)
 void fuzz_constraints(span bytes)
 {
     parse_text(read_constraints, bytes, settings_amendments(NULL));
-}
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
-{
-    FUZZ_TARGET((span){(const char *)data, (const char *)data + size});
-    return 0;
 }
