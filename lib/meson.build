@@ -2,7 +2,7 @@ embedded_sources = files('kernels/portable.c', 'nnls/classic.c', 'nnls/embedded.
 
 lib_sources = embedded_sources + files(
   'loader.c', 'machine.c', 'matrix.c', 'kernels/dispatch.c', 'nnls/block.c', 'nnls/gradient.c',
-  'dense/factor.c', 'dense/linalg.c', 'dense/pool.c', 'dense/qr.c')
+  'dense/factor.c', 'dense/linalg.c', 'dense/pool.c', 'dense/qr.c', 'dense/squares.c')
 
 # Only these files may use wide instructions; dispatch.c asks the processor before choosing one.
 vector_kernels = []

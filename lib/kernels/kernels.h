@@ -85,6 +85,8 @@ typedef struct {
 
     real (*largest_product)(int n, const real *x, const real *y); /* of the |x_j y_j| */
 
+    void (*combine_squares)(const panel *a, const real *x, real *y); /* y += (A.^2)'x */
+
     /* For each i of the a->rows in `listed`: y += x_i (row i), and y_i = (row i) x. */
     void (*combine_listed)(const panel *a, const int *listed, const real *x, real *y);
     void (*multiply_listed)(const panel *a, const int *listed, const real *x, real *y);

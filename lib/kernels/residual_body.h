@@ -11,6 +11,13 @@ static real largest_product(int n, const real *x, const real *y)
     return vec_largest(top);
 }
 
+static void combine_squares(const panel *a, const real *x, real *y)
+{
+    for (int i = 0; i < a->rows; i += SUMMED_ROWS)
+        combine_strip(SQUARES, fewer(SUMMED_ROWS, a->rows - i), a->values + (size_t)i * a->ld,
+                      a->ld, 0, a->cols, 1, x + i, y);
+}
+
 static void multiply_listed(const panel *a, const int *listed, const real *x, real *y)
 {
     for (int k = 0; k < a->rows; k += 4) {

@@ -46,6 +46,7 @@ const kernels KERNELS = {
     .eliminate = eliminate,
     .cholesky_rows = cholesky_rows,
     .largest_product = largest_product,
+    .combine_squares = combine_squares,
     .combine_listed = combine_listed,
     .multiply_listed = multiply_listed,
     .to_single = to_single,

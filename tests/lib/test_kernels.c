@@ -82,6 +82,7 @@ static void products(trial *t)
             t->wanted[0][i] += entry * x[j];
             t->wanted[1][i] += entry * entry * x[j];
             t->wanted[2][j] += entry * x[i] / 4;
+            t->wanted[3][j] += entry * entry * x[i];
             t->wanted[4 + j][i] = entry;
         }
     }
@@ -89,6 +90,7 @@ static void products(trial *t)
     t->k->multiply(&p, x, t->got[0]);
     t->k->multiply_squares(&p, x, t->got[1]);
     t->k->combine(&p, 0.25, x, t->got[2]);
+    t->k->combine_squares(&p, x, t->got[3]);
     t->k->transpose(&p, t->got[4], LD);
 }
 

@@ -21,7 +21,7 @@ static void lay_out(dense_engine *e, arena *memory, const nnqp_problem *p)
     e->base.high = arena_take(memory, n, sizeof(double));
     e->base.low = arena_take(memory, n, sizeof(double));
     e->zeros = arena_take(memory, n > m ? n : m, sizeof(double));
-    for (int i = 0; i < 3; i++)
+    for (size_t i = 0; i < sizeof e->scratch / sizeof *e->scratch; i++)
         e->scratch[i] = arena_take(memory, n > m ? n : m, sizeof(double));
     nnls_lay_out(&e->nnls, memory, e->la.k, &p->A, true);
     pricing_lay_out(e, memory);

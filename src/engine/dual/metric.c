@@ -3,39 +3,50 @@
 #include "src/engine/dual/state.h"
 
 #include "lib/arrays.h"
+#include "lib/dense/squares.h"
+#include "lib/sizes.h"
 
 #include <math.h>
 
-enum { SWEEPS = 8 };
+/* Equilibration ends once no squared scale changes by this factor. */
+#define SETTLED 2
+enum { MOST_SWEEPS = 8 };
 
 static double reciprocal_or(double value, double otherwise)
 {
     return value > 0 && isfinite(1 / value) && isfinite(value) ? 1 / value : otherwise;
 }
 
-static double balance_row(matrix_row row, const double *column, double *column_sum)
+/* Give each row unit length under the squared scales `column`, and add up the columns' squares. */
+static void balance_rows(const kernels *k, const matrix *a, const double *column, double *row,
+                         double *column_sum)
 {
-    double sum = 0;
-    for (int k = 0; k < row.count; k++)
-        sum += row.values[k] * row.values[k] * column[row_column(row, k)];
-    const double factor = reciprocal_or(sum, 0);
-    row_add_squares(row, factor, column_sum);
-    return factor;
+    squares_multiply(k, a, column, row);
+    for (int i = 0; i < a->rows; i++)
+        row[i] = reciprocal_or(row[i], 0);
+    squares_combine(k, a, row, column_sum);
 }
 
 /* Squared scales that give the rows and columns of (A; q') about equal lengths. */
-static void equilibrate(const nnqp_problem *p, double *row, double *column, double *column_sum)
+static void equilibrate(const kernels *k, const nnqp_problem *p, double *row, double *column,
+                        double *column_sum)
 {
     const double balance = (p->A.rows + 1.0) / p->n;
     for (int j = 0; j < p->n; j++)
         column[j] = 1;
-    for (int sweep = 0; sweep <= SWEEPS; sweep++) {
+    for (int sweep = 0;; sweep++) {
+        double cost_row, *next = column_sum;
         clear_values(column_sum, p->n);
-        for (int i = 0; i < p->A.rows; i++)
-            row[i] = balance_row(matrix_get_row(&p->A, i), column, column_sum);
-        balance_row((matrix_row){p->n, NULL, p->q}, column, column_sum);
-        for (int j = 0; sweep < SWEEPS && j < p->n; j++)
-            column[j] = reciprocal_or(column_sum[j] / balance, column[j]);
+        balance_rows(k, &p->A, column, row, column_sum);
+        balance_rows(k, &(matrix){1, p->n, .values = p->q}, column, &cost_row, column_sum);
+        bool settled = true;
+        for (int j = 0; j < p->n; j++) {
+            next[j] = reciprocal_or(column_sum[j] / balance, column[j]);
+            settled &= next[j] < SETTLED * column[j] && column[j] < SETTLED * next[j];
+        }
+        if (settled || sweep == MOST_SWEEPS)
+            return;
+        copy_values(column, next, p->n);
     }
 }
 
@@ -47,28 +58,25 @@ typedef struct {
 static void include(geometric_mean *mean, double value)
 {
     if (isnormal(value)) {
-        mean->logarithms += log(fabs(value));
+        mean->logarithms += rough_log2(value);
         mean->count++;
     }
 }
 
 static double value_of(geometric_mean mean)
 {
-    return mean.count > 0 ? exp(mean.logarithms / mean.count) : 1;
+    return mean.count > 0 ? exp2(mean.logarithms / mean.count) : 1;
 }
 
 /* The curvature that each flat variable feels through the rows that tie it to curved ones: in the
  * slack form, exactly the diagonal of C'C. */
-static void borrow_curvature(const nnqp_problem *p, const double *metric, double *borrowed)
+static void borrow_curvature(dense_engine *e, const nnqp_problem *p, double *borrowed)
 {
+    double *compliance = e->scratch[3];
+    for (int j = 0; j < p->n; j++)
+        compliance[j] = reciprocal_or(e->hessian.metric[j], 0);
     clear_values(borrowed, p->n);
-    for (int i = 0; i < p->A.rows; i++) {
-        const matrix_row row = matrix_get_row(&p->A, i);
-        double give = 0;
-        for (int k = 0; k < row.count; k++)
-            give += row.values[k] * row.values[k] * reciprocal_or(metric[row_column(row, k)], 0);
-        row_add_squares(row, reciprocal_or(give, 0), borrowed);
-    }
+    balance_rows(e->la.k, &p->A, compliance, e->scratch[0], borrowed);
 }
 
 void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p)
@@ -79,7 +87,7 @@ void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p)
         flat += metric[j] == 0;
     if (flat == 0)
         return;
-    equilibrate(p, row, column, e->scratch[2]);
+    equilibrate(e->la.k, p, row, column, e->scratch[2]);
 
     geometric_mean extent = {0}, curvature = {0};
     for (int i = 0; i < p->A.rows; i++) {
@@ -95,7 +103,8 @@ void metric_for_flat_variables(dense_engine *e, const nnqp_problem *p)
     }
     const double typical = slope > 0 ? slope / value_of(extent) : value_of(curvature);
     double *borrowed = e->scratch[2];
-    borrow_curvature(p, metric, borrowed);
+    if (slope == 0)
+        borrow_curvature(e, p, borrowed);
     for (int j = 0; j < p->n; j++)
         if (metric[j] == 0)
             metric[j] = slope == 0 && borrowed[j] > 0 ? borrowed[j] : typical / column[j];

@@ -52,7 +52,7 @@ typedef struct {
     int stale_passes;
     bool has_single;
     float *single_rows, *single_step; /* A and the step in single precision */
-    double *zeros, *scratch[3];       /* each for m or n; scratch does not outlive a call */
+    double *zeros, *scratch[4];       /* each for m or n; scratch does not outlive a call */
 } dense_engine;
 
 typedef enum { CONFLICT_ROUNDING, CONFLICT_SLIGHT, CONFLICT_CLEAR } conflict_size;
