@@ -1,1 +1,1 @@
-lib_sources += files('barrier.c', 'model.c', 'normal.c', 'pivoting.c', 'shape.c')
+lib_sources += files('barrier.c', 'lines.c', 'model.c', 'normal.c', 'pivoting.c', 'shape.c')

@@ -3,6 +3,7 @@
 
 #include "lib/arena.h"
 #include "lib/arrays.h"
+#include "lib/dense/squares.h"
 #include "lib/pages.h"
 #include "lib/sizes.h"
 
@@ -20,10 +21,10 @@ static void lay_out(dense_model *model, arena *memory)
         *for_nodes[a] = arena_take(memory, nodes, sizeof(double));
     model->packed[0] = arena_take(memory, core, sizeof(double));
     model->packed[1] = arena_take(memory, core, sizeof(double));
-    model->block = arena_take(memory, (size_t)dense_shape_lines(shape) * model->ld, sizeof(double));
+    lines_lay_out(&model->block, memory);
     model->hessian = arena_take(memory, shape->has_hessian ? core * model->ld : 0, sizeof(double));
-    const size_t gram = GRAM_LINES * model->ld, transposed = TRANSPOSED_ROWS * core;
-    model->chunk = arena_take(memory, gram > transposed ? gram : transposed, sizeof(double));
+    model->transposed =
+        arena_take(memory, shape->wide ? TRANSPOSED_ROWS * core : 0, sizeof(double));
 }
 
 /* Row i of A, or below those of C. */
@@ -56,18 +57,14 @@ static void find_curvature(dense_model *model)
 /* Give each row unit length. If `squares`, add up the squares of each column. */
 static void scale_rows(dense_model *model, const double *scale_squares, double *squares)
 {
-    for (int i = 0; i < model->shape.m; i++) {
-        const matrix_row row = node_row(model, i);
-        double sum = 0;
-        if (!row.index)
-            model->la.k->multiply_squares(&(panel){1, row.count, row.values, 0, false},
-                                          scale_squares, &sum);
-        for (int k = 0; row.index && k < row.count; k++)
-            sum += row.values[k] * row.values[k] * scale_squares[row.index[k]];
-        sum = isnormal(sum) ? sum : 1;
-        model->scale[model->shape.n + i] = sqrt(sum);
+    const matrix *blocks[] = {model->given.A, model->given.C};
+    double *scale = model->scale + model->shape.n;
+    for (int b = 0; b <= has_fit_rows(model); scale += blocks[b++]->rows) {
+        squares_multiply(model->la.k, blocks[b], scale_squares, scale);
+        for (int i = 0; i < blocks[b]->rows; i++)
+            scale[i] = !isnormal(scale[i]) ? 1 : squares ? 1 / scale[i] : sqrt(scale[i]);
         if (squares)
-            row_add_squares(row, 1 / sum, squares);
+            squares_combine(model->la.k, blocks[b], scale, squares);
     }
 }
 
@@ -120,36 +117,20 @@ static void copy_rows(dense_model *model)
         const int count = fewer(TRANSPOSED_ROWS, shape->m - top);
         for (int i = top; i < top + count; i++)
             gather_row(model, node_row(model, i), 1 / row_scale[i],
-                       shape->wide ? model->chunk + (size_t)(i - top) * core
-                                   : model->block + (size_t)i * model->ld);
+                       shape->wide ? model->transposed + (size_t)(i - top) * core
+                                   : model->block.values + (size_t)i * model->ld);
         if (shape->wide)
-            model->la.k->transpose(&(panel){count, shape->core_count, model->chunk, core, false},
-                                   model->block + top, model->ld);
+            model->la.k->transpose(
+                &(panel){count, shape->core_count, model->transposed, core, false},
+                model->block.values + top, model->ld);
     }
+    lines_find_thin(&model->block);
     model->scale[shape->n + shape->m] = 1;
     for (int s = 0; s < shape->single_count + shape->pair_count; s++) {
         local_variable *local = &shape->locals[s];
         for (int k = 0; k < 2; k++)
             local->entry[k] *= model->scale[local->variable] / row_scale[local->row[k]];
     }
-}
-
-void dense_add_gram(const dense_model *model, int count, double *gram)
-{
-    const int order = dense_shape_order(&model->shape);
-    linalg_gemm(&model->la, &(product){.m = order,
-                                       .n = order,
-                                       .k = count,
-                                       .alpha = 1,
-                                       .a = model->chunk,
-                                       .a_row = 1,
-                                       .a_col = model->ld,
-                                       .b = model->chunk,
-                                       .ldb = model->ld,
-                                       .c = gram,
-                                       .ldc = model->ld,
-                                       .accumulate = true,
-                                       .shape = PRODUCT_C_UPPER});
 }
 
 /* The diagonal stays with the nodes. */
@@ -164,13 +145,11 @@ static void copy_hessian(dense_model *model)
                    H + c * ld);
     if (data->C)
         memset(H, 0, core * ld * sizeof *H);
-    for (int top = 0; data->C && top < data->C->rows; top += GRAM_LINES) {
-        const int count = fewer(GRAM_LINES, data->C->rows - top);
-        for (int i = 0; i < count; i++)
-            gather_row(model, matrix_get_row(data->C, top + i), sqrt(weight_of(model, top + i)),
-                       model->chunk + (size_t)i * ld);
-        dense_add_gram(model, count, H);
-    }
+    gram_sum gram = {&model->block, H, 0};
+    for (int i = 0; data->C && i < data->C->rows; i++)
+        gather_row(model, matrix_get_row(data->C, i), sqrt(weight_of(model, i)),
+                   gram_sum_next(&gram));
+    gram_sum_flush(&gram);
     for (size_t c = 0; c < core; c++) {
         H[c * ld + c] = 0;
         for (size_t b = 0; data->C && b < c; b++)
@@ -184,6 +163,10 @@ bool dense_model_create(dense_model *model, const linalg *la, dense_shape *shape
     const size_t lines = ((size_t)dense_shape_order(shape) + 7) / 8;
     *model = (dense_model){
         .la = *la, .shape = *shape, .given = *data, .ld = (lines < 8 ? lines : lines | 1) * 8};
+    model->block = (line_block){.la = *la,
+                                .count = dense_shape_lines(shape),
+                                .order = dense_shape_order(shape),
+                                .ld = model->ld};
     shape->memory = NULL;
     arena memory = {0};
     lay_out(model, &memory);
@@ -245,15 +228,7 @@ void dense_model_load(dense_model *model, const qp_vectors *data)
 
 void dense_block_multiply(const dense_model *model, bool transposed, const double *in, double *out)
 {
-    const dense_shape *shape = &model->shape;
-    const panel lines = {dense_shape_lines(shape), dense_shape_order(shape), model->block,
-                         model->ld, false};
-    if (transposed == shape->wide) {
-        model->la.k->multiply(&lines, in, out);
-    } else {
-        clear_values(out, lines.cols);
-        model->la.k->combine(&lines, 1, in, out);
-    }
+    (transposed == model->shape.wide ? lines_multiply : lines_combine)(&model->block, in, out);
 }
 
 static void pack_core(const dense_model *model, const double *x)

@@ -12,7 +12,7 @@
 #ifndef LIB_INTERIOR_MODEL_H
 #define LIB_INTERIOR_MODEL_H
 
-#include "lib/dense/linalg.h"
+#include "lib/interior/lines.h"
 #include "lib/primal/problem.h"
 
 typedef struct {
@@ -46,20 +46,18 @@ static inline int dense_shape_lines(const dense_shape *shape)
     return shape->wide ? shape->core_count : shape->m;
 }
 
-enum { GRAM_LINES = 128 };
-
 typedef struct {
     linalg la;
     dense_shape shape;
     qp_matrices given;
     size_t ld;
-    double *block;   /* line after line */
+    line_block block;
     double *hessian; /* on the core, both triangles */
     /* For each node; a user's value is `scale` times the model's. */
     /* Arrays of rows have a spare entry, zero, for a local variable that is in none. */
     double *scale, *curvature, *slope, *low, *high;
-    double *chunk;     /* GRAM_LINES lines */
-    double *packed[2]; /* an entry for each core variable */
+    double *packed[2];  /* an entry for each core variable */
+    double *transposed; /* a few rows on their way into a wide block */
     void *memory;
 } dense_model;
 
@@ -75,8 +73,5 @@ void dense_model_forces(const dense_model *model, const double *x, const double 
 
 /* The dense block alone, between packed core variables and rows: out = B x, or out = B'y. */
 void dense_block_multiply(const dense_model *model, bool transposed, const double *in, double *out);
-
-/* Add the products of the first `count` lines of `chunk` to the upper triangle of `gram`. */
-void dense_add_gram(const dense_model *model, int count, double *gram);
 
 #endif

@@ -49,22 +49,10 @@ static void eliminate_diagonals(normal_system *s, double regularisation)
     }
 }
 
-/* Queue `line` less `ratio` times `other` for the normal matrix. Returns the number queued. */
-static int queue_line(const normal_system *s, int queued, double weight, int line, double ratio,
-                      int other)
+static void add_line(gram_sum *gram, double weight, int line, double ratio, int other)
 {
-    const dense_model *model = s->model;
-    if (weight < sqrt(1 / RIGID))
-        return queued;
-    const int order = dense_shape_order(&model->shape);
-    const double root = sqrt(weight);
-    double *out = model->chunk + (size_t)queued * model->ld;
-    model->la.k->scale(order, root, model->block + (size_t)line * model->ld, out);
-    if (ratio != 0)
-        model->la.k->axpy(order, -root * ratio, model->block + (size_t)other * model->ld, out);
-    if (queued + 1 == GRAM_LINES)
-        dense_add_gram(model, GRAM_LINES, s->factor);
-    return (queued + 1) % GRAM_LINES;
+    if (weight >= sqrt(1 / RIGID))
+        gram_sum_add(gram, weight, line, ratio, other);
 }
 
 /* Eliminating the variable of a pair of rows leaves a 2 by 2 weight, which is factored in a form
@@ -73,21 +61,19 @@ static void add_lines(const normal_system *s)
 {
     const dense_shape *shape = &s->model->shape;
     double *weight = s->row_work[1];
-    int queued = 0;
+    gram_sum gram = {&s->model->block, s->factor, 0};
     copy_values(weight, s->inverse + shape->n, shape->m);
     for (const local_variable *v = pairs_of(shape); v < pairs_of(shape) + shape->pair_count; v++) {
         const double own = s->stiffness[v->variable], first = weight[v->row[0]];
         const double partial = own + first * v->entry[0] * v->entry[0];
-        queued = queue_line(s, queued, weight[v->row[1]] * partial * s->inverse[v->variable],
-                            v->row[1], first * v->entry[0] * v->entry[1] / partial, v->row[0]);
+        add_line(&gram, weight[v->row[1]] * partial * s->inverse[v->variable], v->row[1],
+                 first * v->entry[0] * v->entry[1] / partial, v->row[0]);
         weight[v->row[0]] = first * own / partial;
         weight[v->row[1]] = 0;
     }
     for (int line = 0; line < dense_shape_lines(shape); line++)
-        queued = queue_line(s, queued, shape->wide ? s->inverse[shape->core[line]] : weight[line],
-                            line, 0, 0);
-    if (queued > 0)
-        dense_add_gram(s->model, queued, s->factor);
+        add_line(&gram, shape->wide ? s->inverse[shape->core[line]] : weight[line], line, 0, line);
+    gram_sum_flush(&gram);
 }
 
 bool normal_factor(normal_system *s, double regularisation)

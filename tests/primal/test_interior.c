@@ -105,3 +105,36 @@ Test(interior, planted_problems_end_rightly_and_nearly_all_optima_by_polishing)
     }
     cr_expect_gt(polished, optima * 9 / 10, "%d of %d", polished, optima);
 }
+
+/* Positions x, their distances t >= |x - x0| or t >= |x_j - x_k|, and a cap on the sum of some t.
+ */
+Test(interior, thin_rows_stand_beside_full_ones)
+{
+    enum { POSITIONS = 40, N = 2 * POSITIONS, M = N + 2 };
+    for (int seed = 0; seed < 6; seed++) {
+        rng r = {seed};
+        double *A = vector_filled((size_t)M * N, 0), *P = vector_filled((size_t)N * N, 0);
+        double *factor = random_array(&r, POSITIONS);
+        nnqp_problem *p = nnqp_problem_create(N);
+        for (int j = 0; j < POSITIONS; j++) {
+            for (int k = 0; k < POSITIONS; k++)
+                P[j * N + k] = factor[j] * factor[k] + (j == k);
+            for (int side = 0; side < 2; side++) {
+                double *row = A + (size_t)(2 * j + side) * N;
+                row[j] = side ? 1 : -1;
+                row[(j + 7) % POSITIONS] = j % 3 == side ? 0.5 : 0;
+                row[POSITIONS + j] = -1;
+            }
+            A[N * N + j] = 1;
+            A[(N + 1) * N + POSITIONS + j] = j % 2;
+            p->q[j] = random_uniform(&r, -2, 2);
+            p->q[POSITIONS + j] = 0.3;
+        }
+        cr_assert_eq(nnqp_problem_set_dense(p, NNQP_P, N, P), NNQP_OK);
+        cr_assert_eq(nnqp_problem_set_dense(p, NNQP_A, M, A), NNQP_OK);
+        for (int i = 0; i < M; i++)
+            p->u[i] = i < N ? random_uniform(&r, -0.1, 0.1) : 3;
+        expect_simplex_optimum(p);
+        free(A), free(P), free(factor);
+    }
+}
