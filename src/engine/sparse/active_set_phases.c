@@ -137,7 +137,8 @@ search_outcome active_set_phase(search *s)
         /* A change that halves the infeasible nodes is free. Lawson and Hanson's rule is too slow
          * to compete with another interior-point step. */
         s->attempt.changes -= outcome != STEP_SETTLED && 2 * a->infeasible > before;
-        if (a->monotone && s->attempt.fallback == NEXT_INTERIOR)
+        if (a->monotone &&
+            (s->attempt.fallback == NEXT_INTERIOR || s->attempt.fallback == NEXT_FROM_SCRATCH))
             break;
         if (outcome != STEP_SETTLED)
             continue;
