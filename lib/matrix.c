@@ -197,9 +197,21 @@ bool matrix_to_sparse(matrix *out, const matrix *a)
     return stack_as(out, a->cols, a, 1, true);
 }
 
+size_t row_nonzeros(matrix_row row)
+{
+    size_t count = 0;
+    for (int k = 0; k < row.count; k++)
+        count += row.values[k] != 0;
+    return count;
+}
+
 bool matrix_choose_storage(matrix *a)
 {
-    const bool sparse = matrix_nonzeros(a) * SPARSE_COST_RATIO < (size_t)a->rows * (size_t)a->cols;
+    const size_t entries = (size_t)a->rows * (size_t)a->cols;
+    size_t cost = 0;
+    for (int i = 0; i < a->rows && cost < entries; i++)
+        cost += SPARSE_COST_RATIO * row_nonzeros(matrix_get_row(a, i));
+    const bool sparse = cost < entries;
     if (sparse == (a->start != NULL))
         return true;
     matrix other;
@@ -212,10 +224,9 @@ bool matrix_choose_storage(matrix *a)
 
 size_t matrix_nonzeros(const matrix *a)
 {
-    const size_t stored = matrix_stored(a);
     size_t count = 0;
-    for (size_t k = 0; k < stored; k++)
-        count += a->values[k] != 0;
+    for (int i = 0; i < a->rows; i++)
+        count += row_nonzeros(matrix_get_row(a, i));
     return count;
 }
 

@@ -83,6 +83,7 @@ bool matrix_stack(matrix *out, int cols, const matrix *blocks, int count);
 /* Store `a` in whichever way makes products with it cheaper. On failure it is unchanged. */
 bool matrix_choose_storage(matrix *a);
 
+size_t row_nonzeros(matrix_row row);
 size_t matrix_nonzeros(const matrix *a);
 real matrix_entry(const matrix *a, int i, int j);
 

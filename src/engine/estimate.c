@@ -55,7 +55,7 @@ static double sampled_nonzeros(const matrix *a)
     for (long k = 0; k < SAMPLED_ROWS; k++) {
         const matrix_row row =
             matrix_get_row(a, (int)((2 * k + 1) * a->rows / (2L * SAMPLED_ROWS)));
-        count += (double)matrix_nonzeros(&(matrix){1, row.count, .values = (double *)row.values});
+        count += (double)row_nonzeros(row);
     }
     return count / SAMPLED_ROWS * a->rows;
 }
