@@ -8,6 +8,10 @@
 /* The entries of a band of C, which stays in the first cache between two products. */
 enum { BAND_ENTRIES = 2048 };
 
+/* A row that is this share of its size inside its bounds is beyond the reach of a last correction.
+ */
+#define CLEAR_SLACK 1e-3
+
 /* Short rows leave much of a vector idle, so many of them are transposed, a band at a time. */
 enum { NARROW_COLUMNS = 12, NARROW_BAND = 256 };
 
@@ -280,16 +284,56 @@ static double rounding_share(const evaluation *e, const nnqp_problem *p, bool ex
     return terms * DBL_EPSILON * terms * DBL_EPSILON;
 }
 
-void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended)
+static void evaluate_dual(evaluation *e, const nnqp_problem *problem, const point *at,
+                          bool extended)
 {
     e->rounding = rounding_share(e, problem, extended);
-    multiply(e, &problem->A, at, extended, e->row, e->row_size);
     if (problem->least_squares)
         fit_gradient(e, problem, at, extended);
     else
         quadratic_gradient(e, problem, at, extended);
     copy_values(e->cost_size, e->dual_size, problem->n);
     add_forces(e, problem, at, extended);
+}
+
+void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended)
+{
+    multiply(e, &problem->A, at, extended, e->row, e->row_size);
+    evaluate_dual(e, problem, at, extended);
+}
+
+static bool is_slack(const evaluation *e, const nnqp_problem *p, const point *at, int i)
+{
+    const double value = e->row.high[i], margin = CLEAR_SLACK * e->row_size[i];
+    return at->y[i] == 0 && value - margin > p->l[i] && value + margin < p->u[i];
+}
+
+typedef struct {
+    const evaluation *e;
+    const nnqp_problem *problem;
+    const point *at;
+} tight_job;
+
+static void widen_tight_rows(void *context, int first, int last)
+{
+    const tight_job *job = context;
+    for (int i = first; i < last; i++) {
+        const int from = i;
+        while (i < last && !is_slack(job->e, job->problem, job->at, i))
+            i++;
+        if (i > from)
+            job->e->la.k->multiply_wide(&job->problem->A, from, i, job->at->x, job->at->x_low,
+                                        job->e->row);
+    }
+}
+
+void evaluate_for_step(evaluation *e, const nnqp_problem *problem, const point *at)
+{
+    const matrix *A = &problem->A;
+    multiply(e, A, at, false, e->row, e->row_size);
+    linalg_for_rows(&e->la, A->rows, (double)matrix_stored(A) / more(A->rows, 1), widen_tight_rows,
+                    &(tight_job){e, problem, at});
+    evaluate_dual(e, problem, at, true);
 }
 
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v)

@@ -33,6 +33,9 @@ void evaluation_lay_out(evaluation *e, arena *memory, const nnqp_problem *proble
 /* Everything, in doubles or in extended precision. */
 void evaluate(evaluation *e, const nnqp_problem *problem, const point *at, bool extended);
 
+/* In extended precision, but for the rows that are clearly slack. */
+void evaluate_for_step(evaluation *e, const nnqp_problem *problem, const point *at);
+
 /* For certificates, in extended precision. A direction: Av into `row`, Pv or (C'WC + ridge I) v
  * into `dual`, and WCv into `misfit`. Multipliers alone: A'y + z into `dual`. */
 void evaluate_direction(evaluation *e, const nnqp_problem *problem, const double *v);

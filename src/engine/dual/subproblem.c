@@ -66,7 +66,7 @@ static const double *gradient_at_base(dense_job *job, bool with_multipliers)
     evaluation *at = &job->check->at;
     const point base = {e->base.high, e->base.low, with_multipliers ? job->result->y : e->zeros,
                         with_multipliers ? job->result->z : e->zeros};
-    evaluate(at, p, &base, true);
+    evaluate_for_step(at, p, &base);
     shift_bounds(&e->nnls.list, 0, p->A.rows, p->l, p->u, at->row, at->row_size);
     shift_bounds(&e->nnls.list, p->A.rows, p->n, p->lb, p->ub, e->base, e->base.high);
     job->objective = at->objective;
@@ -178,7 +178,8 @@ subproblem_end subproblem_solve(dense_job *job, subproblem_kind kind, bool rebui
     if (guess)
         guess_by_gradient(job);
     seed(job, kind != FROM_BASE || rebuild, rebuild || guess);
-    e->nnls.estimated = e->has_single && kind == FROM_ORIGIN && e->hessian.regularisation == 0;
+    e->nnls.estimated = e->has_single && kind == FROM_ORIGIN &&
+                        (e->hessian.regularisation == 0 || e->hessian.few_flat);
     return iterate(job);
 }
 
