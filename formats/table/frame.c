@@ -209,6 +209,11 @@ static bool add_warnings(const row_reader *t, field_list *warnings)
                           "line %ld is skipped as a comment, though it has the cells of a row; if "
                           "it is one, put its first cell in quotes",
                           f->layout.doubtful_comment);
+    if (ok && f->layout.doubtful_title && f->layout.header.count == 0)
+        ok = fields_warn(warnings,
+                         "line %ld is skipped as a title, and column 1 is read as data; if that "
+                         "column only numbers the rows, put the line's first name in quotes",
+                         f->layout.doubtful_title);
     char title[COLUMN_TITLE_LENGTH];
     for (int j = 0; ok && j < f->count; j++)
         ok = f->columns[j].use != USE_ANSWERS ||

@@ -110,16 +110,64 @@ static bool is_data(const table_layout *t, const record_reader *r)
            (r->separator != ' ' && kind_of_cell(r, t->first) == CELL_NUMBER);
 }
 
-/* R's write.table puts no name over its row names. */
-static bool heads_row_names(const table_layout *t, const record_reader *r)
+/* How many of the next rows, up to TELLING_COUNT, hold `from`, `from` + 1, ... in that cell. */
+static int counting_rows(const record_reader *r, int column, int from)
 {
-    return r->count == t->width - 1 && r->cells[0].quoted && t->first == 0 &&
-           r->separator != SHEET_SEPARATOR;
+    record_reader next = records_after(r);
+    failure later; /* the rows are read again */
+    int counted = 0;
+    while (counted < TELLING_COUNT && records_next(&next, &later) == NNQP_OK &&
+           next.count > column &&
+           span_is(next.cells[column].text, (char[]){(char)('0' + from + counted), '\0'}))
+        counted++;
+    free(next.cells);
+    return counted;
+}
+
+static bool is_above_row_numbers(const record_reader *r)
+{
+    return counting_rows(r, 0, 0) == TELLING_COUNT || counting_rows(r, 0, 1) == TELLING_COUNT;
+}
+
+/* How many characters of its line come before the end of cell k. */
+static int right_edge(const record_reader *r, int k)
+{
+    int count = 0;
+    for (const char *at = r->begin; at < r->cells[k].text.end; at++)
+        count += (*at & 0xC0) != 0x80;
+    return count;
+}
+
+/* As a data frame is printed: each name ends where its column does, and the first has none. */
+static bool is_aligned_beside_first(const record_reader *r)
+{
+    record_reader next = records_after(r);
+    failure later;
+    bool aligned = r->separator == ' ' && records_next(&next, &later) == NNQP_OK &&
+                   next.count == r->count + 1 &&
+                   r->cells[0].text.at - r->begin > right_edge(&next, 0);
+    for (int k = 0; aligned && k < r->count; k++)
+        aligned = right_edge(r, k) == right_edge(&next, k + 1);
+    free(next.cells);
+    return aligned;
+}
+
+static bool lacks_one_name(const table_layout *t, const record_reader *r)
+{
+    return r->count == t->width - 1 && t->first == 0 && r->separator != SHEET_SEPARATOR;
+}
+
+/* R and pandas put no name over their row names. Unless `is_header`, the line may be a title. */
+static bool heads_row_names(const table_layout *t, const record_reader *r, bool is_header)
+{
+    return lacks_one_name(t, r) &&
+           (r->cells[0].quoted || (!r->comment && (is_aligned_beside_first(r) ||
+                                                   (is_header && is_above_row_numbers(r)))));
 }
 
 static bool take_header(table_layout *t, const record_reader *r)
 {
-    const bool shifted = heads_row_names(t, r);
+    const bool shifted = r->count < t->width;
     t->width = r->count + shifted;
     for (int k = t->first; k-- > 0;) /* a named column is no margin, even if it is empty */
         t->first = kind_of_cell(r, k) == CELL_EMPTY ? t->first : k;
@@ -152,13 +200,15 @@ static nnqp_code skip_to_data(table_layout *t, record_reader *r, const char *key
         note_comment(t, r);
         if (settled || (r->comment && !wanted && (!delimited || r->count == 1)))
             continue;
-        if (r->count == t->width || heads_row_names(t, r) ||
+        if (r->count == t->width || heads_row_names(t, r, wanted || (delimited && r->count > 1)) ||
             (wanted && delimited && r->count > t->width)) {
             if (!take_header(t, r))
                 return FAIL_MEMORY(why);
             settled = wanted;
         } else if (wanted || (r->count > 1 && delimited && !r->comment)) {
             misfit = r->line;
+        } else if (!r->comment && !delimited && lacks_one_name(t, r) && is_above_row_numbers(r)) {
+            t->doubtful_title = r->line;
         }
     }
     if (code == NNQP_OK && r->count == 0 && settled) {
@@ -219,13 +269,9 @@ static nnqp_code judge_empty_corner(table_layout *t, record_reader *r, failure *
     if (t->header.count > 0 || r->count != t->width || kind_of_cell(r, t->first) != CELL_EMPTY)
         return NNQP_OK;
     record_reader next = records_after(r);
-    nnqp_code code = records_next(&next, why);
+    const nnqp_code code = records_next(&next, why);
     const cell_kind below = code == NNQP_OK ? kind_of_cell(&next, t->first) : CELL_EMPTY;
-    int counted = 0;
-    for (; code == NNQP_OK && counted < TELLING_COUNT && next.count > t->first &&
-           span_is(next.cells[t->first].text, (char[]){(char)('0' + counted), '\0'});
-         counted++)
-        code = records_next(&next, why);
+    const int counted = counting_rows(r, t->first, 0);
     const bool names_rows =
         code == NNQP_OK && (below == CELL_TEXT || below == CELL_DATE || counted == TELLING_COUNT ||
                             (counted > 0 && rises_evenly(r, t->first + 1)));

@@ -22,6 +22,7 @@ typedef struct {
     counting_row counting;
     long counting_line;
     long doubtful_comment; /* the first line of a comment that could be a row, or 0 */
+    long doubtful_title;   /* the line of a title that could be a header, or 0 */
 } table_layout;
 
 /* Leaves `records` on the first row of data. `key` is a name that the header holds, or NULL. */

@@ -37,6 +37,22 @@ Test(table, as_spreadsheets_save_it)
     EXPECT_EXAMPLES("t.csv", examples);
 }
 
+Test(table, row_names_under_no_name)
+{
+#define THREE "C:[[7],[8],[9]]"
+    static const example examples[] = {
+        {"      a  y       b\n4   1.5  5     2.0\n17  3.0  6  1234.5\n", CLEAN " ~labels", FIT},
+        {"     a  b\n0  1.5  2\n1  3.0  4\n", BARE ",variable_names:[a,b]", PART},
+        {"       \u00E9  b\nx    1.5  2\nyes  3.0  4\n", BARE ",variable_names:[\u00E9,b]", PART},
+        {"a y\n1 7 2\n2 8 3\n3 9 4\n", THREE ",d:[2,3,4],variable_names:[a] ~labels", FIT},
+        {"a,y\n0,7,2\n1,8,3\n2,9,4\n", THREE ",d:[2,3,4],variable_names:[a] ~labels", FIT},
+        {"a,y\n1,7,2\n2,8,3\n4,9,4\n", "!line 1: the header does not match", FIT},
+        {"Rain\n1 7\n2 8\n3 9\n", "C:[[1,7],[2,8],[3,9]],d:[0,0,0] ~skipped as a title", PART},
+        {"  Rain\n1.5 2\n3 4\n", BARE, PART},
+    };
+    EXPECT_EXAMPLES("t.csv", examples);
+}
+
 Test(table, nothing_is_guessed_or_skipped)
 {
     static const example examples[] = {
