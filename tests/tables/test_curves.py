@@ -102,6 +102,46 @@ def test_smoothed_corners_agree_with_a_general_engine(nnqp, shape, smooth):
     assert_allclose(result["x"], nnqp.result(command + " --engine classic")["x"], atol=1e-9)
 
 
+@pytest.mark.parametrize("shape", ["convex", "concave", "convex,increasing", "concave,increasing"])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "--set lb=-0.1 --set ub=0.15",
+        "--set lb=0 --subject-to sum(*)=4",
+        "--set lb.t=0=-0.5 --set ub.t=0=-0.5",
+        "--set ub=0.05 --set smooth=0.1",
+    ],
+)
+def test_bounds_and_side_rows_agree_with_a_general_engine(nnqp, shape, rules):
+    rng = np.random.default_rng(4)
+    t = np.r_[0, rng.choice(np.arange(1, 400), 149, replace=False)] / 400
+    y = (1 if "convex" in shape else -1) * (2 * (t - 0.5) ** 2 - 0.2) + 0.3 * (t - 0.5)
+    nnqp.table("t.csv", t=t, y=rng.normal(y, 0.05), w=rng.uniform(0.5, 2, t.size))
+    command = CURVE + f"--shape {shape} {rules}"
+    result = nnqp.result(command)
+    assert only_isotonic(result)
+    assert any(result["z"])
+    assert_allclose(result["x"], nnqp.result(command + " --engine classic")["x"], atol=1e-9)
+
+
+def test_a_long_curve_lies_exactly_on_its_floor(nnqp):
+    """Mirrored data give a mirrored curve, which is level across the dip."""
+    t = np.linspace(-1, 1, 5001)
+    nnqp.table("t.csv", t=t, y=abs(t) - 0.5 + 0.1 * np.cos(900 * t), w=np.ones(t.size))
+    result = nnqp.result(CURVE + "--shape convex --set lb=0")
+    x = np.array(result["x"])
+    assert only_isotonic(result)
+    assert not x[abs(t) < 0.45].any()
+    assert_allclose(x, x[::-1], atol=1e-11)
+    assert_allclose(x, np.maximum(abs(t) - 0.5, 0), atol=0.1)
+
+
+def test_side_rows_that_conflict_are_proved_by_another_engine(nnqp):
+    scatter(nnqp, 1, 200, 100)
+    rules = "--shape convex --set lb=1 --subject-to sum(*)=3 --print status"
+    assert nnqp.run(CURVE + rules).stdout == "infeasible\n"
+
+
 def test_errors_of_a_broken_line(nnqp):
     rng = np.random.default_rng(0)
     t = np.sort(rng.random(400))

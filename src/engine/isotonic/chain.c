@@ -70,12 +70,26 @@ static bool is_separable(const nnqp_problem *p)
     return true;
 }
 
+/* More would make the knots a large share of the points. */
+static int most_side_rows(const nnqp_problem *p)
+{
+    enum { POINTS_A_ROW = 16 };
+    return fewer(p->n / POINTS_A_ROW, MOST_SIDE_ROWS);
+}
+
 bool isotonic_takes(const nnqp_problem *problem)
 {
-    for (int i = 0; i < problem->A.rows; i++)
-        if (!is_difference(stencil_of(&problem->A, i)))
+    /* A convex curve has a row for each inner point, and any others may be side rows. */
+    const int spare = more(fewer(problem->A.rows - (problem->n - 2), most_side_rows(problem)), 0);
+    int bends = 0, others = 0;
+    for (int i = 0; i < problem->A.rows; i++) {
+        const stencil s = stencil_of(&problem->A, i);
+        others += !is_difference(s);
+        bends += s.count == BEND;
+        if (others > spare)
             return false;
-    return problem->A.rows > 0 && is_separable(problem);
+    }
+    return problem->A.rows > 0 && (others == 0 || bends >= problem->n - 2) && is_separable(problem);
 }
 
 /* A row of C that is a bend, as a multiple of A's at the same point. */
@@ -166,10 +180,14 @@ static bool load_rows(chain *c)
     const nnqp_problem *p = c->problem;
     int slope = 0, bend = 0, links[2] = {-1, -1}; /* at the two ends */
     for (int i = 0, rows = may_bend(p) ? p->A.rows : 0; i < rows && !c->convex; i++)
-        c->convex = stencil_of(&p->A, i).count == BEND;
+        c->convex = stencil_of(&p->A, i).count == BEND && is_difference(stencil_of(&p->A, i));
     for (int i = 0; i < p->A.rows; i++) {
         const stencil s = stencil_of(&p->A, i);
         const int sense = is_difference(s) ? sense_of(p, i, s) : 0;
+        if (sense == 0 && c->convex && c->side_count < most_side_rows(p)) {
+            c->sides[c->side_count++] = i;
+            continue;
+        }
         int *common = s.count == BEND ? &bend : &slope;
         if (sense == 0 || *common == -sense)
             return false;
@@ -204,14 +222,28 @@ static void find_shift(chain *c)
     }
 }
 
+/* A row a, b, c is a multiple of the turn 1/left, -1/left - 1/right, 1/right. */
+static bool find_gaps(chain *c)
+{
+    long double gap = 1;
+    c->gaps[0] = 1;
+    for (int j = 1; j < c->n - 1; j++) {
+        gap *= (long double)chain_coefficient(c, j, j - 1) / chain_coefficient(c, j, j + 1);
+        c->gaps[j] = (double)gap;
+        if (!isnormal(c->gaps[j]))
+            return false;
+    }
+    return true;
+}
+
 bool chain_load(chain *c, const nnqp_problem *problem)
 {
-    *c = (chain){problem,         problem->n,       .h = c->h,
-                 .g = c->g,       .rows = c->rows,  .stiffness = c->stiffness,
-                 .bend = c->bend, .shift = c->shift};
+    *c = (chain){problem,         problem->n,        .h = c->h,
+                 .g = c->g,       .rows = c->rows,   .stiffness = c->stiffness,
+                 .bend = c->bend, .shift = c->shift, .gaps = c->gaps};
     memset(c->rows, 0, (size_t)c->n * sizeof *c->rows);
-    const bool loaded =
-        (problem->least_squares || is_separable(problem)) && load_rows(c) && load_cost(c);
+    const bool loaded = (problem->least_squares || is_separable(problem)) && load_rows(c) &&
+                        load_cost(c) && (!c->convex || find_gaps(c));
     if (loaded && c->shifted)
         find_shift(c);
     return loaded;

@@ -30,7 +30,6 @@ typedef struct {
 
 typedef struct {
     const chain *c;
-    double *gaps;            /* from each point to the next */
     long double *pulls;      /* the multiplier of each point's turn */
     corner *corners, *spare; /* the last is the last point */
     int count;
@@ -38,31 +37,10 @@ typedef struct {
     double work;
 } broken_line;
 
-/* A row a, b, c is a multiple of the turn 1/left, -1/left - 1/right, 1/right. */
-static bool find_gaps(broken_line *line)
-{
-    long double gap = 1;
-    line->gaps[0] = 1;
-    for (int j = 1; j < line->c->n - 1; j++) {
-        gap *= (long double)chain_coefficient(line->c, j, j - 1) /
-               chain_coefficient(line->c, j, j + 1);
-        line->gaps[j] = (double)gap;
-        if (!isnormal(line->gaps[j]))
-            return false;
-    }
-    return true;
-}
-
-/* A's row at a point is this multiple of the turn there. */
-static long double row_for_turn(const broken_line *line, int j)
-{
-    return (long double)chain_coefficient(line->c, j, j - 1) * line->gaps[j - 1];
-}
-
 static void sum_segment(const broken_line *line, corner *k, int end)
 {
     long double u = 0, h[3] = {0}, g[2] = {0};
-    for (int j = k->point; j < end; u += line->gaps[j++]) {
+    for (int j = k->point; j < end; u += line->c->gaps[j++]) {
         h[0] += line->c->h[j];
         h[1] += line->c->h[j] * u;
         h[2] += line->c->h[j] * u * u;
@@ -70,9 +48,7 @@ static void sum_segment(const broken_line *line, corner *k, int end)
         g[1] += chain_pull(line->c, j) * u;
     }
     *k = (corner){k->point, u, {h[0], h[1], h[2]}, {g[0], g[1]}, .turn = k->turn};
-    if (line->c->smoothed && k->point > 0)
-        k->stiffness = line->c->stiffness[k->point] * row_for_turn(line, k->point) *
-                       row_for_turn(line, k->point);
+    k->stiffness = chain_turn_stiffness(line->c, k->point);
 }
 
 static void join_segments(corner *k, const corner *next)
@@ -160,19 +136,19 @@ static int price_segment(broken_line *line, const corner *k, result *r)
     const chain *c = line->c;
     const bool level = line->level && k == line->corners;
     long double u = 0, slope = 0, pull = 0, size = 0;
-    for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
+    for (int j = k->point; j < k[1].point; u += line->c->gaps[j++]) {
         const long double v = k->height + k->slope * u;
         r->x[chain_variable(c, j)] = chain_x(c, j, v);
         line->pulls[j] = pull;
         slope += j > k->point || level ? c->h[j] * v - chain_pull(c, j) : 0;
-        pull += slope * line->gaps[j];
+        pull += slope * line->c->gaps[j];
         size += fabsl(c->h[j] * v);
     }
     const long double start = -k->stiffness * k->wanted, end = -k[1].stiffness * k[1].wanted;
     int worst = -1;
     long double least = -size * k->length * LDBL_EPSILON;
     u = 0;
-    for (int j = k->point; j < k[1].point; u += line->gaps[j++]) {
+    for (int j = k->point; j < k[1].point; u += line->c->gaps[j++]) {
         line->pulls[j] += level ? end - pull : start + (end - pull - start) * (u / k->length);
         if (line->pulls[j] < least && (j > k->point || level)) {
             least = line->pulls[j];
@@ -228,7 +204,7 @@ static void write_multipliers(const broken_line *line, result *r)
     for (int j = 0; j < c->n - 1; j++) {
         const int other = j > 0 ? j - 1 : 1;
         if (c->rows[j] && line->pulls[j] > 0)
-            r->y[c->rows[j] - 1] = (double)(-line->pulls[j] / line->gaps[j > 0 ? j - 1 : 0] /
+            r->y[c->rows[j] - 1] = (double)(-line->pulls[j] / line->c->gaps[j > 0 ? j - 1 : 0] /
                                             chain_coefficient(c, j, other));
     }
 }
@@ -237,7 +213,7 @@ static void write_bends(const broken_line *line)
 {
     clear_values(line->c->bend, line->c->n);
     for (const corner *k = line->corners + 1; k < line->corners + line->count - 1; k++)
-        line->c->bend[k->point] = (double)(k->wanted * row_for_turn(line, k->point));
+        line->c->bend[k->point] = (double)(k->wanted * chain_row_for_turn(line->c, k->point));
 }
 
 /* Rounding may offer corners that are all dropped again; that is the end too. */
@@ -267,20 +243,15 @@ static chain_outcome search(broken_line *line, run *now, result *r)
     return CHAIN_GIVEN_UP;
 }
 
-chain_outcome find_corners(const chain *c, run *now, result *r)
+chain_outcome find_corners(const chain *c, run *now, result *r, bool *marks)
 {
     const size_t n = (size_t)c->n;
-    broken_line line = {c,
-                        calloc(n, sizeof *line.gaps),
-                        calloc(n, sizeof *line.pulls),
-                        calloc(n, sizeof(corner)),
-                        calloc(n, sizeof(corner)),
-                        .level = c->rows[0] != 0};
-    const chain_outcome outcome = !line.gaps || !line.pulls || !line.corners || !line.spare
-                                      ? CHAIN_NO_MEMORY
-                                  : find_gaps(&line) ? search(&line, now, r)
-                                                     : CHAIN_GIVEN_UP;
-    free(line.gaps);
+    broken_line line = {c, calloc(n, sizeof *line.pulls), calloc(n, sizeof(corner)),
+                        calloc(n, sizeof(corner)), .level = c->rows[0] != 0};
+    const chain_outcome outcome =
+        line.pulls && line.corners && line.spare ? search(&line, now, r) : CHAIN_NO_MEMORY;
+    for (int k = 0; outcome == CHAIN_SOLVED && k < line.count; k++)
+        marks[line.corners[k].point] = true;
     free(line.pulls);
     free(line.corners);
     free(line.spare);

@@ -16,6 +16,7 @@ static void destroy(void *state)
     free(c->stiffness);
     free(c->bend);
     free(c->shift);
+    free(c->gaps);
     free(c);
 }
 
@@ -35,8 +36,9 @@ static nnqp_code create(const solve_job *job, const plan *how, void **state)
                      .rows = long_array(n, sizeof *c->rows),
                      .stiffness = malloc(n * sizeof *c->stiffness),
                      .bend = malloc(n * sizeof *c->bend),
+                     .gaps = malloc(n * sizeof *c->gaps),
                      .shift = calloc(n, sizeof *c->shift)};
-    if (!c || !c->h || !c->g || !c->rows || !c->stiffness || !c->bend || !c->shift) {
+    if (!c || !c->h || !c->g || !c->rows || !c->stiffness || !c->bend || !c->shift || !c->gaps) {
         destroy(c);
         return FAIL_MEMORY(job->why);
     }
@@ -96,10 +98,10 @@ static nnqp_code solve(void *state, const solve_job *job, start_kind start)
     result *r = job->result;
     run_phase(job->run, "isotonic");
     result_clear_point(r);
-    const chain_outcome outcome =
-        run_must_stop(job->run) || !chain_load(c, job->problem)
-            ? CHAIN_GIVEN_UP
-            : (c->convex ? find_corners : pool_adjacent_violators)(c, job->run, r);
+    const chain_outcome outcome = run_must_stop(job->run) || !chain_load(c, job->problem)
+                                      ? CHAIN_GIVEN_UP
+                                  : c->convex ? fit_convex(c, job->run, r)
+                                              : pool_adjacent_violators(c, job->run, r);
     if (outcome == CHAIN_NO_MEMORY)
         return FAIL_MEMORY(job->why);
     if (outcome == CHAIN_SOLVED && certify(c, job))

@@ -1,7 +1,7 @@
 /* The engine for curves: a cost that is a sum over the variables, under rows that bound its first
  * or second differences on one side: x is monotone, or convex or concave and perhaps monotone and
- * smoothed. It is tentative: it gives up if the vectors change that, if bounds conflict, or if one
- * binds on a convex curve. */
+ * smoothed, and may then have a few other rows. It is tentative: it gives up if the vectors change
+ * that, or if the constraints conflict. */
 #ifndef SRC_ENGINE_ISOTONIC_ISOTONIC_H
 #define SRC_ENGINE_ISOTONIC_ISOTONIC_H
 

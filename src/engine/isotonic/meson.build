@@ -1,1 +1,2 @@
-src_sources += files('chain.c', 'convex.c', 'engine.c', 'pool.c')
+src_sources += files('chain.c', 'convex.c', 'engine.c', 'knots.c', 'pool.c',
+  'side_constraints.c')

@@ -12,21 +12,6 @@ typedef struct {
     int first;
 } block;
 
-static double unshifted(const chain *c, int j, double bound)
-{
-    return c->shifted && isfinite(bound) ? (double)(bound - c->shift[j]) : bound;
-}
-
-static double lower_of(const chain *c, int j)
-{
-    return unshifted(c, j, c->sign > 0 ? c->problem->lb[j] : -c->problem->ub[j]);
-}
-
-static double upper_of(const chain *c, int j)
-{
-    return unshifted(c, j, c->sign > 0 ? c->problem->ub[j] : -c->problem->lb[j]);
-}
-
 /* A block that the cost does not see stays level with the one before, or at its lowest. */
 static void settle(block *b, double before)
 {
@@ -39,7 +24,7 @@ static int form_blocks(const chain *c, block *blocks)
 {
     int count = 0;
     for (int j = 0; j < c->n; j++) {
-        block b = {c->h[j], chain_pull(c, j), lower_of(c, j), upper_of(c, j), .first = j};
+        block b = {c->h[j], chain_pull(c, j), chain_lower(c, j), chain_upper(c, j), .first = j};
         for (;; count--) {
             const block *before = count > 0 && c->rows[b.first - 1] ? &blocks[count - 1] : NULL;
             settle(&b, before ? before->value : 0);
@@ -66,8 +51,8 @@ static void share_bounds(const chain *c, const block *b, int end, double *z)
     long double sum = 0, deficit = 0;
     for (int j = b->first; j < end; j++) {
         sum += chain_pull(c, j) - (long double)c->h[j] * b->value;
-        lowest = lowest < 0 && lower_of(c, j) == b->value ? j : lowest;
-        highest = upper_of(c, j) == b->value ? j : highest;
+        lowest = lowest < 0 && chain_lower(c, j) == b->value ? j : lowest;
+        highest = chain_upper(c, j) == b->value ? j : highest;
         deficit = lowest >= 0 && -sum > deficit ? -sum : deficit;
     }
     if (lowest >= 0)
