@@ -41,7 +41,7 @@ static double weight_of(const dense_model *model, int sample)
 
 static bool has_fit_rows(const dense_model *model)
 {
-    return model->shape.m > model->given.A->rows;
+    return model->given.C && model->shape.m > model->given.A->rows;
 }
 
 /* The diagonal of the user's Hessian, without the part that the rows of a fit bring as nodes. */
