@@ -6,13 +6,12 @@
 
 enum { LANES = 4, TILE_ROWS = 4 };
 typedef __m256d vec;
-typedef __m256i lane_mask;
+typedef int lane_mask; /* how many lanes, which may be beyond either end */
 
 #define vec_all _mm256_set1_pd
 #define vec_load _mm256_loadu_pd
 #define vec_store _mm256_storeu_pd
-#define vec_load_some _mm256_maskload_pd
-#define vec_store_some _mm256_maskstore_pd
+#define first_lanes(count) (count)
 #define vec_abs(v) _mm256_andnot_pd(vec_all(-0.0), (v))
 #define vec_sqrt _mm256_sqrt_pd
 #define vec_max _mm256_max_pd
@@ -27,9 +26,26 @@ typedef __m256 singles;
 #define vec_load_singles(p) _mm256_cvtps_pd(_mm_loadu_ps(p))
 #define vec_store_singles(p, v) _mm_storeu_ps((p), _mm256_cvtpd_ps(v))
 
-static inline lane_mask first_lanes(int count)
+static inline vec vec_load_some(const real *p, lane_mask count)
 {
-    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0));
+    if (__builtin_constant_p(count >= LANES) && count >= LANES)
+        return vec_load(p);
+    return _mm256_maskload_pd(
+        p, _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_set_epi64x(3, 2, 1, 0)));
+}
+
+/* On AMD's processors a masked store costs as much as twenty plain ones. */
+static inline void vec_store_some(real *p, lane_mask count, vec v)
+{
+    if (__builtin_expect(count >= LANES, 1)) {
+        vec_store(p, v);
+    } else if (count >= 2) {
+        _mm_storeu_pd(p, _mm256_castpd256_pd128(v));
+        if (count == 3)
+            p[2] = v[2];
+    } else if (count == 1) {
+        p[0] = v[0];
+    }
 }
 
 static inline real vec_sum(vec v)

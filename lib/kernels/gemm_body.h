@@ -18,6 +18,18 @@ SPECIALISED void load_transposed(const panel *a, int i, int j, vec square[LANES]
     vec_transpose(square);
 }
 
+SPECIALISED void transpose_square(const real *from, size_t from_ld, real *to, size_t to_ld)
+{
+    vec square[LANES];
+    UNROLLED
+    for (size_t r = 0; r < LANES; r++)
+        square[r] = vec_load(from + r * from_ld);
+    vec_transpose(square);
+    UNROLLED
+    for (size_t r = 0; r < LANES; r++)
+        vec_store(to + r * to_ld, square[r]);
+}
+
 /* In bands of rows, so that each line of the output is written whole while it is in the cache. */
 static void transpose(const panel *from, real *out, size_t ld)
 {
@@ -26,7 +38,13 @@ static void transpose(const panel *from, real *out, size_t ld)
     assert(a.cols < 2 || ld >= (size_t)a.rows);
     for (int top = 0; top < a.rows; top += BAND) {
         for (int j = 0; j < a.cols; j += LANES) {
-            for (int i = top; i < fewer(top + BAND, a.rows); i += LANES) {
+            const int bottom = fewer(top + BAND, a.rows), left = fewer(j, a.cols - LANES);
+            int i = top;
+            for (; left >= 0 && i + LANES <= bottom;
+                 i += LANES) /* the last overlaps those before */
+                transpose_square(a.values + (size_t)i * a.ld + left, a.ld,
+                                 out + (size_t)left * ld + i, ld);
+            for (; i < bottom; i += LANES) {
                 vec square[LANES];
                 load_transposed(&a, i, j, square);
                 UNROLLED
@@ -56,7 +74,8 @@ SPECIALISED void store_tile(int vectors, const product *t, vec sum[TILE_ROWS][TI
 {
     const lane_mask tail = first_lanes(t->n - (vectors - 1) * LANES);
     const vec alpha = vec_all(t->alpha);
-    const int rows = t->m, kept = t->accumulate ? LANES : 0;
+    const int rows = t->m;
+    const bool accumulate = t->accumulate;
     const size_t ldc = t->ldc;
     real *const c = t->c;
     UNROLLED
@@ -67,14 +86,14 @@ SPECIALISED void store_tile(int vectors, const product *t, vec sum[TILE_ROWS][TI
                 return;
             real *out = c + (size_t)i * ldc + (size_t)v * LANES;
             const lane_mask some = v + 1 < vectors ? first_lanes(LANES) : tail;
-            const vec old = vec_load_some(out, some & first_lanes(kept));
+            const vec old = accumulate ? vec_load_some(out, some) : vec_all(0);
             vec_store_some(out, some, vec_fma(alpha, sum[i][v], old));
         }
     }
 }
 
 /* The product `t`, of at most TILE_ROWS rows, and of columns that fill `vectors` vectors. A packed
- * one meanwhile fetches a column of the unpacked b, from `ahead` down, for a later strip. */
+ * one meanwhile fetches what will be packed later: entries t->ldb apart, from `ahead` on. */
 SPECIALISED void gemm_tile(bool packed, int vectors, const product *t, const real *ahead)
 {
     const lane_mask tail = first_lanes(t->n - (vectors - 1) * LANES);
@@ -222,6 +241,29 @@ static bool is_small_gram(const product *p)
            p->m <= BLOCK_ROWS && p->shape == PRODUCT_C_UPPER;
 }
 
+/* Places in b. A tile fetches every `step`th entry from `at`, and the next begins `apart` later. */
+typedef struct {
+    size_t at, last, apart, step;
+} prefetching;
+
+/* A column of lines for each tile. */
+static prefetching next_strip(const product *p, int first, int left)
+{
+    const size_t row = (size_t)first * p->ldb;
+    return (prefetching){row + (size_t)left, row + (size_t)fewer(left + TILE_COLS, p->n) - 1, LINE,
+                         p->ldb};
+}
+
+/* The rows of a Gram product's next block, evenly over its tiles: in a burst, most fetches would be
+ * dropped. */
+static prefetching next_rows(const product *p, const gemm_range *block)
+{
+    const int depth = block->last - block->first;
+    const size_t tiles = (size_t)more(p->m / TILE_ROWS * (p->n / TILE_COLS + 1) / 2, 2);
+    const size_t at = (size_t)fewer(block->last, p->k - depth) * p->ldb, step = p->ldb / tiles + 1;
+    return (prefetching){at, at + (p->ldb - step) * (size_t)depth, step * (size_t)depth, step};
+}
+
 __attribute__((noinline)) static void gemm_packed_block(const product *p, gemm_range block)
 {
     _Alignas(64) real a[BLOCK_ROWS / LANES * SLIVER], strip[TILE_VECTORS * SLIVER];
@@ -232,11 +274,11 @@ __attribute__((noinline)) static void gemm_packed_block(const product *p, gemm_r
         pack_columns(&(panel){depth, rows, corner, p->a_col, false}, padded, a);
     else
         pack_rows(&(panel){rows, depth, corner, p->a_row, false}, padded, a);
-    const bool gram = is_small_gram(p);
-    const int next_row = gram ? fewer(block.last, p->k - depth) : block.first;
+    const bool gram = is_small_gram(p), streamed = gram && p->ldb < 2 * (size_t)p->n;
+    prefetching next = streamed ? next_rows(p, &block) : (prefetching){0};
     product t = *p;
     t.accumulate = p->accumulate || block.first > 0;
-    for (int left = 0, fetched = 0; left < p->n; left = strip_end(p, left)) {
+    for (int left = 0; left < p->n; left = strip_end(p, left)) {
         const gemm_range r = strip_of(p, block, left);
         if (r.top >= r.bottom || (r.first == r.last && t.accumulate))
             continue;
@@ -245,12 +287,13 @@ __attribute__((noinline)) static void gemm_packed_block(const product *p, gemm_r
         if (!gram)
             pack_columns(&(panel){r.last - r.first, r.right - left, from, p->ldb, false},
                          r.right - left, strip);
-        const int last_fetched = gram ? p->n - 1 : fewer(r.right + TILE_COLS, p->n) - 1;
-        fetched = gram ? fetched : r.right;
-        for (int i = r.top; i < r.bottom; i += TILE_ROWS, fetched += LINE) {
+        if (!streamed)
+            next = next_strip(p, block.first, r.right);
+        t.ldb = next.step;
+        for (int i = r.top; i < r.bottom; i += TILE_ROWS, next.at += next.apart) {
             t.a = a + (size_t)((i - r.top) / LANES * SLIVER + (r.first - block.first) * LANES);
             t.b = b + (size_t)(place_tile(p, &r, i, &t) / LANES) * SLIVER;
-            gemm_packed_tile(&t, p->b + (size_t)next_row * p->ldb + fewer(fetched, last_fetched));
+            gemm_packed_tile(&t, p->b + (next.at < next.last ? next.at : next.last));
         }
     }
 }

@@ -100,13 +100,19 @@ static void multiply_sized(const matrix *a, int first, int last, const real *x, 
     }
 }
 
+enum { WIDEST_SWEEP = 4 };
+
 /* y += A'x, and size += |A|'|x_size| if `sized`, on the listed rows and `vectors` vectors of
- * columns from j on. */
+ * columns from j on. The widest sweep has whole vectors only. */
 SPECIALISED void sweep_listed(bool sized, int vectors, const panel *a, const int *listed, int j,
                               const real *x, const real *x_size, real *y, real *size)
 {
-    const lane_mask tail = first_lanes(a->cols - j - (vectors - 1) * LANES);
-    vec sum[2] = {vec_all(0), vec_all(0)}, sizes[2] = {vec_all(0), vec_all(0)};
+    const lane_mask tail =
+        first_lanes(vectors == WIDEST_SWEEP ? LANES : a->cols - j - (vectors - 1) * LANES);
+    vec sum[WIDEST_SWEEP], sizes[WIDEST_SWEEP];
+    UNROLLED
+    for (int v = 0; v < vectors; v++)
+        sum[v] = sizes[v] = vec_all(0);
     for (int k = 0; k < a->rows; k++) {
         const int i = listed[k];
         const real *row = a->values + (size_t)i * a->ld + j;
@@ -131,6 +137,8 @@ SPECIALISED void sweep_columns(bool sized, panel a, const int *listed, const rea
                                const real *x_size, real *y, real *size)
 {
     int j = 0;
+    for (; j + WIDEST_SWEEP * LANES <= a.cols; j += WIDEST_SWEEP * LANES)
+        sweep_listed(sized, WIDEST_SWEEP, &a, listed, j, x, x_size, y, size);
     for (; j + LANES < a.cols; j += 2 * LANES)
         sweep_listed(sized, 2, &a, listed, j, x, x_size, y, size);
     if (j < a.cols)
