@@ -4,6 +4,16 @@ static real dot(int n, const real *x, const real *y)
 {
     vec even = vec_all(0), odd = vec_all(0);
     int j = 0;
+    if (n > 16 * LANES) { /* a sum waits for the term before, so a long one has more parts */
+        vec sum[4] = {vec_all(0), vec_all(0), vec_all(0), vec_all(0)};
+        for (; j + 4 * LANES <= n; j += 4 * LANES) {
+            UNROLLED
+            for (size_t v = 0; v < 4; v++)
+                sum[v] = vec_fma(vec_load(x + j + v * LANES), vec_load(y + j + v * LANES), sum[v]);
+        }
+        even = sum[0] + sum[2];
+        odd = sum[1] + sum[3];
+    }
     for (; j + 2 * LANES <= n; j += 2 * LANES) {
         even = vec_fma(vec_load(x + j), vec_load(y + j), even);
         odd = vec_fma(vec_load(x + j + LANES), vec_load(y + j + LANES), odd);
