@@ -1,5 +1,6 @@
 #include "lib/sparse/equilibrate.h"
 
+#include <float.h>
 #include <stddef.h>
 #include <string.h>
 
@@ -20,7 +21,7 @@ enum { LEVEL_LIMIT = 300 };
 #define FAR_FROM_BALANCE 3
 #define MEANS_SETTLED 0.5
 #define LARGEST_SETTLED 0.1
-enum { MEAN_PASSES = 8, LARGEST_PASSES = 4 };
+enum { MEAN_PASSES = 8, LARGEST_PASSES = 4, TAIL_SHARE = 64 };
 
 /* Give the cost the factor that makes its typical curvature one. */
 static void balance_cost(balance *b)
@@ -73,10 +74,28 @@ static double pass(balance *b, bool by_mean)
     return sweep(b, 0, b->qp->n, by_mean);
 }
 
-static void find_levels(balance *b, scaling_choice choice)
+/* Whether many entries are mere rounding beside the largest of their row and of their column, as in
+ * the tails of a kernel. */
+static bool has_tails(const balance *b, double *top)
+{
+    const matrix *K = &b->qp->K;
+    for (int k = 0; k < b->qp->size; k++) {
+        top[k] = -INFINITY;
+        for (ptrdiff_t e = b->qp->rows_from[k]; e < K->start[k + 1]; e++)
+            top[k] = larger(b->entries[e], top[k]);
+    }
+    ptrdiff_t negligible = 0;
+    for (int k = b->qp->n; k < b->qp->size; k++)
+        for (ptrdiff_t e = K->start[k]; e < K->start[k + 1]; e++)
+            negligible += b->entries[e] + DBL_MANT_DIG < lesser(top[k], top[K->index[e]]);
+    return negligible * TAIL_SHARE > K->start[b->qp->size] - K->start[b->qp->n];
+}
+
+static void find_levels(balance *b, scaling_choice choice, double *scratch)
 {
     double moved = pass(b, true);
-    if ((moved >= FAR_FROM_BALANCE) == (choice == SCALING_LIKELIER)) {
+    const bool means_are_likelier = moved >= FAR_FROM_BALANCE && !has_tails(b, scratch);
+    if (means_are_likelier == (choice == SCALING_LIKELIER)) {
         for (int passes = 1; passes < MEAN_PASSES && moved >= MEANS_SETTLED; passes++)
             moved = pass(b, true);
     } else {
@@ -119,6 +138,7 @@ bool equilibrate(sparse_qp *qp, scaling_choice choice, double *scale)
     bundle memory = {0};
     balance b = {qp, scale, BUNDLE_SCRATCH(&memory, double, qp->n), NULL, 0};
     b.entries = BUNDLE_SCRATCH(&memory, float, matrix_stored(&qp->K));
+    double *scratch = BUNDLE_SCRATCH(&memory, double, qp->size);
     if (memory.failed) {
         bundle_free(&memory);
         return false;
@@ -129,7 +149,7 @@ bool equilibrate(sparse_qp *qp, scaling_choice choice, double *scale)
         const double curvature = qp->diagonal[j] + qp->curvature[j];
         b.curvature[j] = curvature != 0 ? rough_log2(curvature) : -INFINITY;
     }
-    find_levels(&b, choice);
+    find_levels(&b, choice, scratch);
     /* A factor on the cost is its root on every variable, and the root's inverse on every row. */
     const double root = rint(b.cost / 2);
     for (int k = 0; k < qp->size; k++) {

@@ -6,7 +6,7 @@
 
 /* Balancing geometric means undoes a change of units, but is misled by negligible entries and lets
  * scales drift along a chain of rows. Balancing the largest entries has neither the virtue nor the
- * faults. The likelier choice is the first for a matrix far from balance, and else the second. */
+ * faults. The likelier choice is the first for a matrix far from balance with few such entries. */
 typedef enum { SCALING_LIKELIER, SCALING_OTHER } scaling_choice;
 
 /* Replace K and the diagonal by S K S and S diagonal S, and the cost's parts to match, so that the

@@ -202,6 +202,15 @@ static bool hides_a_direction(const solve_context *c, search *with)
     return kkt_least_curvature(&with->system) < qp_weights(with->qp, resolved).primal;
 }
 
+/* A point that seemed exact, yet misses both the tolerance and the rounding by this factor, was
+ * judged in the wrong units. */
+#define FAR_OFF 1e6
+
+static bool is_far_off(const solve_context *c)
+{
+    return c->r->excess > FAR_OFF && c->check->backward_error > FAR_OFF * ROUNDING_NOISE;
+}
+
 /* `with` searches the model's problem or one with the same solutions. */
 static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, bool *stalled)
 {
@@ -221,7 +230,7 @@ static nnqp_code solve_convex(const solve_context *c, search *with, bool warm, b
     const bool ran_out = run_search(&s, with);
     conclude(&s);
     c->r->unsettled = with->unsettled || hides_a_direction(c, with);
-    *stalled = ran_out && c->r->status == NNQP_INACCURATE;
+    *stalled = c->r->status == NNQP_INACCURATE && (ran_out || is_far_off(c));
     bundle_free(&memory);
     return s.code;
 }
