@@ -63,7 +63,7 @@ static double sampled_nonzeros(const matrix *a)
 double least_sparse_time(const nnqp_problem *p, bool slack)
 {
     const double n = p->n, rows = (double)matrix_stored(&p->A);
-    if (slack || problem_is_wide(p))
+    if (slack || (p->least_squares && p->C.rows < p->n))
         return sparse_time(p, n + rows + (double)matrix_stored(&p->C), 0);
     if (p->least_squares) {
         const double mean_row = (double)matrix_stored(&p->C) / larger(p->C.rows, 1);

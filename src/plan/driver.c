@@ -119,6 +119,7 @@ static nnqp_code fall_back(driver *d, const solve_job *job, situation *now)
     now->answered[now->answers++] = d->last;
     for (int rule = 0; wants_fallback(job->problem, r) && !run_must_stop(job->run); rule++) {
         solve_job inner;
+        now->has_optimum = r->status == NNQP_OPTIMAL;
         if (find_route(d, job, now, &rule, &inner) != NNQP_OK || rule < 0)
             break;
         if (!d->best.x && !result_create(&d->best, r->n, r->m))

@@ -15,8 +15,10 @@
  * if only a few variables have no curvature. */
 #define SINGULAR_FACTOR 6.0
 
-/* A dense engine is a fallback only where it takes seconds at most. */
+/* A dense engine is a fallback only where it takes seconds at most: by single steps up to this many
+ * variables, and by blocks up to this many operations. */
 enum { DENSE_FALLBACK_UP_TO = 1000 };
+#define BLOCK_FALLBACK_UP_TO 1e11
 
 /* Threads repay their start from about this many operations, and memory feeds only a few. */
 #define THREADS_FROM 2e8
@@ -50,6 +52,12 @@ nnqp_code settings_validate(const settings *s, failure *why)
 static double stored_entries(const nnqp_problem *p)
 {
     return (double)(matrix_stored(&p->P) + matrix_stored(&p->C) + matrix_stored(&p->A));
+}
+
+static double dense_operations(const nnqp_problem *p)
+{
+    const double n = p->n;
+    return n * n * (n + p->A.rows + p->C.rows);
 }
 
 static bool asks_slack(const situation *now)
@@ -163,6 +171,14 @@ static bool may_try_qr(const situation *now)
            (variables <= DENSE_FALLBACK_UP_TO || has_answered(now, &engine_dual, NNQP_FORM_AUTO));
 }
 
+static bool may_try_qr_by_blocks(const situation *now)
+{
+    const nnqp_problem *p = now->problem;
+    return is_all_auto(now->settings) && !now->has_optimum && p->C.rows >= p->n &&
+           dense_operations(p) <= BLOCK_FALLBACK_UP_TO &&
+           !has_answered(now, &engine_dual, NNQP_FORM_AUTO);
+}
+
 static bool may_try_primal(const situation *now)
 {
     return is_all_auto(now->settings) && now->problem->n <= DENSE_FALLBACK_UP_TO &&
@@ -212,6 +228,7 @@ static const rule RULES[] = {
     {FALLBACK, may_try_qr, &engine_dual, NNQP_ENGINE_CLASSIC, NNQP_FORM_QR, NOT_ACCURATE},
     {FALLBACK, may_try_primal, &engine_primal, NNQP_ENGINE_PRIMAL, NNQP_FORM_AUTO, NOT_ACCURATE},
     {FALLBACK, may_try_slack, &engine_sparse, NNQP_ENGINE_SPARSE, NNQP_FORM_SLACK, NOT_ACCURATE},
+    {FALLBACK, may_try_qr_by_blocks, &engine_dual, NNQP_ENGINE_AUTO, NNQP_FORM_QR, NOT_ACCURATE},
 };
 enum { RULE_COUNT = sizeof RULES / sizeof *RULES };
 _Static_assert((int)RULE_COUNT <= (int)MOST_RULES, "the driver keeps a route for each rule");
@@ -290,10 +307,9 @@ bool is_better(const nnqp_problem *problem, const result *later, const result *e
 int choose_threads(const situation *now, const route *way)
 {
     const nnqp_problem *p = now->problem;
-    const double n = p->n;
     const double operations = way->engine == &engine_sparse
                                   ? OPERATIONS_AN_ENTRY * stored_entries(p)
-                                  : n * n * (n + p->A.rows + p->C.rows);
+                                  : dense_operations(p);
     const int asked = now->settings->threads;
     if (way->engine == &engine_conjugate || way->engine == &engine_isotonic ||
         operations < THREADS_FROM / (asked ? 20 : 1))

@@ -12,6 +12,7 @@ typedef struct {
     const settings *settings;
     const route *answered[MOST_RULES]; /* the routes that left a result, none of them good enough */
     int answers;
+    bool has_optimum; /* one of them passed the check, though x may be undetermined */
 } situation;
 
 /* Refuses a form, an engine and a guess that do not go together. */

@@ -1,5 +1,7 @@
 #include "tests/src/small.h"
 
+#include <stdlib.h>
+
 const method methods[METHODS] = {
     {NNQP_FORM_AUTO, NNQP_ENGINE_AUTO},      {NNQP_FORM_AUTO, NNQP_ENGINE_CLASSIC},
     {NNQP_FORM_AUTO, NNQP_ENGINE_BLOCK},     {NNQP_FORM_AUTO, NNQP_ENGINE_SPARSE},
@@ -39,4 +41,23 @@ void assert_outcome(nnqp_problem *problem, nnqp_status status, const double *x)
         nnqp_solver_free(solver);
     }
     nnqp_problem_free(problem);
+}
+
+nnqp_problem *decay_fit(int samples, int n)
+{
+    rng r = {4};
+    double *C = vector_filled((size_t)samples * (size_t)n, 0),
+           *d = random_array(&r, (size_t)samples);
+    double *lb = vector_filled((size_t)n, 0);
+    for (int i = 0; i < samples; i++) {
+        d[i] *= 0.1;
+        for (int j = 0; j < n; j++) {
+            const double place = (double)j / n, time = 1e-3 + 2.0 * i / samples;
+            C[i * n + j] = exp(-time * pow(10, 3 - 4 * place));
+            d[i] += C[i * n + j] * exp(-pow(10 * (place - 0.6), 2));
+        }
+    }
+    nnqp_problem *p = small_problem((small){n, 0, samples, .C = C, .d = d, .lb = lb});
+    free(C), free(d), free(lb);
+    return p;
 }

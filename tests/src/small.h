@@ -26,6 +26,9 @@ typedef struct {
 enum { METHODS = 9 };
 extern const method methods[METHODS];
 
+/* A smooth nonnegative x seen through `samples` decays, whose tails fall far below rounding. */
+nnqp_problem *decay_fit(int samples, int n);
+
 /* Assert the status, and x to 1e-12 if it is given, by every method. Frees the problem. */
 void assert_outcome(nnqp_problem *problem, nnqp_status status, const double *x);
 

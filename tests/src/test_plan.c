@@ -1,4 +1,5 @@
 /* Each rule of the plan, and what a result says of how it was reached. */
+#include "src/engine/primal/engine.h"
 #include "src/plan/table.h"
 #include "tests/src/small.h"
 
@@ -166,4 +167,72 @@ Test(plan, dependent_columns_draw_a_warning_only_if_x_can_move)
         nnqp_solver_free(solver);
         nnqp_problem_free(p);
     }
+}
+
+Test(plan, the_tails_of_a_kernel_do_not_mislead_the_sparse_scaling)
+{
+    nnqp_problem *p = decay_fit(30, 200);
+    nnqp_problem_set_vector(p, NNQP_SMOOTH, ONE, 1);
+    nnqp_solver *sparse = solved(p, NNQP_FORM_SLACK, NNQP_ENGINE_SPARSE);
+    nnqp_solver *dense = solved(p, NNQP_FORM_QR, NNQP_ENGINE_CLASSIC);
+    const result *r = solver_result(sparse);
+    cr_expect_eq(r->status, NNQP_OPTIMAL);
+    cr_expect_eq(phases_named(r, "rescaling"), 0);
+    cr_expect_leq(relative_distance(p->n, r->x, solver_result(dense)->x), 1e-8);
+    nnqp_solver_free(sparse);
+    nnqp_solver_free(dense);
+    nnqp_problem_free(p);
+}
+
+Test(plan, a_penalty_that_frees_many_variables_ends_the_primal_attempt)
+{
+    const nnqp_vector penalties[] = {NNQP_RIDGE, NNQP_SMOOTH};
+    for (int k = 0; k < 4; k++) {
+        const bool strong = k >= 2;
+        nnqp_problem *p = decay_fit(400, 200);
+        nnqp_problem_set_vector(p, penalties[k % 2], LIST(strong ? 0.1 : 1e-12), 1);
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+        const result *r = solver_result(solver);
+        cr_expect_eq(r->status, NNQP_OPTIMAL);
+        cr_expect_eq(r->engine, strong ? NNQP_ENGINE_BLOCK : NNQP_ENGINE_PRIMAL, "case %d", k);
+        nnqp_solver_free(solver);
+        nnqp_problem_free(p);
+    }
+}
+
+/* The engine of the next rule that applies once only the sparse engine has answered. */
+static const engine_interface *next_resort(const nnqp_problem *p, bool has_optimum)
+{
+    const settings s = settings_default();
+    const route sparse = {.engine = &engine_sparse, .chosen.form = NNQP_FORM_SLACK};
+    const situation now = {p, &s, .answered = {&sparse}, .answers = 1, .has_optimum = has_optimum};
+    const int rule = next_rule(&now, 0);
+    return rule < 0 ? NULL : route_of(&now, rule).engine;
+}
+
+Test(plan, a_failed_sparse_fit_gets_a_dense_factor_if_that_takes_seconds)
+{
+    const int sizes[] = {2000, 20000};
+    for (int k = 0; k < 2; k++) {
+        nnqp_problem *p = nnqp_problem_create(sizes[k]);
+        nnqp_problem_set_sparse(p, NNQP_C, sizes[k], 1, (int[]){0}, (int[]){0}, ONE);
+        cr_expect_eq(next_resort(p, false), k == 0 ? &engine_dual : NULL);
+        cr_expect_null(next_resort(p, true));
+        nnqp_problem_free(p);
+    }
+}
+
+Test(plan, a_ridge_leaves_a_wide_fit_to_the_sparse_engine_before_the_dual_ones)
+{
+    nnqp_problem *p = decay_fit(10, 2000);
+    nnqp_problem_set_vector(p, NNQP_RIDGE, LIST(1e-9), 1);
+    const settings s = settings_default();
+    const situation now = {.problem = p, .settings = &s};
+    const engine_interface *engine = &engine_primal;
+    for (int rule = -1; engine == &engine_primal || engine == &engine_interior;) {
+        rule = next_rule(&now, rule + 1);
+        engine = route_of(&now, rule).engine;
+    }
+    cr_expect_eq(engine, &engine_sparse);
+    nnqp_problem_free(p);
 }

@@ -81,6 +81,19 @@ static int hard_budget(const nnqp_problem *p)
     return ALWAYS_FREE + (int)(HARD_FREE_SHARE * p->n);
 }
 
+/* By a ridge, or by about a row of differences for each variable. Such a penalty, once it frees
+ * many variables, is large enough to make the cost definite. */
+static bool is_regularised(const nnqp_problem *p)
+{
+    enum { LONGEST_DIFFERENCE = 3 };
+    int thin_rows = 0;
+    for (int i = 0; i < p->C.rows; i++) {
+        const size_t count = row_nonzeros(matrix_get_row(&p->C, i));
+        thin_rows += count > 0 && count <= LONGEST_DIFFERENCE;
+    }
+    return p->ridge > 0 || thin_rows + LONGEST_DIFFERENCE >= p->n;
+}
+
 /* Only a ridge frees more columns of a wide C than it has rows. */
 primal_budget primal_budget_for(const nnqp_problem *p, bool tentative)
 {
@@ -94,7 +107,7 @@ bool primal_budget_allows(primal_budget *budget, const nnqp_problem *p, int free
 {
     if (free_variables > budget->free_variables && free_variables <= hard_budget(p) &&
         !is_wide_fit(p) &&
-        (p->least_squares ? sample_is_dependent(&p->C)
+        (p->least_squares ? !is_regularised(p) && sample_is_dependent(&p->C)
                           : block_is_singular(&p->P, p->n, HARD_EIGENVALUE)))
         budget->free_variables = hard_budget(p);
     return free_variables <= budget->free_variables && budget->steps-- > 0;
