@@ -270,7 +270,7 @@ int next_rule(const situation *now, int first)
 bool is_superseded(const situation *now, const route *way)
 {
     return way->chosen.declined || (way->chosen.indefinite && way->form != &form_nullspace &&
-                                    problem_has_equalities(now->problem));
+                                    problem_equalities(now->problem) > 0);
 }
 
 bool is_undetermined(const nnqp_problem *problem, const result *r)

@@ -158,12 +158,12 @@ bool problem_is_pure_fit(const nnqp_problem *problem)
     return problem->least_squares && largest_size(problem->n, problem->q) == 0;
 }
 
-bool problem_has_equalities(const nnqp_problem *problem)
+int problem_equalities(const nnqp_problem *problem)
 {
+    int count = 0;
     for (int c = 0; c < constraint_count(problem); c++)
-        if (constraint_bound(problem, c, false) == constraint_bound(problem, c, true))
-            return true;
-    return false;
+        count += constraint_bound(problem, c, false) == constraint_bound(problem, c, true);
+    return count;
 }
 
 nnqp_code problem_accepts(const nnqp_problem *problem, nnqp_vector which, const double *values,

@@ -103,7 +103,7 @@ bool same_pattern(const matrix *a, const matrix *b);
 /* Whether the cost is a sum of squares with no q, and so cannot be unbounded. */
 bool problem_is_pure_fit(const nnqp_problem *problem);
 
-bool problem_has_equalities(const nnqp_problem *problem);
+int problem_equalities(const nnqp_problem *problem);
 
 /* The diagonal of P, or of C'WC + ridge I. */
 void problem_curvature(const nnqp_problem *problem, double *diagonal);

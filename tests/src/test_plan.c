@@ -143,6 +143,35 @@ Test(plan, exact_dependence_needs_no_qr_and_no_second_engine)
     }
 }
 
+/* P = R'R has FLAT directions without curvature, and there is a box for those that stay open. */
+Test(plan, equalities_that_rule_out_the_flat_directions_keep_the_dual_engine)
+{
+    enum { N = 60, FLAT = 25, RANK = N - FLAT };
+    rng r = {5};
+    double *R = random_array(&r, (size_t)RANK * N), *P = vector_filled(N * N, 0);
+    for (const double *row = R; row < R + (size_t)RANK * N; row += N)
+        for (int k = 0; k < N * N; k++)
+            P[k] += row[k / N] * row[k % N];
+    double *A = random_array(&r, (size_t)N * N), *q = random_array(&r, N);
+    double *zeros = vector_filled(N, 0), *lb = vector_filled(N, -1), *ub = vector_filled(N, 1);
+    const int equalities[] = {FLAT / 2, FLAT + 2};
+    for (int enough = 0; enough <= 1; enough++) {
+        nnqp_problem *p = small_problem((small){N, equalities[enough], .P = P, .q = q, .A = A,
+                                                .l = zeros, .u = zeros, .lb = lb, .ub = ub});
+        nnqp_solver *solver = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_AUTO);
+        nnqp_solver *other = solved(p, NNQP_FORM_AUTO, NNQP_ENGINE_SPARSE);
+        const result *got = solver_result(solver);
+        cr_expect_eq(got->status, NNQP_OPTIMAL);
+        cr_expect_eq(phases_named(got, "interior") == 0, enough);
+        cr_expect_float_eq(got->objective, solver_result(other)->objective,
+                           1e-9 * fabs(got->objective));
+        nnqp_solver_free(solver);
+        nnqp_solver_free(other);
+        nnqp_problem_free(p);
+    }
+    free(R), free(P), free(A), free(q), free(zeros), free(lb), free(ub);
+}
+
 Test(plan, near_dependence_is_not_taken_for_exact)
 {
     nnqp_problem *p = dummy_trap(1e-10, -INFINITY);

@@ -175,9 +175,11 @@ static void factor_singular(dense_engine *e, const nnqp_problem *p)
         test_convexity(e, p);
     h->regularisation = FIRST_REGULARISATION;
     h->broken = !h->nonconvex && (factor(e, p) < p->n || !isfinite(h->condition));
-    /* Each direction without curvature adds about 1 / regularisation to the condition. */
-    h->few_flat = !h->broken && !h->nonconvex && !is_plainly_singular(p) &&
-                  h->regularisation * h->condition <= harmless_flat_variables(p);
+    /* Each direction without curvature adds about 1 / regularisation to the condition, and each
+     * equality rules one out. */
+    h->few_flat =
+        !h->broken && !h->nonconvex && !is_plainly_singular(p) &&
+        h->regularisation * h->condition <= harmless_flat_variables(p) + problem_equalities(p);
 }
 
 /* Columns that depend exactly, as indicators and an intercept do, gain nothing from a QR. */
@@ -195,6 +197,13 @@ static bool factor_dependent_columns(dense_engine *e, const solve_job *job)
     return h->exactly_dependent;
 }
 
+/* At most n - rank directions are flat, if the factorisation broke down there. */
+static bool may_have_few_flat(const nnqp_problem *p, int rank)
+{
+    return !is_plainly_singular(p) &&
+           (flat_variables(p) > 0 || (rank < p->n && p->n - rank <= problem_equalities(p)));
+}
+
 static void choose_factor(dense_engine *e, const solve_job *job, const plan *how)
 {
     hessian *h = &e->hessian;
@@ -204,7 +213,7 @@ static void choose_factor(dense_engine *e, const solve_job *job, const plan *how
         p->least_squares && (how->form == NNQP_FORM_QR || (may_switch && problem_is_wide(p)));
     h->form = qr ? NNQP_FORM_QR : NNQP_FORM_DIRECT;
     e->nnls.diagonal = is_diagonal(&p->P);
-    factor(e, p);
+    const int rank = factor(e, p);
     if (may_switch && !qr && !(h->condition <= WELL_CONDITIONED)) {
         if (factor_dependent_columns(e, job))
             return;
@@ -213,7 +222,7 @@ static void choose_factor(dense_engine *e, const solve_job *job, const plan *how
     }
     if (h->condition <= (h->form == NNQP_FORM_QR ? QR_LIMIT : CHOLESKY_LIMIT))
         copy_values(h->metric, h->diagonal, p->n);
-    else if (how->tentative && (flat_variables(p) == 0 || is_plainly_singular(p)))
+    else if (how->tentative && !may_have_few_flat(p, rank))
         h->broken = true;
     else
         factor_singular(e, p);
