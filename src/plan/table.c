@@ -20,6 +20,9 @@
 enum { DENSE_FALLBACK_UP_TO = 1000 };
 #define BLOCK_FALLBACK_UP_TO 1e11
 
+/* On a slack form of so few variables a dense engine is about as fast, and refines x further. */
+enum { DENSE_SLACK_UP_TO = 64 };
+
 /* Threads repay their start from about this many operations, and memory feeds only a few. */
 #define THREADS_FROM 2e8
 #define OPERATIONS_AN_ENTRY 2e3 /* of a sparse problem */
@@ -68,6 +71,8 @@ static bool asks_slack(const situation *now)
 /* Than a dense engine that takes this many times as long as on a definite cost. */
 static bool sparse_is_cheaper(const situation *now, double factor)
 {
+    if (asks_slack(now) && now->problem->C.rows <= DENSE_SLACK_UP_TO - now->problem->n)
+        return false;
     const double sparse = least_sparse_time(now->problem, asks_slack(now));
     return !needs_dense(now->settings) && isfinite(sparse) &&
            sparse < factor * dense_time(now->problem, asks_slack(now));

@@ -26,6 +26,7 @@ from session import (
 
 LONG_SECONDS = 1  # a solve this long is steady enough to time once
 PEER_SECONDS = 30
+MOST_CREDIT = 30  # in a mean, so that one rout cannot hide the losses
 
 
 def our_times(s: Session, drawn: Sequence[Fields], *options: object, threads: int = 1) -> Vector:
@@ -108,9 +109,10 @@ def jobs(s: Session) -> None:
                 yield [f"`{job.__name__}`", *figures, peer + (", a loss" if theirs < ours else "")]
 
     report.table(["Job", "n", "nnqp, ms", "Peer, ms", "Speed-up", "Fastest peer"], rows())
-    mean = report.figure(speed_ratio(np.ones(len(ratios)), np.array(ratios)))
+    mean = report.figure(speed_ratio(np.ones(len(ratios)), np.minimum(ratios, MOST_CREDIT)))
     losses = sum(ratio < 1 for ratio in ratios)
-    print(f"The geometric mean is {mean}; a peer is faster on {losses} of {len(ratios)}.\n")
+    print(f"The geometric mean is {mean}, with no speed-up counted above {MOST_CREDIT}.")
+    print(f"A peer is faster on {losses} of {len(ratios)}.\n")
 
 
 def rate(s: Session) -> None:

@@ -148,7 +148,7 @@ Test(plan, equalities_that_rule_out_the_flat_directions_keep_the_dual_engine)
 {
     enum { N = 60, FLAT = 25, RANK = N - FLAT };
     rng r = {5};
-    double *R = random_array(&r, (size_t)RANK * N), *P = vector_filled(N * N, 0);
+    double *R = random_array(&r, (size_t)RANK * N), *P = vector_filled((size_t)N * N, 0);
     for (const double *row = R; row < R + (size_t)RANK * N; row += N)
         for (int k = 0; k < N * N; k++)
             P[k] += row[k / N] * row[k % N];
@@ -170,6 +170,25 @@ Test(plan, equalities_that_rule_out_the_flat_directions_keep_the_dual_engine)
         nnqp_problem_free(p);
     }
     free(R), free(P), free(A), free(q), free(zeros), free(lb), free(ub);
+}
+
+/* The second column is the first but for 2^-24 of another, and the residual is orthogonal to both.
+ */
+Test(plan, a_small_fit_in_the_slack_form_keeps_every_digit)
+{
+    enum { ROWS = 32 };
+    double C[ROWS][2], d[ROWS];
+    for (int i = 0; i < ROWS; i++) {
+        C[i][0] = 1;
+        C[i][1] = 1 + ldexp(i % 2 ? 1 : -1, -24);
+        d[i] = 3 * C[i][0] - 2 * C[i][1] + (i % 4 < 2 ? 1 : -1);
+    }
+    nnqp_problem *p = small_problem((small){2, 0, ROWS, .C = C[0], .d = d});
+    nnqp_solver *solver = solved(p, NNQP_FORM_SLACK, NNQP_ENGINE_AUTO);
+    cr_expect_eq(solver_result(solver)->engine, NNQP_ENGINE_CLASSIC);
+    cr_expect_leq(relative_distance(2, solver_result(solver)->x, LIST(3, -2)), 1e-14);
+    nnqp_solver_free(solver);
+    nnqp_problem_free(p);
 }
 
 Test(plan, near_dependence_is_not_taken_for_exact)
