@@ -82,12 +82,6 @@ static inline int quantity_count(const nnqp_problem *problem, bool is_row)
     return is_row ? problem->A.rows : problem->n;
 }
 
-static inline bool is_equality(const nnqp_problem *problem, constraint_side side)
-{
-    const constraint_side other = {side.is_row, !side.upper, side.index};
-    return *side_bound(problem, side) == *side_bound(problem, other);
-}
-
 static inline const char *quantity_kind(bool is_row)
 {
     return is_row ? "row" : "variable";

@@ -88,7 +88,7 @@ void solver_working_set(const nnqp_solver *solver, signed char *sides)
     const result *r = &solver->result;
     for (int c = 0; c < constraint_count(p); c++) {
         const double force = c < r->m ? r->y[c] : bound_force(p, r, c - r->m);
-        const bool equality = constraint_bound(p, c, false) == constraint_bound(p, c, true);
+        const bool equality = is_equality(p, side_of(p, c, false));
         sides[c] = (signed char)(force < 0 ? -1 : force > 0 || equality);
     }
 }

@@ -25,24 +25,11 @@ typedef struct {
     double *origin, *work, *zeros;
 } nullspace;
 
-static bool is_equality(const nnqp_problem *p, int c)
-{
-    return constraint_bound(p, c, false) == constraint_bound(p, c, true);
-}
-
-static int count_equalities(const nnqp_problem *p)
-{
-    int count = 0;
-    for (int c = 0; c < p->A.rows + p->n; c++)
-        count += is_equality(p, c);
-    return count;
-}
-
 static bool fits(const reformulation *f)
 {
     const nullspace *form = f->state;
     for (int c = 0; c < form->m + form->n; c++)
-        if (form->was_equality[c] != is_equality(f->outer, c))
+        if (form->was_equality[c] != is_equality(f->outer, side_of(f->outer, c, false)))
             return false;
     return true;
 }
@@ -103,7 +90,7 @@ static void factor_equalities(nullspace *f, const nnqp_problem *p, const kernels
     const size_t n = (size_t)f->n;
     int count = 0;
     for (int c = 0; c < f->m + f->n; c++) {
-        f->was_equality[c] = is_equality(p, c);
+        f->was_equality[c] = is_equality(p, side_of(p, c, false));
         if (!f->was_equality[c])
             continue;
         double *row = f->r + (size_t)count * n;
@@ -225,7 +212,7 @@ static nnqp_code create(reformulation *out, failure *why)
                     bytes / 1e9);
         return NNQP_NO_MEMORY;
     }
-    const int equalities = count_equalities(problem);
+    const int equalities = problem_equalities(problem);
     nullspace sizing = {.n = problem->n, .m = problem->A.rows};
     arena memory = {0};
     lay_out(&sizing, &memory, equalities);

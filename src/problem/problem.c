@@ -162,7 +162,7 @@ int problem_equalities(const nnqp_problem *problem)
 {
     int count = 0;
     for (int c = 0; c < constraint_count(problem); c++)
-        count += constraint_bound(problem, c, false) == constraint_bound(problem, c, true);
+        count += is_equality(problem, side_of(problem, c, false));
     return count;
 }
 

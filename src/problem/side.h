@@ -18,6 +18,12 @@ static inline double *side_bound(const nnqp_problem *problem, constraint_side si
     return (side.upper ? problem->ub : problem->lb) + side.index;
 }
 
+static inline bool is_equality(const nnqp_problem *problem, constraint_side side)
+{
+    const constraint_side other = {side.is_row, !side.upper, side.index};
+    return *side_bound(problem, side) == *side_bound(problem, other);
+}
+
 /* The constraints are numbered from 0: the rows, then the variables' ranges. */
 static inline int constraint_count(const nnqp_problem *problem)
 {
